@@ -1,0 +1,117 @@
+"""Setting types that every command shares, and the check that turns a bad value into a message."""
+
+import functools
+import inspect
+import math
+import re
+from collections.abc import Callable, Mapping, Sequence
+from datetime import timedelta
+from typing import Annotated, Any, ParamSpec, TypeVar, get_type_hints
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, create_model
+
+from wearline._words import HOURS, suggestion
+from wearline.errors import InputError
+
+P = ParamSpec("P")
+R = TypeVar("R")
+M = TypeVar("M", bound=BaseModel)
+
+Names = str | Sequence[str]
+Duration = str | float | timedelta
+By = Annotated[Names, Field(description="Columns of the log or register to group by: A or A,B.")]
+Confidence = Annotated[
+    float, Field(gt=0, lt=1, description="Confidence of the two-sided bounds, from 0 to 1.")
+]
+Alpha = Annotated[float, Field(gt=0, lt=1, description="Significance level of the tests.")]
+Seed = Annotated[int, Field(ge=0, description="Seed of everything random.")]
+
+STRICT = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, arbitrary_types_allowed=True)
+_UNIT_WORDS = {
+    "s": "s sec secs second seconds sekunden secondes segundos",
+    "min": "min mins minute minutes minuten minutos",
+    "h": "h hr hrs hour hours std stunden heure heures hora horas",
+    "d": "d day days tag tage jour jours dia dias",
+    "w": "w wk week weeks wochen semaines semanas",
+    "mo": "mo month months monate mois meses",
+    "y": "y yr yrs year years jahre ans annees anos",
+}
+TIME_UNITS = {word: unit for unit, words in _UNIT_WORDS.items() for word in words.split()}
+
+
+def flag(name: str) -> str:
+    return "--" + name.rstrip("_").replace("_", "-")
+
+
+def names(value: Names | None) -> list[str]:
+    """`"A,B"` or `["A", "B"]` as a list without repeats."""
+    parts = value.split(",") if isinstance(value, str) else value or ()
+    return list(dict.fromkeys(part.strip() for part in parts if part.strip()))
+
+
+def duration(value: Duration, option: str, unit: str = "h", *, zero: bool = False) -> float:
+    """A typed duration in the data's unit. Data with no stated unit is taken to be in hours."""
+    typed: str | None = None
+    if isinstance(value, timedelta):
+        amount, typed = value.total_seconds(), "s"
+    elif isinstance(value, str):
+        match = re.fullmatch(r"\s*(-?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*([a-z]*)\s*", value.lower())
+        if not match or (match[2] and match[2] not in TIME_UNITS):
+            raise InputError(
+                f'{flag(option)}: "{value}" is not a duration. Write it as 90min, 12h, 28d or 5y.'
+            )
+        amount, typed = float(match[1]), TIME_UNITS.get(match[2])
+    else:
+        amount = float(value)
+    if not math.isfinite(amount) or amount < 0 or (amount == 0 and not zero):
+        raise InputError(f"{flag(option)} must be greater than zero, not {value}.")
+    if typed is None:
+        return amount
+    own = TIME_UNITS.get(unit or "h")
+    if own is None:
+        raise InputError(
+            f"{flag(option)}: the data counts in {unit}, so give a bare number, not {value}."
+        )
+    return amount * HOURS[typed] / HOURS[own]
+
+
+def validated(model: type[M], values: Mapping[str, Any], label: Callable[[str], str] = flag) -> M:
+    try:
+        return model(**values)
+    except ValidationError as error:
+        first = error.errors()[0]
+        path = [str(part) for part in first["loc"]]
+        if first["type"] == "extra_forbidden":
+            hint = suggestion(path[-1], [name.rstrip("_") for name in model.model_fields])
+            raise InputError(f'There is no setting "{".".join(path)}".{hint}') from None
+        if first["type"] == "missing":
+            raise InputError(f"{label('.'.join(path))} is required.") from None
+        reason = first["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+        raise InputError(f"{label(path[0])} cannot be {first['input']!r}: {reason}.") from None
+
+
+@functools.cache
+def settings_of(function: Callable[..., Any]) -> type[BaseModel]:
+    """The model of a function's keyword-only arguments: its flags and its study-file keys."""
+    hints = get_type_hints(function, include_extras=True)
+    fields: dict[str, Any] = {
+        name: (hints[name], ... if parameter.default is parameter.empty else parameter.default)
+        for name, parameter in inspect.signature(function).parameters.items()
+        if parameter.kind is parameter.KEYWORD_ONLY
+    }
+    return create_model(function.__name__, __config__=STRICT, **fields)
+
+
+def checked(function: Callable[P, R]) -> Callable[P, R]:
+    """Validate a function's keyword-only arguments against their annotations."""
+    parameters = inspect.signature(function).parameters
+    subjects = {name for name, p in parameters.items() if p.kind is not p.KEYWORD_ONLY}
+
+    @functools.wraps(function)
+    def call(*args: P.args, **kwargs: P.kwargs) -> R:
+        given = {name: value for name, value in kwargs.items() if name not in subjects}
+        settings = validated(settings_of(function), given)
+        kwargs.update({name: getattr(settings, name) for name in given})
+        return function(*args, **kwargs)
+
+    return call

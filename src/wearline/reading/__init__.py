@@ -1,0 +1,1 @@
+"""Bytes to typed tables: encodings, dialects, workbooks, dates and numbers."""

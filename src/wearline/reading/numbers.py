@@ -1,0 +1,112 @@
+"""Numbers and durations, however they were typed."""
+
+import polars as pl
+
+from wearline._settings import TIME_UNITS
+from wearline._words import HOURS
+from wearline.errors import InputError
+from wearline.reading.table import as_text, words
+
+BLANKS = ["-", "--", "–", "—", "?", "n/a", "na", "#n/a", "nan", "nat", "null", "none", "\\n", "#"]
+_CURRENCY = r"(?i)\b(eur|usd|gbp|chf|cad|aud|nzd|brl|mxn|sek|nok|dkk|pln|zar|inr|kr)\b\.?|[a-z]{0,2}\p{Sc}"
+_GROUPS = r"\d{1,3}(%s\d{2,3})*%s\d{3}"
+_POINT = rf"^(\d*\.?\d+|\d+\.|{_GROUPS % (',', ',')}(\.\d*)?)([eE][+-]?\d+)?$"
+_COMMA = rf"^(\d*,?\d+|{_GROUPS % ('[.]', '[.]')}(,\d*)?)([eE][+-]?\d+)?$"
+_EITHER = r"^[1-9]\d{0,2}[.,]\d{3}$"
+_CLOCK = r"^(?:(?<d>\d+)\s*(?:days?|d),?\s*)?(?<h>\d+):(?<m>[0-5]\d)(?::(?<s>[0-5]\d(?:\.\d+)?))?$"
+_SPOKEN = (
+    r"^(?:(?<d>[\d.]+)\s*(?:d|days?)\s*)?(?:(?<h>[\d.]+)\s*(?:h|hrs?|hours?|std)\s*)?"
+    r"(?:(?<m>[\d.]+)\s*(?:m|mins?|minutes?)?\s*)??(?:(?<s>[\d.]+)\s*(?:s|secs?|seconds?))?$"
+)
+
+
+def is_blank(column: pl.Series) -> pl.Series:
+    """Empty cells, and the words that exports write for them."""
+    if column.dtype != pl.String:
+        return column.is_null() | column.is_nan() if column.dtype.is_float() else column.is_null()
+    return column.str.to_lowercase().is_in(BLANKS).fill_null(True)
+
+
+def _digits(column: pl.Series) -> tuple[pl.Series, pl.Series]:
+    """Each number without its currency, spaces and sign, and whether it is negative."""
+    bare = column.str.replace_all(_CURRENCY, "").str.replace_all(r"[\s'’]", "")
+    negative = bare.str.contains(r"^[-−].|.-$|^\(.*\)$")
+    return bare.str.replace(r"^[-−+(]", "").str.replace(r"[-)]$", ""), negative
+
+
+def decimal_mark(column: pl.Series) -> str | None:
+    """The decimal mark that this column's own values prove, if any."""
+    if column.dtype != pl.String:
+        return None
+    digits = _digits(column)[0]
+    point, comma = digits.str.contains(_POINT), digits.str.contains(_COMMA)
+    votes = {".": (point & ~comma).sum(), ",": (comma & ~point).sum()}
+    return max(votes, key=lambda mark: votes[mark]) if any(votes.values()) else None
+
+
+def parse_numbers(
+    column: pl.Series, place: str, stated: str | None = None, hint: str | None = None
+) -> pl.Series:
+    """Floats, with null where a cell is no number. `1.234` needs evidence, `stated` or a `hint`."""
+    if column.dtype != pl.String:
+        plain = column.cast(pl.Float64, strict=False)
+        return plain.set(~plain.is_finite().fill_null(False), None)
+    plain = column.cast(pl.Float64, strict=False)
+    if stated != "," and plain.null_count() == column.null_count() and plain.is_finite().all():
+        if (stated or hint) == "." or not column.str.contains(_EITHER).any():
+            return plain
+    digits, negative = _digits(column)
+    either = digits.str.contains(_EITHER)
+    mark = stated or decimal_mark(column) or hint
+    if mark is None and either.any():
+        raise InputError(
+            f'{place}: "{column.filter(either)[0]}" in column "{column.name}" could have a decimal '
+            'mark or a thousands mark. Say which mark is the decimal: --decimal "." or --decimal ",".'
+        )
+    text = pl.col("digits")
+    point = pl.when(text.str.contains(_POINT)).then(text.str.replace_all(",", "", literal=True))
+    comma = pl.when(text.str.contains(_COMMA)).then(
+        text.str.replace_all(".", "", literal=True).str.replace(",", ".", literal=True)
+    )
+    value = pl.coalesce((comma, point) if mark == "," else (point, comma)).cast(pl.Float64, strict=False)
+    signed = pl.when(value.is_finite()).then(pl.when("negative").then(-value).otherwise(value))
+    return pl.DataFrame({"digits": digits, "negative": negative}).select(signed.alias(column.name)).to_series()
+
+
+def header_unit(header: str) -> str | None:
+    """The time unit that a header names, as in `Min Delay` or `downtime (h)`."""
+    found = words(header.replace("(s)", " seconds").replace("(d)", " days"))
+    # A lone d or s is more often the French d' or a plural than a unit.
+    units = [TIME_UNITS[w] for w in found if w in TIME_UNITS and (len(w) > 1 or w in ("h", found[-1]))]
+    joined = [unit for word, unit in TIME_UNITS.items() if len(word) > 3 and found[-1:] and found[-1].endswith(word)]
+    return next(iter(units + joined), None)
+
+
+def parse_durations(
+    column: pl.Series, place: str, stated: str | None = None, hint: str | None = None
+) -> tuple[pl.Series, pl.Series]:
+    """Hours from cells that carry their unit, such as `1:30`; and the bare numbers among the rest."""
+    nothing = pl.Series(column.name, [None], pl.Float64).new_from_index(0, len(column))
+    if column.dtype.is_numeric():
+        return nothing, parse_numbers(column, place)
+    text = as_text(column)
+    bare = parse_numbers(text, place, stated, hint)
+    if bare.null_count() == text.null_count():
+        return nothing, bare
+    spoken = (
+        text.set(bare.is_not_null(), None)
+        .str.to_lowercase()
+        .str.replace(r"^pt?(\d)", "$1")
+        .str.replace(r"dt(\d)", "d$1")
+        .str.replace_all(r"(\d),(\d)", "$1.$2")
+        # Excel shows a duration of a day or more as a date in January 1900.
+        .str.replace(r"^1900-01-(\d\d) ", "$1 days ")
+    )
+    sizes = {"d": 24.0, "h": 1.0, "m": HOURS["min"], "s": HOURS["s"]}
+    readings = []
+    for pattern in (_CLOCK, _SPOKEN):
+        parts = spoken.str.extract_groups(pattern).struct.unnest().cast(pl.Float64, strict=False)
+        total = pl.sum_horizontal(pl.col(name) * size for name, size in sizes.items())
+        any_part = pl.any_horizontal(pl.all().is_not_null())
+        readings.append(parts.select(pl.when(any_part).then(total).alias(column.name)).to_series())
+    return readings[0].fill_null(readings[1]), bare

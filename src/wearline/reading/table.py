@@ -1,0 +1,196 @@
+"""A table as it stood in its file, and the search for its header."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import polars as pl
+
+from wearline._words import quoted, suggestion
+from wearline.errors import InputError
+
+HEADER_SEARCH_ROWS = 60
+_VALUE = re.compile(r"[\s\d.,:/+\-TZ%$€£]*\d[\s\d.,:/+\-TZ%$€£]*")
+_TOTAL = (
+    r"(?i)^(\*+|(grand |sub)?totals?|totale?s|total g[ée]n[ée]ral|total geral|sum|summe|somme|suma"
+    r"|soma|gesamt(summe|ergebnis)?|count|number of records|end of report)\s*(:.*|\(.*|\d+.*)?$"
+    r"|^\(?\d[\d,.]* (rows?|records?)\b.*$"
+)
+
+
+@dataclass(frozen=True)
+class Table:
+    """Cells are trimmed text, or null; a column that the file itself typed keeps its type.
+
+    `origin` has a row for each of `cells`: file, row, and a fault where the row is malformed.
+    """
+
+    name: str
+    cells: pl.DataFrame
+    origin: pl.DataFrame
+    notes: tuple[str, ...] = ()
+    decimal: str | None = None
+
+    def column(self, wanted: str, option: str) -> str:
+        return find_column(wanted, self.cells.columns, option, self.name)
+
+    def where(self, index: int) -> str:
+        return f"{self.origin['file'][index]}, row {self.origin['row'][index]}"
+
+    def renamed(self, name: str) -> "Table":
+        return replace(self, name=name)
+
+
+def words(text: str) -> list[str]:
+    """The words of a header, without case or accents: `BscStartDate` is bsc, start, date."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub("[°º]", " ", text))
+    letters = unicodedata.normalize("NFKD", spaced.casefold())
+    return re.findall(r"[^\W_]+", "".join(c for c in letters if not unicodedata.combining(c)))
+
+
+def key(text: str) -> str:
+    return "".join(words(text))
+
+
+def match_column(wanted: str, columns: Sequence[str]) -> str | None:
+    if wanted in columns:
+        return wanted
+    return next((name for name in columns if key(name) == key(wanted) != ""), None)
+
+
+def find_column(wanted: str, columns: Sequence[str], option: str, place: str) -> str:
+    found = match_column(wanted, columns)
+    if found is None:
+        raise InputError(
+            f'{option}: there is no column "{wanted}" in {place}.{suggestion(wanted, columns)} '
+            f"The columns are {quoted(columns, 40)}."
+        )
+    return found
+
+
+def header_index(rows: Sequence[Sequence[str]]) -> int | None:
+    """The first row that is about as wide as the data and holds names rather than values."""
+    filled = [[cell.strip() for cell in row if cell.strip(" \t-=_+")] for row in rows]
+    widths = Counter(len(cells) for cells in filled if cells)
+    if not widths:
+        return None
+    usual = max(widths, key=lambda width: (widths[width] * width, width))
+    named = [
+        (index, len(cells))
+        for index, cells in enumerate(filled)
+        if cells and 3 * sum(bool(_VALUE.fullmatch(cell)) for cell in cells) < len(cells)
+    ]
+    for index, width in named:
+        if width >= usual:
+            return index
+        # A header with a few unnamed columns sits right above the data; a title need not.
+        following = next((cells for cells in filled[index + 1 :] if cells), [])
+        if 2 * width > usual and any(_VALUE.fullmatch(cell) for cell in following):
+            return index
+    return None
+
+
+def no_header(name: str) -> InputError:
+    return InputError(
+        f"{name} has no header row that Wearline can find. The first row of the table must name "
+        "its columns, such as asset and date. Check that this is the right file."
+    )
+
+
+def build(
+    name: str,
+    header: Sequence[str],
+    body: pl.DataFrame,
+    rows: pl.Series,
+    faults: pl.Series | None = None,
+    titles: Sequence[Sequence[str]] = (),
+) -> Table:
+    """Name the columns and drop what is layout: blanks, rules, repeated headers and totals."""
+    labels = [" ".join(cell.replace("\ufeff", "").split()) for cell in header]
+    body = body.rename(dict(zip(body.columns, _distinct(labels), strict=True)))
+    trimmed = pl.col(pl.String).str.strip_chars()
+    body = body.with_columns(pl.when(trimmed != "").then(trimmed).name.keep())
+    origin = pl.DataFrame({"row": rows.cast(pl.Int64)}).select(
+        file=pl.repeat(name, pl.len()), row="row", fault=pl.lit(faults, dtype=pl.String)
+    )
+    keep = ~_is_layout(body, labels, titles)
+    if not keep.all():
+        body, origin = body.filter(keep), origin.filter(keep)
+    used = [c for c, label in zip(body, labels, strict=True) if label or c.null_count() < len(c)]
+    return Table(name, pl.DataFrame(used), origin)
+
+
+def _distinct(labels: Sequence[str]) -> list[str]:
+    names: list[str] = []
+    for position, label in enumerate(labels, 1):
+        # Polars would take these for a pattern.
+        base = label.lstrip("^") if label != "*" else ""
+        name = base = base or f"column {position}"
+        copies = 1
+        while name in names:
+            copies += 1
+            name = f"{base} ({copies})"
+        names.append(name)
+    return names
+
+
+def _is_layout(
+    body: pl.DataFrame, labels: Sequence[str], titles: Sequence[Sequence[str]]
+) -> pl.Series:
+    cells = [pl.col(name) for name in body.columns]
+    filled = pl.sum_horizontal(cell.is_not_null() for cell in cells)
+    texts = [cell for cell, kind in zip(cells, body.dtypes, strict=True) if kind == pl.String]
+    if not texts:
+        return body.select(filled == 0).to_series()
+    first = pl.coalesce(texts)
+    ruled = first.str.contains(r"^[-=_+|\s]{3,}$") & (
+        (filled == 1) | (texts[-1].str.contains(r"^[-=_+|\s]{3,}$"))
+    )
+    pairs = [(cell, label) for cell, label in zip(cells, labels, strict=True) if label][:3]
+    repeated = pl.all_horizontal(cell.cast(pl.String) == label for cell, label in pairs)
+    total = first.str.contains(_TOTAL) & (filled <= max(len(cells) // 2, 2))
+    layout = (filled == 0) | ruled | repeated | total
+    # A paged list repeats its title, with another page number, above each header.
+    for title in titles:
+        stem = re.sub(r"[\d\s]+", "", "".join(title[:1]))
+        if len(stem) > 3:
+            short = pl.when(filled <= len(title)).then(first)
+            layout = layout | (short.str.replace_all(r"[\d\s]+", "") == stem)
+    return body.select(layout.fill_null(False)).to_series()
+
+
+def stack(tables: Sequence[Table]) -> list[Table]:
+    """Join the tables that have the same header."""
+    alike: dict[tuple[str, ...], list[Table]] = {}
+    for table in tables:
+        alike.setdefault(tuple(key(name) for name in table.cells.columns), []).append(table)
+    return [group[0] if len(group) == 1 else _joined(group) for group in alike.values()]
+
+
+def _joined(tables: Sequence[Table]) -> Table:
+    first = tables[0]
+    frames = [table.cells.rename(dict(zip(table.cells.columns, first.cells.columns, strict=True)))
+              for table in tables]
+    mixed = [name for name in first.cells.columns if len({f.schema[name] for f in frames}) > 1]
+    frames = [frame.with_columns(as_text(frame[name]) for name in mixed) for frame in frames]
+    decimals = {table.decimal for table in tables}
+    return Table(
+        first.name,
+        pl.concat(frames, rechunk=True),
+        pl.concat([table.origin for table in tables], rechunk=True),
+        tuple(note for table in tables for note in table.notes),
+        decimals.pop() if len(decimals) == 1 else None,
+    )
+
+
+def as_text(column: pl.Series) -> pl.Series:
+    """Any column as text; the number 461.0 is `461`."""
+    if column.dtype == pl.String:
+        return column
+    if column.dtype.is_float():
+        return column.fill_nan(None).cast(pl.String).str.strip_suffix(".0")
+    if column.dtype == pl.Duration:
+        return (column.dt.total_milliseconds() / 1000).cast(pl.String) + " s"
+    return column.cast(pl.String)

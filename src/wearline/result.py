@@ -1,0 +1,125 @@
+"""What every analysis returns."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+from types import MappingProxyType
+from typing import Any, Literal
+
+import polars as pl
+
+Level = Literal["alert", "watch", "good", "note"]
+Kind = Literal["text", "count", "number", "duration", "share", "money", "p", "moment", "verdict"]
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One conclusion in plain words. `level` says how much attention it deserves."""
+
+    text: str
+    level: Level = "note"
+    assets: tuple[str, ...] = ()
+
+
+class Caveat(str):
+    """A warning that can change the conclusions, so a page shows it before them."""
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A chart as data: `spec` is Vega-Lite with its rows inline."""
+
+    title: str
+    spec: Mapping[str, Any] = field(repr=False)
+    caption: str = ""
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    label: str
+    kind: Kind = "text"
+    bounds: bool = False
+
+
+@dataclass(frozen=True)
+class View:
+    """How to show a table to a person. A `detail` view sits one click below the answer."""
+
+    title: str
+    rows: pl.DataFrame
+    columns: tuple[Column, ...]
+    detail: bool = False
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class DrillDown:
+    """A page an asset. `facts` has a row an asset; `curves` and `events` follow its order.
+
+    `curves` holds the window (start, stop), the age at clock zero (offset) and the fitted beta.
+    `events` holds each event's asset row, clock time and kind, and its order's details.
+    """
+
+    facts: View
+    curves: pl.DataFrame
+    events: pl.DataFrame
+    bursts: pl.DataFrame
+    epoch_ms: float | None
+    notes: tuple[Finding, ...] = ()
+
+
+@dataclass(frozen=True, repr=False)
+class Result:
+    """Named tables, findings in plain words, warnings and charts.
+
+    `title`, `tables`, `findings`, `warnings`, `charts`, `save` and `to_json` are public.
+    Fields with a leading underscore are instructions to the renderers.
+    """
+
+    title: str
+    tables: Mapping[str, pl.DataFrame]
+    findings: tuple[Finding, ...] = ()
+    warnings: tuple[str, ...] = ()
+    charts: tuple[Chart, ...] = ()
+    _views: tuple[View, ...] = ()
+    _unit: str = "h"
+    _subtitle: str = ""
+    _figures: tuple[tuple[str, str], ...] = ()
+    _sections: tuple["Result", ...] = ()
+    _drill_down: Callable[[], DrillDown] | None = None
+
+    def __post_init__(self) -> None:
+        known = {name: _unknown_as_null(table) for name, table in self.tables.items()}
+        object.__setattr__(self, "tables", MappingProxyType(known))
+        object.__setattr__(self, "warnings", tuple(dict.fromkeys(self.warnings)))
+
+    def save(self, path: str | PathLike[str], *, table: str | None = None, chart: int = 1) -> Path:
+        """Write .html, .xlsx, .json, .csv (one `table`) or .svg or .png (one `chart`)."""
+        from wearline import render
+
+        return render.save(self, Path(path), table=table, chart=chart)
+
+    def to_json(self) -> str:
+        from wearline import render
+
+        return render.to_json(self)
+
+    def __repr__(self) -> str:
+        lines = [self.title, *(f"- {finding.text}" for finding in self.findings)]
+        return "\n".join([*lines, "Tables: " + ", ".join(self.tables)])
+
+    def _repr_html_(self) -> str:
+        from wearline import render
+
+        return render.to_notebook(self)
+
+
+def _unknown_as_null(table: pl.DataFrame) -> pl.DataFrame:
+    floats = [column for column in table if column.dtype.is_float()]
+    return table.with_columns(
+        column.set(~column.is_finite().fill_null(False), None)
+        for column in floats
+        if not column.is_finite().all()
+    )
