@@ -10,18 +10,29 @@ from wearline.result import Chart
 
 Spec = dict[str, Any]
 
-BLUE, RED, GREEN, AMBER, GREY, INK = "#2b6cb0", "#c0392b", "#1e7d4f", "#b7791f", "#8795a1", "#1f2933"
+BLUE, RED, GREEN, AMBER, GREY, INK = (
+    "#2b6cb0",
+    "#c0392b",
+    "#1e7d4f",
+    "#b7791f",
+    "#8795a1",
+    "#1f2933",
+)
 SERIES = [BLUE, "#d9730d", GREEN, "#8e44ad", RED, "#0e9aa7", "#7f5539", GREY]
 
 
 def rows(frame: pl.DataFrame) -> Spec:
-    plain = frame.with_columns(pl.col(pl.Datetime).dt.epoch("ms"), pl.col(pl.Float64).fill_nan(None))
+    plain = frame.with_columns(
+        pl.col(pl.Datetime).dt.epoch("ms"), pl.col(pl.Float64).fill_nan(None)
+    )
     return {"values": plain.to_dicts()}
 
 
 def chart(title: str, frame: pl.DataFrame, *layers: Spec, caption: str = "", **spec: Any) -> Chart:
     """A layered chart. Without a `width` it stretches to the page."""
-    return Chart(title, {"data": rows(frame), "layer": list(layers), "height": 260, **spec}, caption)
+    return Chart(
+        title, {"data": rows(frame), "layer": list(layers), "height": 260, **spec}, caption
+    )
 
 
 def layer(
@@ -84,7 +95,9 @@ def ranges(
     """An estimate with its bounds a row, from `name`, `value`, `lower` and `upper`."""
     axis, y = logarithmic if log else amount, category("name")
     layers = [
-        layer("rule", {"color": BLUE, "size": 2}, x=axis("lower", measure), x2={"field": "upper"}, y=y),
+        layer(
+            "rule", {"color": BLUE, "size": 2}, x=axis("lower", measure), x2={"field": "upper"}, y=y
+        ),
         layer("circle", {"color": BLUE, "size": 70, "opacity": 1}, x=axis("value", measure), y=y),
     ]
     if reference is not None:

@@ -55,7 +55,9 @@ def duration(value: Duration, option: str, unit: str = "h", *, zero: bool = Fals
     if isinstance(value, timedelta):
         amount, typed = value.total_seconds(), "s"
     elif isinstance(value, str):
-        match = re.fullmatch(r"\s*(-?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*([a-z]*)\s*", value.lower())
+        match = re.fullmatch(
+            r"\s*(-?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*([a-z]*)\s*", value.lower()
+        )
         if not match or (match[2] and match[2] not in TIME_UNITS):
             raise InputError(
                 f'{flag(option)}: "{value}" is not a duration. Write it as 90min, 12h, 28d or 5y.'
@@ -110,6 +112,9 @@ def checked(function: Callable[P, R]) -> Callable[P, R]:
     @functools.wraps(function)
     def call(*args: P.args, **kwargs: P.kwargs) -> R:
         given = {name: value for name, value in kwargs.items() if name not in subjects}
+        # A history carries its study file's sections, which give the defaults.
+        sections = getattr(args[0], "_sections", {}) if args else {}
+        given = {**sections.get(function.__name__.replace("_", "-"), {}), **given}
         settings = validated(settings_of(function), given)
         kwargs.update({name: getattr(settings, name) for name in given})
         return function(*args, **kwargs)

@@ -56,18 +56,19 @@ class View:
 
 @dataclass(frozen=True)
 class DrillDown:
-    """A page an asset. `facts` has a row an asset; `curves` and `events` follow its order.
+    """A page an asset. `facts` and `curves` have a row an asset, which `orders` give as `index`.
 
-    `curves` holds the window (start, stop), the age at clock zero (offset) and the fitted beta.
-    `events` holds each event's asset row, clock time and kind, and its order's details.
+    `curves` holds the window on the clock (start, stop), the age at clock zero (offset), the
+    fitted beta and the count of failures; `shares` holds each failure's place in its window.
     """
 
     facts: View
     curves: pl.DataFrame
-    events: pl.DataFrame
+    shares: Any
+    orders: View
     bursts: pl.DataFrame
     epoch_ms: float | None
-    notes: tuple[Finding, ...] = ()
+    first: int
 
 
 @dataclass(frozen=True, repr=False)

@@ -13,7 +13,13 @@ from wearline.reading.table import as_text
 Order = Literal["dmy", "mdy", "ymd"]
 MOMENT = pl.Datetime("us")
 _SECOND = 1_000_000
-_ISO_FORMATS = ("%Y-%m-%d %H:%M:%S", "%Y-%m-%d %H:%M", "%Y-%m-%dT%H:%M:%S", "%Y-%m-%dT%H:%M:%S%.f", "%Y-%m-%d %H:%M:%S%.f")
+_ISO_FORMATS = (
+    "%Y-%m-%d %H:%M:%S",
+    "%Y-%m-%d %H:%M",
+    "%Y-%m-%dT%H:%M:%S",
+    "%Y-%m-%dT%H:%M:%S%.f",
+    "%Y-%m-%d %H:%M:%S%.f",
+)
 _MONTH_NAMES = (
     "jan january januar jän janv janvier ene enero janeiro",
     "feb february februar fév fev févr fevr février fevrier febrero fevereiro",
@@ -195,7 +201,11 @@ def _clock(text: pl.Series) -> tuple[pl.Series, bool]:
     def part(*names: str) -> pl.Expr:
         return pl.coalesce(names).str.replace(",", ".").cast(pl.Float64, strict=False)
 
-    hour, minute, second = part("h", "hh"), part("m", "mm").fill_null(0), part("s", "ss").fill_null(0)
+    hour, minute, second = (
+        part("h", "hh"),
+        part("m", "mm").fill_null(0),
+        part("s", "ss").fill_null(0),
+    )
     twelve = pl.col("half").is_not_null() & (hour <= 12)
     hour = pl.when(twelve).then(hour % 12 + 12 * (pl.col("half") == "p")).otherwise(hour)
     seconds = hour * 3600 + minute * 60 + second
@@ -203,7 +213,8 @@ def _clock(text: pl.Series) -> tuple[pl.Series, bool]:
     offset = sign * (part("oh").fill_null(0) * 3600 + part("om").fill_null(0) * 60)
     valid = (minute < 60) & (second < 61) & (seconds <= 86_400)
     read = parts.select(
-        clock=pl.when(valid).then((seconds - offset) * _SECOND).round().cast(pl.Int64), offset=offset
+        clock=pl.when(valid).then((seconds - offset) * _SECOND).round().cast(pl.Int64),
+        offset=offset,
     )
     return read["clock"], bool((read["offset"] != 0).any())
 
@@ -223,7 +234,9 @@ def parse_clock(column: pl.Series) -> pl.Series:
     return _clock(text)[0]
 
 
-def parse_moment(value: object, option: str, order: Order | None, *, end_of_day: bool = False) -> datetime:
+def parse_moment(
+    value: object, option: str, order: Order | None, *, end_of_day: bool = False
+) -> datetime:
     """A date given as a setting. With `end_of_day`, a bare date includes that whole day."""
     dates = parse_dates(pl.Series(option, [str(value)]), option, order)
     if dates.days[0] is None:

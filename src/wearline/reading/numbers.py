@@ -8,7 +8,9 @@ from wearline.errors import InputError
 from wearline.reading.table import as_text, words
 
 BLANKS = ["-", "--", "–", "—", "?", "n/a", "na", "#n/a", "nan", "nat", "null", "none", "\\n", "#"]
-_CURRENCY = r"(?i)\b(eur|usd|gbp|chf|cad|aud|nzd|brl|mxn|sek|nok|dkk|pln|zar|inr|kr)\b\.?|[a-z]{0,2}\p{Sc}"
+_CURRENCY = (
+    r"(?i)\b(eur|usd|gbp|chf|cad|aud|nzd|brl|mxn|sek|nok|dkk|pln|zar|inr|kr)\b\.?|[a-z]{0,2}\p{Sc}"
+)
 _GROUPS = r"\d{1,3}(%s\d{2,3})*%s\d{3}"
 _POINT = rf"^(\d*\.?\d+|\d+\.|{_GROUPS % (',', ',')}(\.\d*)?)([eE][+-]?\d+)?$"
 _COMMA = rf"^(\d*,?\d+|{_GROUPS % ('[.]', '[.]')}(,\d*)?)([eE][+-]?\d+)?$"
@@ -68,17 +70,29 @@ def parse_numbers(
     comma = pl.when(text.str.contains(_COMMA)).then(
         text.str.replace_all(".", "", literal=True).str.replace(",", ".", literal=True)
     )
-    value = pl.coalesce((comma, point) if mark == "," else (point, comma)).cast(pl.Float64, strict=False)
+    value = pl.coalesce((comma, point) if mark == "," else (point, comma)).cast(
+        pl.Float64, strict=False
+    )
     signed = pl.when(value.is_finite()).then(pl.when("negative").then(-value).otherwise(value))
-    return pl.DataFrame({"digits": digits, "negative": negative}).select(signed.alias(column.name)).to_series()
+    return (
+        pl.DataFrame({"digits": digits, "negative": negative})
+        .select(signed.alias(column.name))
+        .to_series()
+    )
 
 
 def header_unit(header: str) -> str | None:
     """The time unit that a header names, as in `Min Delay` or `downtime (h)`."""
     found = words(header.replace("(s)", " seconds").replace("(d)", " days"))
     # A lone d or s is more often the French d' or a plural than a unit.
-    units = [TIME_UNITS[w] for w in found if w in TIME_UNITS and (len(w) > 1 or w in ("h", found[-1]))]
-    joined = [unit for word, unit in TIME_UNITS.items() if len(word) > 3 and found[-1:] and found[-1].endswith(word)]
+    units = [
+        TIME_UNITS[w] for w in found if w in TIME_UNITS and (len(w) > 1 or w in ("h", found[-1]))
+    ]
+    joined = [
+        unit
+        for word, unit in TIME_UNITS.items()
+        if len(word) > 3 and found[-1:] and found[-1].endswith(word)
+    ]
     return next(iter(units + joined), None)
 
 

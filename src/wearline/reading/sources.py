@@ -35,7 +35,9 @@ class Frame(Protocol):
 Source = str | PathLike[str] | Frame
 _SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods", ".parquet"}
 _ARCHIVES = {".gz", ".xz", ".zip"}
-_MARKUP = re.compile(rb"\s*(<(!doctype|\?xml|html|table|head|meta|body|div|style|!--)|mime-version)", re.I)
+_MARKUP = re.compile(
+    rb"\s*(<(!doctype|\?xml|html|table|head|meta|body|div|style|!--)|mime-version)", re.I
+)
 _DEEPEST_ARCHIVE = 3
 
 
@@ -93,7 +95,9 @@ def _from_bytes(
     if members is not None:
         if depth >= _DEEPEST_ARCHIVE:
             raise InputError(f"{name} is an archive within archives. Unpack it first.")
-        return [t for n, inner in members for t in _from_bytes(inner, n, encoding, sheet, depth + 1)]
+        return [
+            t for n, inner in members for t in _from_bytes(inner, n, encoding, sheet, depth + 1)
+        ]
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return [read_workbook(data, name, sheet)]
     if data.startswith(b"PAR1"):
@@ -123,7 +127,15 @@ def _unpacked(data: bytes, name: str) -> list[tuple[str, bytes]] | None:
             if "mimetype" in inside or any(member.startswith("xl/") for member in inside):
                 return None
             members = [(f"{name}/{m}", archive.read(m)) for m in inside if _may_be_table(m)]
-    except (OSError, EOFError, RuntimeError, ValueError, zipfile.BadZipFile, lzma.LZMAError, zlib.error):
+    except (
+        OSError,
+        EOFError,
+        RuntimeError,
+        ValueError,
+        zipfile.BadZipFile,
+        lzma.LZMAError,
+        zlib.error,
+    ):
         raise InputError(
             f"{name} is damaged, cut short or has a password. Copy or export it again."
         ) from None
@@ -153,7 +165,9 @@ def _as_polars(frame: Any) -> pl.DataFrame:
             columns[name] = pl.Series(values, nan_to_null=True)
         else:
             pairs = zip(values, column.isna(), strict=True)
-            columns[name] = pl.Series([None if gap else str(v) for v, gap in pairs], dtype=pl.String)
+            columns[name] = pl.Series(
+                [None if gap else str(v) for v, gap in pairs], dtype=pl.String
+            )
     return pl.DataFrame(columns)
 
 
@@ -161,9 +175,13 @@ def _from_frame(frame: pl.DataFrame, name: str) -> Table:
     plain = [c for c in frame if not (c.dtype.is_nested() or c.dtype in (pl.Binary, pl.Object))]
     if not plain:
         raise InputError(f"There are no columns in {name}.")
-    body = pl.DataFrame([
-        (c if c.dtype.is_numeric() or c.dtype.is_temporal() else c.cast(pl.String)).alias(str(n))
-        for n, c in enumerate(plain)
-    ])
+    body = pl.DataFrame(
+        [
+            (c if c.dtype.is_numeric() or c.dtype.is_temporal() else c.cast(pl.String)).alias(
+                str(n)
+            )
+            for n, c in enumerate(plain)
+        ]
+    )
     rows = pl.int_range(1, frame.height + 1, eager=True)
     return replace(build(name, [column.name for column in plain], body, rows), decimal=".")

@@ -171,8 +171,10 @@ def stack(tables: Sequence[Table]) -> list[Table]:
 
 def _joined(tables: Sequence[Table]) -> Table:
     first = tables[0]
-    frames = [table.cells.rename(dict(zip(table.cells.columns, first.cells.columns, strict=True)))
-              for table in tables]
+    frames = [
+        table.cells.rename(dict(zip(table.cells.columns, first.cells.columns, strict=True)))
+        for table in tables
+    ]
     mixed = [name for name in first.cells.columns if len({f.schema[name] for f in frames}) > 1]
     frames = [frame.with_columns(as_text(frame[name]) for name in mixed) for frame in frames]
     decimals = {table.decimal for table in tables}

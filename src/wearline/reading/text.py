@@ -20,7 +20,17 @@ _BOMS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp850", "cp932", "gbk", "mac_roman"]
+_CODE_PAGES = [
+    "cp1252",
+    "cp1250",
+    "cp1251",
+    "cp1253",
+    "cp1254",
+    "cp850",
+    "cp932",
+    "gbk",
+    "mac_roman",
+]
 _WESTERN = frozenset("àáâãäåæçèéêëìíîïñòóôõöøùúûüßœ°ºª€£§µ±²³½¼×–—‘’“”«»¿¡…•®©\xa0")
 _SEPARATORS = ("\t", ";", "|", ",")
 _SAMPLE_BYTES = 1 << 18
@@ -173,7 +183,12 @@ def _read_carefully(lines: list[str], separator: str, top: int) -> Rows:
         ]
         padded = [(cells + [""] * width)[:width] for _, cells in batch]
         blocks.append(pl.DataFrame(list(zip(*padded, strict=True)), schema=schema, orient="col"))
-    return header, pl.concat(blocks), pl.Series(numbers, dtype=pl.Int64), pl.Series(faults, dtype=pl.String)
+    return (
+        header,
+        pl.concat(blocks),
+        pl.Series(numbers, dtype=pl.Int64),
+        pl.Series(faults, dtype=pl.String),
+    )
 
 
 def _records(lines: list[str], separator: str) -> Iterator[tuple[int, list[str]]]:

@@ -43,11 +43,15 @@ def read_markup(text: str, name: str) -> Table:
     except (AssertionError, ValueError):
         raise no_header(name) from None
     if not parser.tables:
-        raise InputError(f"{name} is a web page with no table in it. Export the log as CSV or Excel.")
+        raise InputError(
+            f"{name} is a web page with no table in it. Export the log as CSV or Excel."
+        )
     return _main_table({f"table {n}": grid for n, grid in enumerate(parser.tables, 1)}, name, None)
 
 
-def _main_table(grids: dict[str, Grid] | dict[str, list[list[object]]], name: str, sheet: str | None) -> Table:
+def _main_table(
+    grids: dict[str, Grid] | dict[str, list[list[object]]], name: str, sheet: str | None
+) -> Table:
     """The sheets that share the header with the most rows; the others are named as skipped."""
     wanted = [title for title in grids if sheet is None or title.casefold() == sheet.casefold()]
     if not wanted:
@@ -61,7 +65,9 @@ def _main_table(grids: dict[str, Grid] | dict[str, list[list[object]]], name: st
     main = max(stack(tables), key=lambda table: (_has_dates(table), table.cells.height))
     read = set(main.origin["file"].unique())
     skipped = [t for t in wanted if labels[t] not in read and any(map(any, grids[t]))]
-    notes = [f"{name}: skipped {quoted(skipped)}, with other columns. --sheet NAME reads one sheet."]
+    notes = [
+        f"{name}: skipped {quoted(skipped)}, with other columns. --sheet NAME reads one sheet."
+    ]
     return replace(main, name=name, notes=tuple(notes) if skipped and read else ())
 
 
@@ -99,7 +105,9 @@ def _text(cell: object) -> str:
     if isinstance(cell, date):
         return f"{cell.isoformat()} 00:00:00"
     if isinstance(cell, time):
-        cell = timedelta(hours=cell.hour, minutes=cell.minute, seconds=cell.second, microseconds=cell.microsecond)
+        cell = timedelta(
+            hours=cell.hour, minutes=cell.minute, seconds=cell.second, microseconds=cell.microsecond
+        )
     if isinstance(cell, timedelta):
         seconds = round(abs(cell.total_seconds()))
         sign = "-" if cell < timedelta(0) else ""
@@ -129,7 +137,10 @@ class _Tables(HTMLParser):
         elif tag in ("td", "th", "cell") and self._open and self._open[-1]:
             row = self._open[-1][-1]
             row += [""] * (numbers.get("ss:index", 0) - 1 - len(row))
-            self._cell, self._span = [], numbers.get("colspan", numbers.get("ss:mergeacross", 0) + 1)
+            self._cell, self._span = (
+                [],
+                numbers.get("colspan", numbers.get("ss:mergeacross", 0) + 1),
+            )
         elif tag == "br":
             self.handle_data(" ")
 

@@ -1,0 +1,55 @@
+"""The list of analyses. An entry here gives a function its command, its flags and its API name."""
+
+import importlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+
+@dataclass(frozen=True)
+class Command:
+    """`takes` is what the function's first argument is; `writes` is its default output file."""
+
+    name: str
+    module: str
+    question: str
+    topic: str
+    takes: Literal["log", "nothing"] = "log"
+    writes: str | None = None
+
+    @property
+    def function(self) -> str:
+        return self.name.replace("-", "_")
+
+    def load(self) -> Callable[..., Any]:
+        function: Callable[..., Any] = getattr(
+            importlib.import_module(f"wearline.{self.module}"), self.function
+        )
+        return function
+
+
+_START, _FLEET = "Start here", "How the fleet is doing"
+COMMANDS = {
+    command.name: command
+    for command in (
+        Command(
+            "demo",
+            "report.demo",
+            "Show me a report, on sample data.",
+            _START,
+            "nothing",
+            "report.html",
+        ),
+        Command(
+            "report",
+            "report.compose",
+            "Show me everything about my log.",
+            _START,
+            writes="report.html",
+        ),
+        Command("check", "analysis.check", "How was my file read?", _START),
+        Command("pareto", "analysis.pareto", "What hurts most?", _FLEET),
+        Command("trend", "analysis.trend", "Is it getting better or worse?", _FLEET),
+        Command("monitor", "analysis.monitor", "What changed this period?", _FLEET),
+    )
+}

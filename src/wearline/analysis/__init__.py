@@ -1,0 +1,1 @@
+"""History to Result, one module a question."""

@@ -1,0 +1,73 @@
+"""The search for special causes in the records that the power law does not fit."""
+
+import numpy as np
+import polars as pl
+
+from wearline.analysis.common import frame
+from wearline.analysis.trend_table import Trends
+from wearline.history.model import History
+from wearline.stats.change_points import find_changes, parts_between
+from wearline.stats.power_law import fit_power_law
+from wearline.stats.power_law_fit_test import fit_test
+from wearline.stats.records import quietly
+from wearline.stats.trend_tests import trend_tests
+
+
+@quietly
+def special_causes(history: History, assets: Trends, alpha: float) -> dict[str, pl.DataFrame]:
+    """`changes`, the rows in each burst, and the `parts` between the changes, tested again.
+
+    `changes` also has the private columns `_from` and `_to`, on the history's clock.
+    """
+    records, names, offset = history._records, history.assets["asset"], history._offset
+    rejected = np.flatnonzero((assets.table["cvm_p"] < alpha).fill_null(False))
+    # Time in which an asset was probably absent is no special cause.
+    seen = records.cut(
+        np.arange(records.size),
+        history.assets["seen_from"].to_numpy(),
+        history.assets["seen_to"].to_numpy(),
+    )[0]
+    found = find_changes(
+        seen, rejected, assets.clustering.fleet, alpha, assets.table["cvm_p"].count()
+    )
+    opens, closes = found.start - offset[found.window], found.stop - offset[found.window]
+    changes = frame(
+        asset=names.gather(found.window),
+        start=history._moments(opens),
+        end=history._moments(closes),
+        failures=found.failures.astype(int),
+        rate_ratio=found.rate_ratio,
+        p=found.p,
+        _from=opens,
+        _to=closes,
+    ).with_columns(
+        kind=pl.when(pl.Series(found.stop >= seen.stop[found.window]))
+        .then(
+            pl.Series(
+                np.where(found.rate_ratio > 1, "step up", "step down").tolist(), dtype=pl.String
+            )
+        )
+        .otherwise(
+            pl.Series(np.where(found.rate_ratio > 1, "burst", "lull").tolist(), dtype=pl.String)
+        )
+    )
+    high = np.flatnonzero(found.rate_ratio > 1)
+    inside, position = records.cut(found.window[high], found.start[high], found.stop[high])
+    rows = history._failures.select("asset", "time", "age", "id", "cause", "text", "file", "row")[
+        position
+    ]
+    rows = rows.insert_column(1, changes["start"].gather(high[inside.window]).alias("change_start"))
+    window, start, stop = parts_between(seen, found)
+    pieces, each = records.cut(window, start, stop)[0], np.arange(len(window))
+    fits = fit_power_law(pieces, each, len(each))
+    parts = frame(
+        asset=names.gather(window),
+        start=history._moments(start - offset[window]),
+        end=history._moments(stop - offset[window]),
+        failures=pieces.counts,
+        mtbf=pieces.exposure / pieces.counts,
+        beta=np.where((fits.beta > 0) & (fits.failures >= 2), fits.beta, np.nan),
+        cvm_p=fit_test(fits)[1],
+        mil189_p=trend_tests(pieces, each, len(each)).mil189_p,
+    )
+    return {"changes": changes, "change_rows": rows, "parts": parts}

@@ -1,0 +1,129 @@
+"""How was my file read?"""
+
+from os import PathLike
+from pathlib import Path
+from typing import Annotated
+
+import polars as pl
+from pydantic import Field
+
+from wearline._files import write_whole
+from wearline._settings import checked
+from wearline._words import count, percent
+from wearline.analysis.common import answer, require_history
+from wearline.history.model import History
+from wearline.history.settings import study_text
+from wearline.result import Column, Finding, Result, View
+
+
+@checked
+def check(
+    history: History,
+    *,
+    save: Annotated[
+        str | PathLike[str] | None,
+        Field(description="Write every choice to this study file, for --config."),
+    ] = None,
+) -> Result:
+    """The columns that were recognised, what each cleaning rule removed, and what to record."""
+    require_history(history)
+    events, aside = history.events, history.set_aside
+    moments = events["age" if history._epoch is None else "time"]
+    summary = pl.DataFrame(
+        {
+            "rows": events.height + aside.height,
+            "used": events.height,
+            "set_aside": aside.height,
+            "assets": history.assets.height,
+            "failures": (events["kind"] == "failure").sum(),
+            "first": [moments.min()],
+            "last": [moments.max()],
+        }
+    )
+    columns = pl.DataFrame(
+        {"role": list(history._columns), "column": list(history._columns.values())}
+    )
+    kinds = (
+        events.group_by("work_type", counted_as=pl.col("kind").cast(pl.String))
+        .len("rows")
+        .sort("rows", "work_type", "counted_as", descending=[True, False, False])
+    )
+    rows, used = summary["rows"][0], summary["used"][0]
+    lost = (
+        f"{aside.height:,} {'was' if aside.height == 1 else 'were'} set aside"
+        if aside.height
+        else "none was set aside"
+    )
+    findings = [
+        Finding(f"Of {count(rows, 'row')}, {used:,} are used ({percent(used / rows)}) and {lost}."),
+        *advice(history),
+    ]
+    if save is not None:
+        _save_study(history, Path(save))
+        findings.append(Finding(f"The choices are saved. Use them with --config {save}."))
+    size = Column("rows", "Rows", "count")
+    views = [
+        View("Columns", columns, (Column("role", "Role"), Column("column", "Read from"))),
+        View(
+            "Work types",
+            kinds.drop_nulls(),
+            (Column("work_type", "Work type"), Column("counted_as", "Counted as"), size),
+        ),
+        View(
+            "Cleaning",
+            history._funnel,
+            (
+                Column("step", "Rule"),
+                Column("rows", "Rows removed", "count"),
+                Column("left", "Rows left", "count"),
+            ),
+        ),
+        View(
+            "Rows set aside",
+            aside,
+            (Column("file", "File"), Column("row", "Row"), Column("reason", "Reason")),
+            detail=True,
+        ),
+    ]
+    tables = {
+        "summary": summary,
+        "columns": columns,
+        "funnel": history._funnel,
+        "set_aside": aside,
+        "work_types": kinds,
+    }
+    return answer(history, "Data quality", tables, findings, views)
+
+
+def _save_study(history: History, path: Path) -> None:
+    found = {role: column for role, column in history._columns.items() if role != "age"}
+    settings = history._settings.model_copy(update={"col": {**history._settings.col, **found}})
+    write_whole(path, study_text(settings, history._sections, path.parent).encode())
+
+
+def advice(history: History) -> list[Finding]:
+    """What to record from now on, for better answers."""
+    if history._epoch is None:
+        return []
+    tips = []
+    if history.assets["installed"].is_null().any():
+        tips.append(
+            "Record install dates in the register (--assets). Without them a trend describes this period, not wear with age."
+        )
+    if any(word in history._columns.get("asset", "").lower() for word in ("loc", "platz", "tplnr")):
+        tips.append(
+            "Record asset numbers rather than locations. A swapped machine now inherits the history of the one before it."
+        )
+    if (history.events["time"].dt.time().head(5000).n_unique()) == 1:
+        tips.append(
+            "Record the time of each failure, not only its date, so that repeat calls can be told from new failures."
+        )
+    if not history._has("downtime"):
+        tips.append(
+            "Record when each asset was back in service. That gives downtime and availability."
+        )
+    if not (history._has("cause") or history._has("component")):
+        tips.append(
+            "Record a cause or a component for each failure, from a short list. That shows why assets fail."
+        )
+    return [Finding(tip) for tip in tips]

@@ -1,0 +1,107 @@
+"""What the analyses of a history share."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from wearline import _charts as charts
+from wearline._words import number, span
+from wearline.errors import InputError
+from wearline.history.model import History
+from wearline.result import Chart, Column, Finding, Result, View
+from wearline.stats.records import Floats
+
+FAILURES = Column("failures", "Failures", "count")
+ASSET = Column("asset", "Asset")
+
+
+def answer(
+    history: History,
+    title: str,
+    tables: Mapping[str, pl.DataFrame],
+    findings: Iterable[Finding] = (),
+    views: Iterable[View] = (),
+    charts: Iterable[Chart | None] = (),
+    warnings: Iterable[str] = (),
+) -> Result:
+    """A result that carries the history's own warnings, unit and description."""
+    return Result(
+        title,
+        tables,
+        tuple(findings),
+        (*history.warnings, *warnings),
+        tuple(filter(None, charts)),
+        _views=tuple(view for view in views if view.rows.height),
+        _unit=history.unit,
+        _subtitle=history._describe(),
+    )
+
+
+def require_history(history: object) -> None:
+    if not isinstance(history, History):
+        raise InputError(
+            f"Expected a History, not {type(history).__name__}. Call wearline.read(...) on it first."
+        )
+
+
+def frame(**columns: Any) -> pl.DataFrame:
+    """Arrays as a table in which NaN and infinity are unknown."""
+    return pl.DataFrame(
+        {
+            name.rstrip("_"): pl.Series(
+                np.where(np.isfinite(values), values, np.nan), nan_to_null=True
+            )
+            if isinstance(values, np.ndarray) and values.dtype.kind == "f"
+            else values
+            for name, values in columns.items()
+        }
+    )
+
+
+def keyed(keys: pl.DataFrame, table: pl.DataFrame) -> pl.DataFrame:
+    """The grouping columns, then the table. A user's column gives way to ours of the same name."""
+    clashes = {name: f"{name} (group)" for name in keys.columns if name in table.columns}
+    return keys.rename(clashes).hstack(table)
+
+
+def time_axis(history: History, field: str) -> charts.Spec:
+    if history._epoch is not None:
+        return charts.calendar(field)
+    return charts.amount(field, f"Age ({history.unit})" if history.unit else "Age")
+
+
+def stretch(history: History, start: float, stop: float) -> str:
+    """A stretch of the clock in words: dates, or weeks for an age table in hours."""
+    if history._epoch is None and history.unit == "h" and stop - start > 336:
+        return f"in weeks {start // 168 + 1:.0f} to {np.ceil(stop / 168):.0f}"
+    first, last = history._when(start), history._when(stop - 1e-6)
+    return f"on {first}" if first == last else f"from {first} to {last.removeprefix('age ')}"
+
+
+def every(history: History, mtbf: float, like: float | None = None) -> str:
+    return f"every {span(mtbf, history.unit, like)}"
+
+
+def times(ratio: float) -> str:
+    return f"{number(ratio, 2)} times"
+
+
+def per_year(history: History) -> tuple[str, float]:
+    """How rates are told: a phrase, and the time that it stands for."""
+    if history.unit == "h":
+        return "a year", 8760.0
+    size = 10.0 ** np.floor(np.log10(max(history._span[1], 1e-9)))
+    return f"per {number(size)} {history.unit or 'of age'}", float(size)
+
+
+def exposure_between(start: Floats, stop: Floats, edges: Floats) -> Floats:
+    """The windows' total time between each pair of edges."""
+
+    def passed(points: Floats) -> Floats:
+        ordered = np.sort(points)
+        before = np.searchsorted(ordered, edges)
+        return np.asarray(before * edges - np.concatenate([[0], np.cumsum(ordered)])[before])
+
+    return np.maximum(np.diff(passed(start) - passed(stop)), 0)

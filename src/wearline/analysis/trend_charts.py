@@ -1,0 +1,126 @@
+"""Trends in pictures."""
+
+import numpy as np
+import polars as pl
+
+from wearline import _charts as charts
+from wearline._words import span
+from wearline.analysis.common import exposure_between, frame, per_year, time_axis
+from wearline.history.model import History
+from wearline.result import Chart
+from wearline.stats.power_law import PowerLawFits
+
+_CURVES = 5
+_POINTS = 250
+
+
+def cumulative(
+    history: History, fits: PowerLawFits, ranked: pl.DataFrame, changes: pl.DataFrame
+) -> Chart | None:
+    """The running count of the first assets in `ranked`, with their fitted curves and bursts."""
+    names = ranked.filter(pl.col("failures") > 0)["asset"].head(_CURVES).to_list()
+    clock, steps, curves, bursts = history._on_clock, [], [], []
+    for name in names:
+        index = history.assets["asset"].index_of(name) or 0
+        start, stop, offset = clock.start[index], clock.stop[index], history._offset[index]
+        failed = clock.take(np.array([index])).age
+        shown = np.unique(np.linspace(0, len(failed) - 1, _POINTS).round().astype(int))
+        at, total = np.r_[start, failed[shown], stop], np.r_[0, shown + 1, len(failed)]
+        steps.append(frame(asset=name, at=history._moments(at), total=total))
+        grid = np.linspace(start, stop, 40)
+        fitted = fits.expected(
+            np.full(40, index), np.full(40, fits.records.start[index]), grid + offset
+        )
+        curves.append(
+            frame(
+                asset=name,
+                at=history._moments(grid),
+                total=fitted if len(failed) >= 5 else fitted * np.nan,
+            )
+        )
+        for first, last in changes.filter(asset=name, kind="burst").select("_from", "_to").rows():
+            inside = (at >= first) & (at <= last)
+            bursts.append(steps[-1].filter(inside).with_columns(burst=len(bursts)))
+    if not names:
+        return None
+    x, y, colour = (
+        time_axis(history, "at"),
+        charts.amount("total", "Failures so far"),
+        charts.colours("asset", names),
+    )
+    layers = [
+        charts.layer(
+            "line", {"strokeDash": [4, 3], "size": 1}, pl.concat(curves), x=x, y=y, color=colour
+        ),
+        charts.layer("line", {"interpolate": "step-after", "size": 1.8}, x=x, y=y, color=colour),
+    ]
+    if bursts:
+        glow = {"size": 10, "opacity": 0.3, "color": charts.AMBER, "strokeCap": "round"}
+        layers.insert(
+            0, charts.layer("line", glow, pl.concat(bursts), x=x, y=y, detail={"field": "burst"})
+        )
+    title = "Failures so far" + (
+        f": the {len(names)} assets of most concern" if ranked.height > _CURVES else ""
+    )
+    caption = "A line that bends upward is getting worse. Dashed: the fitted trend." + (
+        " Shaded: a burst." if bursts else ""
+    )
+    return charts.chart(title, pl.concat(steps), *layers, caption=caption)
+
+
+def fleet_rate(history: History) -> Chart | None:
+    first, last = history._span
+    clock = history._on_clock
+    if len(clock.age) < 10:
+        return None
+    edges = np.linspace(first, last, int(np.clip(len(clock.age) // 8, 5, 48)) + 1)
+    exposure = exposure_between(clock.start, clock.stop, edges)
+    phrase, size = per_year(history)
+    rate = np.histogram(clock.age, edges)[0] * size / np.where(exposure > 0, exposure, np.nan)
+    bars = frame(
+        at=history._moments(edges[:-1]), to=history._moments(edges[1:]), rate=rate, zero=0 * rate
+    )
+    y = charts.amount("rate", f"Failures an asset {phrase}")
+    mean = pl.DataFrame({"rate": [len(clock.age) * size / clock.exposure.sum()]})
+    return charts.chart(
+        "The fleet's failure rate over time",
+        bars,
+        charts.layer(
+            "rect",
+            {"color": charts.BLUE, "stroke": "white", "strokeWidth": 1},
+            x=time_axis(history, "at"),
+            x2={"field": "to"},
+            y=y,
+            y2={"field": "zero"},
+        ),
+        charts.layer("rule", {"strokeDash": [4, 3]}, mean, y=y),
+        caption=f"Each bar covers {span(edges[1] - edges[0], history.unit)}. Dashed: the average.",
+        height=200,
+    )
+
+
+def group_rates(
+    history: History, table: pl.DataFrame, what: str, confidence: float
+) -> Chart | None:
+    rows = (
+        table.filter(pl.col("rate_ratio_lower") > 0)
+        .drop_nulls("rate_ratio_upper")
+        .sort("failures", descending=True)
+        .head(20)
+    )
+    if rows.height < 2:
+        return None
+    rows = rows.sort("rate_ratio", descending=True).select(
+        name="group", value="rate_ratio", lower="rate_ratio_lower", upper="rate_ratio_upper"
+    )
+    caption = (
+        f"Lines are {confidence:.0%} bounds. One that clears the dashed line differs from the rest."
+    )
+    return charts.ranges(
+        f"Failure rate by {what}",
+        rows,
+        "Times the rate of the rest",
+        caption,
+        reference=1,
+        log=True,
+    )

@@ -1,0 +1,147 @@
+"""The power law, its tests and its verdict, as a row for each group."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from wearline.analysis.common import frame
+from wearline.history.groups import Strata
+from wearline.history.model import History
+from wearline.stats.power_law import PowerLawFits, fit_power_law, unbiased_beta
+from wearline.stats.power_law_bounds import power_law_bounds
+from wearline.stats.power_law_fit_test import fit_test
+from wearline.stats.rates import count_bounds, overdispersion, rate_ratio
+from wearline.stats.records import Bools, Floats, quietly, total
+from wearline.stats.trend_tests import (
+    Clustering,
+    clustering,
+    group_phi,
+    mil_p,
+    trend_tests,
+    verdicts,
+)
+
+
+@dataclass(frozen=True)
+class Trends:
+    table: pl.DataFrame
+    fits: PowerLawFits
+    clustering: Clustering
+
+
+@quietly
+def fit_trends(
+    history: History,
+    strata: Strata,
+    confidence: float,
+    alpha: float,
+    clusters: Clustering | None = None,
+) -> Trends:
+    """`clusters` may be passed on from another grouping of the same windows."""
+    records, group, size = strata.records, strata.group, strata.size
+    each = np.arange(records.size)
+    fits = fit_power_law(records, group, size)
+    singly = np.array_equal(group, each)
+    if clusters is None or len(clusters.phi) != records.size:
+        clusters = clustering(fits if singly else fit_power_law(records, each, records.size))
+    phi = clusters.phi if singly else group_phi(records, group, size, clusters.phi)
+    in_service = history._on_clock.stop >= history._span[1] - 1e-6
+    bounds = power_law_bounds(
+        fits, confidence, in_service[strata.asset] if history._epoch else None
+    )
+    cvm, cvm_p = fit_test(fits)
+    tests = trend_tests(records, group, size)
+    n, exposure = fits.failures, fits.exposure
+    verdict, p = verdicts(tests, n, phi, alpha)
+    status = np.select(
+        [exposure <= 0, n == 0, n < 2, np.isnan(fits.beta), fits.beta <= 0],
+        [
+            "not observed",
+            "no failures",
+            "one failure",
+            "no finite estimate",
+            "rate falls faster than a power law",
+        ],
+        "ok",
+    )
+    curve, shape = (
+        np.where(np.isfinite(fits.beta) & (n >= 2), 1, np.nan),
+        np.where(status == "ok", 1, np.nan),
+    )
+    fewest, most = count_bounds(n, confidence)
+    spread = (
+        phi
+        if singly
+        else np.maximum(
+            overdispersion(records.counts.astype(float), records.exposure, group, size), 1
+        )
+    )
+    ratio = rate_ratio(n, exposure, n.sum() - n, exposure.sum() - exposure, confidence, spread)
+    later = total(group[records.window], (records.share > 0.5) & ~records.closing, size)
+    table = frame(
+        assets=np.bincount(group, minlength=size),
+        failures=n.astype(int),
+        exposure=exposure,
+        mtbf=exposure / n,
+        mtbf_lower=exposure / most,
+        mtbf_upper=exposure / fewest,
+        beta=fits.beta * shape,
+        beta_lower=np.maximum(bounds.beta_lower, 0) * shape,
+        beta_upper=bounds.beta_upper * shape,
+        beta_unbiased=unbiased_beta(fits) * shape,
+        lambda_=np.where(fits.lambda_ > 0, fits.lambda_, np.nan) * shape,
+        imtbf=bounds.imtbf * curve,
+        imtbf_lower=bounds.imtbf_lower * curve,
+        imtbf_upper=bounds.imtbf_upper * curve,
+        cvm=cvm,
+        cvm_p=cvm_p,
+        mil189=tests.mil189,
+        mil189_p=tests.mil189_p,
+        laplace=tests.laplace,
+        lewis_robinson=tests.lewis_robinson,
+        phi=phi,
+        trend_p=p,
+        first_half=(np.nan_to_num(tests.terms) - later).astype(int),
+        second_half=later.astype(int),
+        rate_ratio=ratio.ratio,
+        rate_ratio_lower=ratio.lower,
+        rate_ratio_upper=ratio.upper,
+        rate_ratio_p=ratio.p,
+        status=status.tolist(),
+        verdict=_tempered(history, strata, verdict, phi, alpha).tolist(),
+    )
+    return Trends(table, fits, clusters)
+
+
+def _tempered(
+    history: History, strata: Strata, verdict: NDArray[np.str_], phi: Floats, alpha: float
+) -> NDArray[np.str_]:
+    """A trend must also show between the first and last signs that an asset was there."""
+    assets, records = history.assets[strata.asset], strata.records
+    start, stop = assets["seen_from"].to_numpy(), assets["seen_to"].to_numpy()
+
+    def any_of(windows: Bools) -> Bools:
+        return total(strata.group, windows, strata.size) > 0
+
+    doubtful = any_of((start > records.start) | (stop < records.stop))
+    if not doubtful.any():
+        return verdict
+    tests = trend_tests(
+        records.cut(np.arange(records.size), start, stop)[0], strata.group, strata.size
+    )
+    worse = tests.mil189 < 2 * tests.terms
+    agrees = np.where(np.char.endswith(verdict, "worsening"), worse, ~worse)
+    firm = agrees & (mil_p(tests.mil189, tests.terms, phi) < 2 * alpha)
+    possible = agrees & (tests.mil189_p < 2 * alpha)
+    trending = doubtful & ~np.isin(verdict, ["too few", "no trend"])
+    gone = ~any_of(~assets["silent"].to_numpy()) & np.char.endswith(verdict, "improving")
+    weaker = np.where(
+        np.char.endswith(verdict, "worsening"), "possibly worsening", "possibly improving"
+    )
+    return np.select(
+        [gone | (trending & ~possible), trending & ~firm],
+        [np.full_like(verdict, "no trend"), weaker],
+        verdict,
+    )

@@ -1,0 +1,1 @@
+"""Tables to a History: column roles, cleaning rules and observation windows."""

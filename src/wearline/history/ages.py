@@ -1,0 +1,109 @@
+"""Age tables: asset, age and event."""
+
+import polars as pl
+
+from wearline._settings import TIME_UNITS, flag
+from wearline.errors import InputError
+from wearline.history.orders import identifier
+from wearline.history.settings import ReadSettings
+from wearline.history.vocabulary import ranked
+from wearline.reading.dates import MOMENT
+from wearline.reading.numbers import header_unit, parse_numbers
+from wearline.reading.table import Table, as_text, match_column, words
+
+_EVENTS = ("failure", "preventive", "start", "end")
+_DATED_ONLY = ("from_", "until", "min_outage", "merge_within", "failure", "preventive", "movements")
+
+
+def age_column(table: Table) -> str | None:
+    """The column of ages, if this is an age table."""
+    if not match_column("event", table.cells.columns):
+        return None
+    return next((name for name in table.cells.columns if words(name)[:1] == ["age"]), None)
+
+
+def table_unit(header: str, settings: ReadSettings) -> str:
+    stated = (settings.unit or "").strip()
+    return (
+        TIME_UNITS.get(stated.lower(), stated) or header_unit(header) or " ".join(words(header)[1:])
+    )
+
+
+def read_ages(table: Table, settings: ReadSettings) -> tuple[pl.DataFrame, dict[str, str]]:
+    """Orders like those of a dated log, with `age`, and `work_type` holding the event."""
+    for name in _DATED_ONLY:
+        if getattr(settings, name) is not None:
+            raise InputError(
+                f"{flag(name)} needs a log with dates, and {table.name} is a table of ages."
+            )
+    columns = {"age": age_column(table) or "age", "kind": table.column("event", "")}
+    for role in ("asset", "cost", "downtime", "component", "cause"):
+        found = (
+            [table.column(settings.col[role], f"--col {role}")] if settings.col.get(role) else []
+        )
+        found += ranked(
+            role, [name for name in table.cells.columns if name not in columns.values()]
+        )
+        columns.update({role: found[0]} if found else {})
+    cells = {role: table.cells[name] for role, name in columns.items()}
+    numbers = {
+        role: parse_numbers(cells[role], table.name, settings.decimal, table.decimal)
+        for role in ("age", "cost", "downtime")
+        if role in cells
+    }
+    orders = table.origin.with_columns(
+        *(
+            pl.lit(None, pl.String).alias(n)
+            for n in ("site", "id", "parent", "status", "text", "cause", "component")
+        ),
+        *(pl.lit(None, MOMENT).alias(n) for n in ("time", "end", "started", "due")),
+        *(pl.lit(None, pl.Float64).alias(n) for n in ("cost", "downtime", "delay")),
+        open=False,
+    ).with_columns(
+        **numbers,
+        **{role: as_text(cells[role]) for role in ("component", "cause") if role in cells},
+        asset=identifier(cells["asset"]) if "asset" in cells else pl.lit("all"),
+        work_type=as_text(cells["kind"]).str.to_lowercase(),
+    )
+    if "asset" in cells:
+        # In a table made for analysis, 0 is as good a name as 1.
+        orders = orders.with_columns(pl.col("asset").fill_null(as_text(cells["asset"])))
+    _refuse(table, orders["fault"].is_not_null(), orders["fault"], "{}")
+    _refuse(
+        table,
+        ~(orders["age"] >= 0).fill_null(False),
+        cells["age"],
+        'the age "{}" is not a number from 0 up',
+    )
+    unknown = ~orders["work_type"].is_in(_EVENTS).fill_null(False)
+    _refuse(
+        table, unknown, cells["kind"], 'the event "{}" is not failure, preventive, start or end'
+    )
+    return orders, columns
+
+
+def _refuse(table: Table, rows: pl.Series, values: pl.Series, message: str) -> None:
+    bad = rows.arg_true()
+    if len(bad):
+        value = values[bad[0]]
+        raise InputError(
+            f"{table.where(bad[0])}: {message.format('' if value is None else value)}. Correct that row."
+        )
+
+
+def age_windows(orders: pl.DataFrame) -> pl.DataFrame:
+    """With no `end`, observation stops at the last event."""
+    event, age = pl.col("work_type"), pl.col("age")
+    marked = orders.with_columns(
+        start=age.filter(event == "start").min().over("asset").fill_null(0),
+        stop=pl.coalesce(age.filter(event == "end").max().over("asset"), age.max().over("asset")),
+    )
+    twice = event.is_in(["start", "end"]) & (age.n_unique().over("asset", "work_type") > 1)
+    for wrong, reason in (
+        (twice, "has two different starts or ends"),
+        (age > pl.col("stop"), "has an event after its end"),
+        (age < pl.col("start"), "has an event before its start"),
+    ):
+        for file, row, asset in marked.filter(wrong).select("file", "row", "asset").head(1).rows():
+            raise InputError(f'{file}, row {row}: asset "{asset}" {reason}. Correct that row.')
+    return marked.select("asset", "start", "stop").unique("asset")

@@ -1,0 +1,324 @@
+"""`read`: from files to a History."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from datetime import datetime
+from os import PathLike
+from typing import Any
+
+import polars as pl
+
+from wearline._progress import step
+from wearline._settings import validated
+from wearline._words import count, listing
+from wearline.errors import InputError
+from wearline.history import ages, cleaning, selection, windows
+from wearline.history.cleaning import Funnel
+from wearline.history.kinds import KIND, classify, kind_warnings
+from wearline.history.model import History
+from wearline.history.orders import OrderReader, hours_between
+from wearline.history.quality import quality_warnings
+from wearline.history.register import Register, apply_aliases, read_register, working_locations
+from wearline.history.roles import NoDatesError, assign, check_role_names
+from wearline.history.settings import ReadSettings, load_study
+from wearline.reading.dates import parse_moment
+from wearline.reading.sources import Source, read_tables
+from wearline.reading.table import Table, as_text, match_column
+
+_EVENT_COLUMNS = (
+    *("asset", "kind", "age", "time", "end", "downtime", "cost", "delay", "cause", "component"),
+    *("text", "id", "work_type", "status", "site", "started", "due", "open", "assumed", "file"),
+    *("row", "line", "index"),
+)
+
+
+def read(
+    *sources: Source | Sequence[Source], config: str | PathLike[str] | None = None, **settings: Any
+) -> History:
+    """Read a log or an age table from files, folders or data frames.
+
+    `config` is a study file. The other settings are the command's options with underscores, such
+    as `assets="register.csv"`, `failure=["CM", "EM"]`, `col={"time": "Reported"}` and `from_`.
+    """
+    chosen, sections = read_settings(config, settings)
+    return from_tables(open_tables(sources, chosen), chosen, sections)
+
+
+def read_settings(
+    config: str | PathLike[str] | None, given: Mapping[str, Any]
+) -> tuple[ReadSettings, dict[str, Any]]:
+    stored, sections = ({}, {}) if config is None else load_study(config)
+    base = validated(ReadSettings, stored, lambda name: f"{config}: {name}")
+    over = validated(ReadSettings, given)
+    changes = {name: getattr(over, name) for name in over.model_fields_set}
+    settings = base.model_copy(update={**changes, "col": {**base.col, **over.col}})
+    check_role_names(settings.col)
+    return settings, sections
+
+
+def open_tables(
+    sources: Sequence[Source | Sequence[Source]], settings: ReadSettings
+) -> list[Table]:
+    flat: list[Any] = [
+        s for group in sources for s in (group if isinstance(group, list | tuple) else [group])
+    ]
+    if not flat:
+        raise InputError("Name a file to read, such as orders.xlsx.")
+    return read_tables(flat, encoding=settings.encoding, sheet=settings.sheet)
+
+
+def from_tables(
+    tables: Sequence[Table], settings: ReadSettings, sections: Mapping[str, Any]
+) -> History:
+    step("Cleaning the orders")
+    notes = [note for table in tables for note in table.notes]
+    if ages.age_column(tables[0]) and "time" not in settings.col:
+        if len(tables) > 1:
+            raise InputError(
+                f"{tables[0].name} and {tables[1].name} have different columns. Name one."
+            )
+        history, funnel = _from_ages(tables[0], settings, notes)
+    else:
+        history, funnel = _from_log(tables, settings, notes)
+    history = selection.apply_where(history, funnel)
+    if history._epoch is not None:
+        funnel.orders = history.events
+        cleaning.drop_keyword_classes(funnel, settings)
+        cleaning.drop_blips(funnel, settings)
+        cleaning.merge_repeat_calls(funnel, settings)
+        history = replace(history, events=funnel.orders)
+    history = selection.apply_group_limits(history, funnel)
+    funnel.orders = history.events
+    funnel.require_rows(history._name)
+    history = replace(
+        history, set_aside=funnel.set_aside(), _funnel=funnel.table(), _sections=sections
+    )
+    has_kind = bool({"kind", "breakdown"} & set(history._columns))
+    warnings = (
+        *kind_warnings(history.events, settings, has_kind),
+        *history.warnings,
+        *windows.absence_warnings(history.assets),
+        *quality_warnings(history),
+    )
+    return replace(history, warnings=tuple(dict.fromkeys(warnings)))
+
+
+def _from_ages(table: Table, settings: ReadSettings, notes: list[str]) -> tuple[History, Funnel]:
+    orders, columns = ages.read_ages(table, settings)
+    if orders.is_empty():
+        raise InputError(f"{table.name} has a header but no rows. Export it again.")
+    funnel = Funnel(_named(orders.with_row_index("line"), settings, notes))
+    funnel.drop("no asset", pl.col("asset").is_null())
+    funnel.require_rows(table.name)
+    register = read_register(settings, funnel.orders["asset"].unique(), settings.date_order)
+    assets, attributes = _fleet(funnel.orders, register)
+    assets = (
+        assets.join(ages.age_windows(funnel.orders), on="asset", how="left", maintain_order="left")
+        .with_columns(pl.col("start", "stop").fill_null(0), offset=0.0, late=False, silent=False)
+        .with_columns(seen_from="start", seen_to="stop")
+    )
+    if unseen := assets.height - funnel.orders["asset"].n_unique():
+        notes.append(
+            f"No time is counted for {count(unseen, 'asset')} of the register with no end row."
+        )
+    kind = pl.col("work_type").cast(KIND, strict=False).fill_null("other")
+    events = _events(funnel.orders.with_columns(kind=kind, assumed=False), assets)
+    unit = ages.table_unit(columns["age"], settings)
+    history = History(
+        assets,
+        events,
+        pl.DataFrame(),
+        unit,
+        (*notes, *register.warnings),
+        table.name,
+        None,
+        pl.DataFrame(),
+        {**columns, **register.columns},
+        table.cells,
+        attributes,
+        settings,
+    )
+    return history, funnel
+
+
+def _from_log(
+    tables: Sequence[Table], settings: ReadSettings, notes: list[str]
+) -> tuple[History, Funnel]:
+    readers = _readers(tables, settings, notes)
+    orders = pl.concat([reader.read() for reader in readers]).with_row_index("line")
+    notes += [warning for reader in readers for warning in reader.warnings]
+    order = next((reader.date_order for reader in readers if reader.date_order), None)
+    files = (
+        orders["file"]
+        .unique(maintain_order=True)
+        .str.replace(r" \[.*\]$", "")
+        .unique(maintain_order=True)
+    )
+    name = listing(files.head(2), 2, len(files))
+    orders = _named(orders, settings, notes)
+    funnel = Funnel(orders.with_columns(classify(orders, settings)))
+    funnel.drop("malformed row", pl.col("fault").is_not_null(), "malformed row: " + pl.col("fault"))
+    cleaning.drop_repeats(funnel)
+    if not settings.keep_cancelled:
+        funnel.drop("cancelled", pl.col("cancelled"))
+    funnel.drop("no asset", pl.col("asset").is_null())
+    waiting = pl.col("time").is_null() & pl.col("due").is_not_null()
+    open_jobs = funnel.orders.filter(waiting)
+    if open_jobs.height:
+        funnel.drop("due, and not yet carried out", waiting)
+    funnel.drop("no readable date", pl.col("time").is_null())
+    funnel.require_rows(name)
+    cleaning.fold_children(funnel)
+    register = read_register(settings, funnel.orders["asset"].unique(), order)
+    assets, attributes = _fleet(funnel.orders, register)
+    first, last = _log_window(funnel, settings, order, notes, name)
+    _drop_out_of_service(funnel, assets)
+    funnel.require_rows(name)
+    assets = windows.with_windows(assets, funnel.orders, first, last, settings.window == "records")
+    events = _events(funnel.orders, assets)
+    edges, sparse = windows.sparse_ends(events["time"])
+    notes += sparse
+    assets = windows.with_absences(assets, events, edges).drop("born")
+    cells = _all_cells([reader.table.cells for reader in readers])
+    if settings.movements is not None:
+        cells = cells.with_columns(
+            working_locations(orders, settings, order).alias("working_location")
+        )
+    columns = {
+        role: "+".join(names)
+        for reader in reversed(readers)
+        for role, names in reader.roles.items()
+    }
+    history = History(
+        assets,
+        events,
+        pl.DataFrame(),
+        "h",
+        (*notes, *register.warnings),
+        name,
+        first,
+        pl.DataFrame(),
+        {**columns, **register.columns},
+        cells,
+        attributes,
+        settings.model_copy(update={"date_order": order}),
+        _open_jobs=open_jobs,
+    )
+    return history, funnel
+
+
+def _readers(
+    tables: Sequence[Table], settings: ReadSettings, notes: list[str]
+) -> list[OrderReader]:
+    readers: list[OrderReader] = []
+    refusals: list[NoDatesError] = []
+    for wanted in settings.col.values() if len(tables) > 1 else ():
+        column = wanted.split("+")[0]
+        if (
+            column
+            and settings.assets is None
+            and not any(match_column(column, t.cells.columns) for t in tables)
+        ):
+            tables[0].column(column, "--col")
+    for table in tables:
+        try:
+            readers.append(
+                OrderReader(table, assign(table, settings.col, lenient=len(tables) > 1), settings)
+            )
+        except NoDatesError as error:
+            refusals.append(error)
+            notes.append(
+                f"Skipped {table.name}, which has no dated orders. If it is the register, pass it with --assets."
+            )
+    if not readers:
+        raise refusals[0]
+    for reader in readers:
+        if "asset" not in reader.roles and any("asset" in other.roles for other in readers):
+            raise InputError(
+                f"{reader.table.name} has no asset column, and the other files have. "
+                "Leave it out, or name the column with --col asset=COLUMN."
+            )
+    return readers
+
+
+def _named(orders: pl.DataFrame, settings: ReadSettings, notes: list[str]) -> pl.DataFrame:
+    """One name an asset: aliases resolved, one letter case, and its site if there are several."""
+    asset = orders["asset"]
+    if settings.aliases is not None:
+        asset = apply_aliases(asset, settings)
+    spellings = asset.drop_nulls().value_counts().sort("count", "asset", descending=[True, False])
+    usual = spellings.with_columns(
+        usual=pl.col("asset").first().over(pl.col("asset").str.to_lowercase())
+    )
+    odd = usual.filter(pl.col("asset") != pl.col("usual"))
+    if odd.height:
+        notes.append(
+            f'Names that differ only in case are one asset, such as "{odd["asset"][0]}" and "{odd["usual"][0]}".'
+        )
+        asset = asset.replace(odd["asset"], odd["usual"])
+    if orders["site"].drop_nulls().n_unique() > 1:
+        asset = (orders["site"] + "/").fill_null("") + asset
+    return orders.with_columns(asset=asset)
+
+
+def _log_window(
+    funnel: Funnel, settings: ReadSettings, order: Any, notes: list[str], name: str
+) -> tuple[datetime, datetime]:
+    first, last = windows.midnights(funnel.orders["time"])
+    slack = max((last - first) / 20, (last - first) * 5 / funnel.orders.height)
+    if settings.from_ is not None:
+        stated = parse_moment(settings.from_, "--from", order)
+        if first - stated > slack:
+            notes.append(
+                f"--from is well before the first record, {first:%Y-%m-%d}. That time counts as free of failures."
+            )
+        first = stated
+        funnel.drop("before --from", pl.col("time") < first)
+    if settings.until is not None:
+        stated = parse_moment(settings.until, "--until", order, end_of_day=True)
+        if stated - last > slack:
+            notes.append(
+                f"--until is well after the last record, {last:%Y-%m-%d}. That time counts as free of failures."
+            )
+        last = stated
+        funnel.drop("after --until", pl.col("time") >= last)
+    funnel.require_rows(name)
+    return first, last
+
+
+def _fleet(orders: pl.DataFrame, register: Register) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The assets of the log and of the register, and their attributes in the same order."""
+    names = pl.concat([orders["asset"].unique(), register.facts["asset"]]).unique().sort()
+    assets = names.to_frame().join(
+        register.facts.with_row_index("entry"), on="asset", how="left", maintain_order="left"
+    )
+    attributes = pl.DataFrame([column.gather(assets["entry"]) for column in register.attributes])
+    return assets.with_columns(registered=pl.col("entry").is_not_null()).drop("entry"), attributes
+
+
+def _drop_out_of_service(funnel: Funnel, assets: pl.DataFrame) -> None:
+    if assets["installed"].is_null().all() and assets["retired"].is_null().all():
+        return
+    life = funnel.orders.select("asset", "time").join(
+        assets, on="asset", how="left", maintain_order="left"
+    )
+    outside = (life["time"] < life["installed"]).fill_null(False) | (life["time"] > life["retired"])
+    funnel.drop("outside the asset's service life", outside)
+
+
+def _events(orders: pl.DataFrame, assets: pl.DataFrame) -> pl.DataFrame:
+    index = orders["asset"].cast(pl.Enum(assets["asset"])).to_physical().cast(pl.UInt32)
+    events = orders.with_columns(index=index)
+    if "born" in assets.columns:
+        events = events.with_columns(
+            age=hours_between(pl.lit(assets["born"].gather(index)), pl.col("time"))
+        )
+    return events.select(_EVENT_COLUMNS).sort("index", "age", "line")
+
+
+def _all_cells(frames: Sequence[pl.DataFrame]) -> pl.DataFrame:
+    if len(frames) == 1:
+        return frames[0]
+    return pl.concat(
+        [pl.DataFrame([as_text(column) for column in frame]) for frame in frames], how="diagonal"
+    )

@@ -1,0 +1,140 @@
+"""Grouping by any column of the log or the register."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from wearline._settings import Names, names
+from wearline.history.model import History
+from wearline.reading.table import as_text, find_column, key, match_column
+from wearline.stats.records import Ints, Records
+
+UNKNOWN = "(unknown)"
+_EVENT_ROLES = ("status", "cause", "component", "text", "site")
+
+
+@dataclass(frozen=True)
+class Strata:
+    """Groups of windows. A column that varies within an asset, such as the cause, gives every
+    asset a window in each of its levels, since each was exposed to all of them.
+
+    `keys` has a row a group. `group` and `asset` have a value a window of `records`, and
+    `failure` gives each of its ages' row among the history's failures.
+    """
+
+    keys: pl.DataFrame
+    records: Records
+    group: Ints
+    asset: Ints
+    failure: Ints
+
+    @property
+    def size(self) -> int:
+        return self.keys.height
+
+    @property
+    def labels(self) -> pl.Series:
+        return self.keys.select(group=pl.concat_str(pl.all(), separator=" / ")).to_series()
+
+    @property
+    def title(self) -> str:
+        return " and ".join(self.keys.columns)
+
+
+def find(history: History, wanted: str, option: str = "--by") -> tuple[str, pl.Series, bool]:
+    """A column's own name, its values, and whether they are an asset's rather than an event's."""
+    if key(wanted) == "asset":
+        return "asset", history.assets["asset"], True
+    if name := match_column(wanted, history._attributes.columns):
+        return name, history._attributes[name], True
+    if name := match_column(wanted, history._cells.columns):
+        if name == history._columns.get("asset"):
+            return name, history.assets["asset"], True
+        values = as_text(history._cells[name].gather(history.events["line"]))
+    elif key(wanted) in (*_EVENT_ROLES, "kind") and key(wanted) in history._columns:
+        name = key(wanted)
+        values = history.events["work_type" if name == "kind" else name]
+    else:
+        known = [*history._attributes.columns, *history._cells.columns]
+        place = "the log or the register" if history._attributes.width else history._name
+        find_column(wanted, list(dict.fromkeys(known)), option, place)
+        raise AssertionError("unreachable")
+    pairs = pl.DataFrame({"index": history.events["index"], "value": values}).drop_nulls().unique()
+    of_events = [history._columns.get(role) for role in ("cause", "component", "kind", "status")]
+    if name in (*of_events, "cause", "component", "kind") or pairs["index"].is_duplicated().any():
+        return name, values, False
+    blank = pl.Series([None], dtype=pl.String).new_from_index(0, history.assets.height)
+    return name, blank.scatter(pairs["index"], pairs["value"]) if pairs.height else blank, True
+
+
+def columns_of(history: History, by: Names) -> list[str]:
+    """A header may itself hold a comma."""
+    whole = isinstance(by, str) and by in (*history._attributes.columns, *history._cells.columns)
+    return [str(by)] if whole else names(by)
+
+
+def event_keys(history: History, by: Names, option: str = "--by") -> pl.DataFrame:
+    """The grouping columns, a row an event."""
+    found = (find(history, wanted, option) for wanted in columns_of(history, by) or ["asset"])
+    index = history.events["index"]
+    keys = {name: values.gather(index) if fixed else values for name, values, fixed in found}
+    return pl.DataFrame(keys).fill_null(UNKNOWN)
+
+
+def asset_keys(history: History, by: Names, option: str = "--by") -> pl.DataFrame | None:
+    """The grouping columns, a row an asset; None if one of them varies within an asset."""
+    found = [find(history, wanted, option) for wanted in columns_of(history, by)]
+    if not all(fixed for _, _, fixed in found):
+        return None
+    return pl.DataFrame({name: values for name, values, _ in found}).fill_null(UNKNOWN)
+
+
+def numbered(keys: pl.DataFrame) -> tuple[pl.DataFrame, Ints]:
+    """The distinct rows in order, and each row's place among them."""
+    levels = keys.unique().sort(pl.all())
+    index = keys.join(
+        levels.with_row_index("\0"), on=keys.columns, how="left", maintain_order="left"
+    )
+    return levels, index["\0"].to_numpy().astype(np.intp)
+
+
+def strata(history: History, by: Names = ()) -> Strata:
+    """Without `by`, the whole fleet is one group."""
+    records, assets = history._records, np.arange(history.assets.height)
+    failure = np.arange(len(records.age))
+    found = [find(history, wanted) for wanted in columns_of(history, by)]
+    fixed = pl.DataFrame({name: values for name, values, own in found if own}).fill_null(UNKNOWN)
+    varying = pl.DataFrame({name: values for name, values, own in found if not own}).fill_null(
+        UNKNOWN
+    )
+    if not found:
+        return Strata(
+            pl.DataFrame({"group": ["all"]}), records, np.zeros_like(assets), assets, failure
+        )
+    if not varying.width:
+        keys, group = numbered(fixed)
+        return Strata(keys, records, group, assets, failure)
+    levels, level = numbered(
+        varying.filter(history.events["line"].is_in(history._failures["line"].implode()))
+    )
+    copies = levels.height
+    asset, copy = np.repeat(assets, copies), np.tile(np.arange(copies), len(assets))
+    window = records.window * copies + level
+    order = np.argsort(window, kind="stable")
+    columns = [*(c.gather(asset) for c in fixed), *(c.gather(copy) for c in levels)]
+    keys, group = numbered(
+        pl.DataFrame(columns).select(dict.fromkeys(name for name, _, _ in found).keys())
+    )
+    spread = Records(records.age[order], window[order], records.start[asset], records.stop[asset])
+    return Strata(keys, spread, group, asset, order)
+
+
+def natural_groups(history: History, most: int = 12) -> list[str]:
+    """The register's columns that split the fleet into a few groups, the coarsest first."""
+    dates = {history._columns.get(role) for role in ("installed", "retired", "quoted_mtbf")}
+    sizes = {c.name: c.n_unique() for c in history._attributes if c.name not in dates}
+    limit = min(most, history.assets.height // 2)
+    return sorted(
+        (name for name, size in sizes.items() if 2 <= size <= limit), key=lambda n: sizes[n]
+    )

@@ -1,0 +1,115 @@
+"""The one cleaned form of a log."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from wearline._words import count, day, number
+from wearline.errors import InputError
+from wearline.history.settings import ReadSettings
+from wearline.stats.records import Floats, Records
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class History:
+    """Assets with their observation windows, events, and the rows that were set aside.
+
+    `assets` has asset, start and stop (ages), installed and retired. `events` has asset, kind,
+    age, time, downtime, cost and the other roles, in order of asset and age. Durations are in
+    `unit`. Members with a leading underscore are private.
+    """
+
+    assets: pl.DataFrame
+    events: pl.DataFrame
+    set_aside: pl.DataFrame
+    unit: str
+    warnings: tuple[str, ...]
+    _name: str
+    # The clock is hours from the epoch; an asset's age is the clock plus its `offset`.
+    _epoch: datetime | None
+    _funnel: pl.DataFrame
+    _columns: Mapping[str, str]
+    # The log as it came, indexed by each event's `line`; and the register, a row an asset.
+    _cells: pl.DataFrame
+    _attributes: pl.DataFrame
+    _settings: ReadSettings
+    _sections: Mapping[str, Any] = field(default_factory=dict)
+    _open_jobs: pl.DataFrame = field(default_factory=pl.DataFrame)
+
+    def __repr__(self) -> str:
+        return f"History({self._describe()})"
+
+    @cached_property
+    def _failures(self) -> pl.DataFrame:
+        """The failures inside their windows: one that opens its window is the origin."""
+        start = pl.lit(self.assets["start"]).gather(pl.col("index"))
+        return self.events.filter((pl.col("kind") == "failure") & (pl.col("age") > start))
+
+    @cached_property
+    def _records(self) -> Records:
+        return Records(
+            self._failures["age"].to_numpy(),
+            self._failures["index"].to_numpy().astype(np.intp),
+            self.assets["start"].to_numpy(),
+            self.assets["stop"].to_numpy(),
+        )
+
+    @cached_property
+    def _offset(self) -> Floats:
+        return self.assets["offset"].to_numpy()
+
+    @cached_property
+    def _on_clock(self) -> Records:
+        """The same failures on the clock that all assets share."""
+        ages, offset = self._records, self._offset
+        return Records(
+            ages.age - offset[ages.window], ages.window, ages.start - offset, ages.stop - offset
+        )
+
+    @cached_property
+    def _span(self) -> tuple[float, float]:
+        clock = self._on_clock
+        seen = clock.stop > clock.start
+        return (
+            (float(clock.start[seen].min()), float(clock.stop[seen].max()))
+            if seen.any()
+            else (0, 0)
+        )
+
+    def _has(self, role: str) -> bool:
+        return self.events[role].null_count() < self.events.height
+
+    def _moments(self, clock: Floats) -> pl.Series:
+        """Clock readings as dates, or as they are for an age table."""
+        if self._epoch is None:
+            return pl.Series(clock)
+        micros = (pl.Series(clock, nan_to_null=True) * 3600).round().cast(pl.Int64) * 1_000_000
+        return (micros + pl.Series([self._epoch]).cast(pl.Int64)[0]).cast(pl.Datetime("us"))
+
+    def _when(self, clock: float) -> str:
+        if self._epoch is None:
+            return f"age {number(clock, 4)} {self.unit}".rstrip()
+        return day(self._epoch + timedelta(hours=clock))
+
+    def _describe(self) -> str:
+        first, last = self._span
+        failures = count((self.events["kind"] == "failure").sum(), "failure")
+        when = f"{self._when(first)} to {self._when(last - 1e-6 * (self._epoch is not None))}"
+        return f"{self._name}: {failures} on {count(self.assets.height, 'asset')}, {when}"
+
+    def _need_dates(self, what: str) -> datetime:
+        if self._epoch is None:
+            raise InputError(f"{what} needs a log with dates, and {self._name} is a table of ages.")
+        return self._epoch
+
+    def _need_failures(self) -> None:
+        if not (self.events["kind"] == "failure").any():
+            raise InputError(
+                f"{self._name} holds no failure. Name the work types that are failures with "
+                "--failure; `wearline check` lists them."
+            )

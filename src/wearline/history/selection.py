@@ -1,0 +1,88 @@
+"""The rules that choose part of a history: `--where`, and the limits on groups."""
+
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from wearline._settings import names
+from wearline._words import count, quoted
+from wearline.errors import InputError
+from wearline.history.cleaning import IS_FAILURE, Funnel
+from wearline.history.groups import asset_keys, event_keys, find, numbered
+from wearline.history.kinds import commonest, matches
+from wearline.history.model import History
+
+
+def with_assets(history: History, keep: pl.Series) -> History:
+    """The history of some of the assets."""
+    place = keep.cast(pl.Int64).cum_sum() - 1
+    events = history.events.filter(keep.gather(history.events["index"]))
+    attributes = history._attributes
+    return replace(
+        history,
+        assets=history.assets.filter(keep),
+        events=events.with_columns(index=place.gather(events["index"]).cast(pl.UInt32)),
+        _attributes=attributes.filter(keep) if attributes.width else attributes,
+    )
+
+
+def _narrow(
+    history: History, funnel: Funnel, step: str, keep: pl.Series, of_assets: bool
+) -> History:
+    """Dropping events leaves their assets observed; dropping assets takes their time too."""
+    funnel.orders = history.events
+    funnel.drop(step, ~(keep.gather(history.events["index"]) if of_assets else keep))
+    return with_assets(history, keep) if of_assets else replace(history, events=funnel.orders)
+
+
+def apply_where(history: History, funnel: Funnel) -> History:
+    for column, wanted in history._settings.where.items():
+        name, values, of_assets = find(history, column, "--where")
+        keep = matches(values, [wanted, *names(wanted)] if isinstance(wanted, str) else wanted)
+        if not keep.any():
+            raise InputError(
+                f"--where: nothing has {name} = {quoted(names(wanted))}. "
+                f"Its values are {quoted(commonest(values))}."
+            )
+        history = _narrow(history, funnel, f"--where {name}", keep, of_assets)
+    return history
+
+
+def apply_group_limits(history: History, funnel: Funnel) -> History:
+    settings = history._settings
+    by = settings.group or "asset"
+    for option in ("min_assets", "min_failures", "top"):
+        limit = getattr(settings, option)
+        if limit is None:
+            continue
+        if option == "min_assets" and not settings.group:
+            raise InputError(
+                "--min-assets counts the assets of a group. Add --by COLUMN or --group COLUMN."
+            )
+        fixed = asset_keys(history, by, "--group")
+        levels, group = numbered(event_keys(history, by) if fixed is None else fixed)
+        index = history.events["index"].to_numpy()
+        failed = history.events.select(IS_FAILURE).to_series().to_numpy()
+        failures = np.bincount(
+            (group if fixed is None else group[index])[failed], minlength=levels.height
+        )
+        if option == "min_assets":
+            members = group if fixed is not None else np.unique(np.c_[group, index], axis=0)[:, 0]
+            kept = np.bincount(members, minlength=levels.height) >= limit
+        elif option == "min_failures":
+            kept = failures >= limit
+        else:
+            kept = np.argsort(np.argsort(-failures, kind="stable")) < limit
+        step = f"--{option.replace('_', '-')} {limit}"
+        if not kept.any():
+            raise InputError(f"No group passes {step}. Lower it.")
+        before = history.assets.height
+        history = _narrow(history, funnel, step, pl.Series(kept[group]), fixed is not None)
+        if option != "min_assets" and history.assets.height < before:
+            note = (
+                f"{step} left out {count(before - history.assets.height, 'asset')} with few failures, "
+                "so fleet figures describe the rest, which fail more often."
+            )
+            history = replace(history, warnings=(*history.warnings, note))
+    return history

@@ -1,0 +1,128 @@
+"""How a log is read and cleaned. The flags and the study file both come from this model."""
+
+import tomllib
+from collections.abc import Mapping
+from datetime import date
+from os import PathLike
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, Field, field_validator
+
+from wearline._settings import STRICT, Duration, Names
+from wearline._commands import COMMANDS
+from wearline._words import suggestion
+from wearline.errors import InputError
+
+_FILES = ("assets", "aliases", "install_dates", "movements")
+Unit = Literal["s", "min", "h", "d"]
+File = Annotated[Any, "FILE"]
+
+
+def _option(description: str, default: Any = None, **limits: Any) -> Any:
+    return Field(default, description=description, **limits)
+
+
+class ReadSettings(BaseModel):
+    model_config = STRICT
+
+    assets: File = _option(
+        "The asset register: attributes, install dates, assets that never failed."
+    )
+    col: Mapping[str, str] = _option("ROLE=COLUMN names a column's role; A+B joins two.", {})
+    failure: Names | None = _option('Work types that are failures: "CM,EM", or a prefix, "E*".')
+    preventive: Names | None = _option("Work types that are preventive.")
+    cancelled: Names | None = _option("More statuses that mean an order was not carried out.")
+    keep_cancelled: bool = _option("Keep cancelled orders.", False)
+    date_order: Literal["dmy", "mdy", "ymd"] | None = _option("The order within a date.")
+    decimal: Literal[".", ","] | None = _option("The decimal mark.")
+    encoding: str | None = _option("The text encoding, such as cp1252.")
+    sheet: str | None = _option("Read only this sheet of a workbook.")
+    downtime_unit: Unit | None = _option("The unit of the downtime column.")
+    delay_unit: Unit | None = _option("The unit of the delay column.")
+    unit: str | None = _option("The unit of an age or life table, such as h or km.")
+    from_: str | date | None = _option("The first day of observation.")
+    until: str | date | None = _option("The last day of observation.")
+    window: Literal["log", "records"] = _option(
+        "Observe each asset over the whole log, or over its own records.", "log"
+    )
+    where: Mapping[str, Names] = _option("COLUMN=VALUE keeps only those rows or assets.", {})
+    min_outage: Duration | None = _option("Drop failures with a shorter outage, such as 4min.")
+    merge_within: Duration | None = _option(
+        "Make one event of repeat calls this close, such as 1h."
+    )
+    exclude: Names | None = _option("Keyword classes to leave out: external, no-fault-found.")
+    keywords: Mapping[str, Names] = _option("CLASS=WORD,WORD defines a keyword class.", {})
+    group: Names | None = _option("The groups that the next three limits count (default: --by).")
+    min_assets: int | None = _option("Keep groups with at least this many assets.", ge=1)
+    min_failures: int | None = _option("Keep groups with at least this many failures.", ge=1)
+    top: int | None = _option("Keep this many groups, those with most failures.", ge=1)
+    aliases: File = _option("A table that maps locations or old names to assets.")
+    install_dates: File = _option("A table of approximate install dates, such as by manufacturer.")
+    movements: File = _option("A table of part, location and date, for rotable parts.")
+
+    @field_validator("col", "where", "keywords", mode="before")
+    @classmethod
+    def _pairs(cls, value: Any) -> Any:
+        if isinstance(value, Mapping):
+            return {k: str(v) if isinstance(v, int | float) else v for k, v in value.items()}
+        pairs: dict[str, str] = {}
+        for pair in [value] if isinstance(value, str) else value or ():
+            name, equals, rest = (part.strip() for part in str(pair).partition("="))
+            if not equals or not name:
+                raise ValueError("write it as NAME=VALUE")
+            pairs[name] = f"{pairs[name]},{rest}" if name in pairs else rest
+        return pairs
+
+
+def load_toml(path: str | PathLike[str]) -> dict[str, Any]:
+    try:
+        return tomllib.loads(Path(path).read_text(encoding="utf-8-sig"))
+    except FileNotFoundError:
+        raise InputError(f"{path} does not exist. Check the name and the folder.") from None
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+    except (tomllib.TOMLDecodeError, UnicodeError) as error:
+        raise InputError(f"{path} is not valid TOML in UTF-8: {error}.") from None
+
+
+def load_study(path: str | PathLike[str]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """A study file's reading settings, and its sections for the analyses."""
+    study = load_toml(path)
+    if study.pop("format", 1) != 1:
+        raise InputError(f"{path} was written by a newer Wearline. Upgrade to read it.")
+    for written, field in (("columns", "col"), ("from", "from_")):
+        if written in study:
+            study[field] = study.pop(written)
+    for name in _FILES:
+        if isinstance(study.get(name), str):
+            study[name] = Path(path).parent / study[name]
+    own = ReadSettings.model_fields
+    sections = {k: v for k, v in study.items() if isinstance(v, dict) and k not in own}
+    known = [*COMMANDS, "mimic"]
+    for name in sections.keys() - set(known):
+        raise InputError(
+            f"{path}: there is no section [{name}].{suggestion(name, [*known, 'columns'])}"
+        )
+    return {k: v for k, v in study.items() if k not in sections}, sections
+
+
+def study_text(settings: ReadSettings, sections: Mapping[str, Any], folder: Path) -> str:
+    """The study file that repeats these choices from within `folder`."""
+    import tomli_w
+
+    study: dict[str, Any] = {"format": 1}
+    for name, value in settings:
+        if value is None or (
+            name not in _FILES and value == ReadSettings.model_fields[name].default
+        ):
+            continue
+        if name in _FILES:
+            if not isinstance(value, str | PathLike):
+                continue
+            file = Path(value).resolve()
+            inside = file.is_relative_to(folder.resolve())
+            value = (file.relative_to(folder.resolve()) if inside else file).as_posix()
+        study[{"col": "columns", "from_": "from"}.get(name, name)] = value
+    heading = "# How Wearline reads this log. Use it with --config; flags override it.\n"
+    return heading + tomli_w.dumps({**study, **sections})

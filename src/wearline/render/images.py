@@ -1,0 +1,83 @@
+"""Charts as SVG or PNG, drawn without a browser or a network."""
+
+import json
+import re
+import textwrap
+from typing import Any
+
+import vl_convert
+
+from wearline._charts import INK
+from wearline.result import Chart
+
+WIDE, NARROW = 760, 340
+_FONT = "Helvetica, Arial, sans-serif"
+_AXIS = {
+    "labelFontSize": 12,
+    "titleFontSize": 12,
+    "titleFontWeight": "normal",
+    "labelColor": INK,
+    "titleColor": INK,
+}
+_CONFIG = {
+    "font": _FONT,
+    "aria": False,
+    "view": {"stroke": None},
+    "axis": {
+        **_AXIS,
+        "gridColor": "#e8ecef",
+        "domainColor": "#b8c2cc",
+        "tickColor": "#b8c2cc",
+        "labelLimit": 170,
+    },
+    "axisQuantitative": {"tickCount": 6},
+    "axisTemporal": {"tickCount": 6, "grid": False},
+    "axisDiscrete": {"ticks": False, "domain": False, "labelPadding": 6},
+    "legend": {"orient": "top", "labelFontSize": 12, "labelLimit": 150},
+    "text": {"color": INK, "fontSize": 11},
+    "title": {
+        "anchor": "start",
+        "fontSize": 15,
+        "subtitleFontSize": 11,
+        "subtitleColor": "#52606d",
+        "offset": 12,
+    },
+}
+
+
+def is_fixed(chart: Chart) -> bool:
+    return "width" in chart.spec
+
+
+def _spec(chart: Chart, width: int, **more: Any) -> str:
+    spec = {"config": _CONFIG, "background": "white", **chart.spec, **more}
+    if not is_fixed(chart):
+        spec |= {"width": width, "autosize": {"type": "fit-x", "contains": "padding"}}
+    if width == NARROW:
+        legend = {"orient": "top", "labelFontSize": 12, "columns": 2, "labelLimit": 120}
+        spec["config"] = {
+            **_CONFIG,
+            "legend": legend,
+            "axisDiscrete": {"ticks": False, "domain": False, "labelLimit": 100},
+            "axisQuantitative": {"tickCount": 4},
+            "axisTemporal": {"tickCount": 4, "grid": False},
+        }
+    # XML has no way to hold control characters.
+    return re.sub(r"(?<!\\)((?:\\\\)*)\\(?:u00[01][0-9a-f]|[bf])", r"\1 ", json.dumps(spec))
+
+
+def to_svg(chart: Chart, width: int = WIDE) -> str:
+    return vl_convert.vegalite_to_svg(_spec(chart, width), allowed_base_urls=[])
+
+
+def to_image(chart: Chart, suffix: str) -> bytes:
+    """On its own, a chart carries its title and caption."""
+    spec = _spec(
+        chart,
+        WIDE,
+        title={"text": chart.title, "subtitle": textwrap.wrap(chart.caption, 130)},
+        padding=14,
+    )
+    if suffix == ".svg":
+        return vl_convert.vegalite_to_svg(spec, allowed_base_urls=[]).encode()
+    return vl_convert.vegalite_to_png(spec, scale=2, allowed_base_urls=[])

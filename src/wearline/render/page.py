@@ -1,0 +1,86 @@
+"""One offline HTML file. Charts are drawn in advance, so it reads and prints without scripts."""
+
+import base64
+import functools
+import gzip
+import hashlib
+import html
+import json
+from importlib.resources import files
+from typing import Any
+
+import jinja2
+import numpy as np
+from markupsafe import Markup
+
+from wearline.render.cells import shown
+from wearline.render.images import NARROW, is_fixed, to_svg
+from wearline.result import Caveat, DrillDown, Result
+
+_ROWS, _DETAIL_ROWS = 12, 200
+
+
+@functools.cache
+def environment() -> jinja2.Environment:
+    loader = jinja2.PackageLoader("wearline.render", "templates")
+    environment = jinja2.Environment(
+        loader=loader,
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        undefined=jinja2.StrictUndefined,
+    )
+    environment.tests["caveat"] = lambda warning: isinstance(warning, Caveat)
+    environment.globals.update(
+        svg=lambda *chart: Markup(to_svg(*chart)),
+        is_fixed=is_fixed,
+        narrow=NARROW,
+        shown=shown,
+        zip=zip,
+        asset=lambda name: Markup(_asset(name)),
+        rows_shown=lambda view: (
+            _DETAIL_ROWS if view.detail else _ROWS if view.rows.height > 2 * _ROWS else 2 * _ROWS
+        ),
+    )
+    return environment
+
+
+def _asset(name: str) -> str:
+    return files("wearline.render").joinpath("templates", name).read_text(encoding="utf-8")
+
+
+def to_html(result: Result) -> str:
+    pages = _packed(result._drill_down(), result._unit) if result._drill_down else None
+    digest = base64.b64encode(hashlib.sha256(_asset("drill_down.js").encode()).digest()).decode()
+    return (
+        environment()
+        .get_template("page.html")
+        .render(result=result, pages=pages, script_hash=digest)
+    )
+
+
+def to_fragment(result: Result) -> str:
+    """For a notebook: the page in a frame, which keeps its styles apart from the notebook's."""
+    return f'<iframe sandbox="allow-scripts" title="{html.escape(result.title)}" style="width:100%;height:640px;border:0" srcdoc="{html.escape(to_html(result))}"></iframe>'
+
+
+def _packed(pages: DrillDown, unit: str) -> dict[str, str]:
+    """The assets' pages, compressed. The browser unpacks them after the report is on screen."""
+    facts, orders = shown(pages.facts, unit), shown(pages.orders, unit)
+    data: dict[str, Any] = {
+        "facts": [[column.header, column.cells] for column in facts],
+        "orders": [[column.header, column.cells, column.numeric] for column in orders],
+        "orderAsset": pages.orders.rows["index"].to_list(),
+        "curves": pages.curves.to_dict(as_series=False),
+        "bursts": pages.bursts.rows(),
+        "epoch": pages.epoch_ms,
+        "unit": unit,
+        "first": pages.first,
+    }
+    places = np.round(pages.shares * 65535).astype("<u2")
+    blocks = {"data": json.dumps(data, separators=(",", ":")).encode(), "places": places.tobytes()}
+    levels = {"data": 3, "places": 0}
+    return {
+        name: base64.b64encode(gzip.compress(block, levels[name], mtime=0)).decode()
+        for name, block in blocks.items()
+    }

@@ -1,0 +1,1 @@
+"""The main job: chooses and composes the analyses that the data allows."""

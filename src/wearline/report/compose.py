@@ -1,0 +1,97 @@
+"""Show me everything about my log."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+import polars as pl
+
+from wearline._settings import Alpha, By, Confidence, checked
+from wearline._words import number, span
+from wearline.analysis.check import check
+from wearline.analysis.common import require_history
+from wearline.analysis.trend import trend
+from wearline.history.model import History
+from wearline.report import sections
+from wearline.report.drill_down import drill_down
+from wearline.result import Finding, Result
+
+_HEADLINES = 7
+_LEVELS = ("alert", "watch", "good", "note")
+
+
+@checked
+def report(
+    history: History, *, by: By = (), confidence: Confidence = 0.90, alpha: Alpha = 0.05
+) -> Result:
+    """Every analysis that the data allows, with the findings that matter first."""
+    require_history(history)
+    quality = check(history)
+    if not history._failures.height:
+        finding = Finding(
+            "No row counts as a failure inside the observed time, so there is nothing to analyse. Name the work types that are failures with --failure.",
+            "alert",
+        )
+        return replace(combined(history, [quality]), findings=(finding,))
+    assets = trend(history, by=(), confidence=confidence, alpha=alpha)
+    context = sections.Context(history, assets, sections.groupings(history, by), confidence, alpha)
+    parts = [part for build in sections.SECTIONS if (part := build(context))]
+    quality = replace(quality, findings=(*quality.findings, *map(Finding, context.locked)))
+    return replace(
+        combined(history, [*parts, quality]),
+        _figures=_figures(history, assets),
+        _drill_down=partial(drill_down, history, assets),
+    )
+
+
+def combined(history: History, parts: Sequence[Result]) -> Result:
+    """The weightiest findings move to the top, and are not said again below."""
+    ranked = sorted(
+        (
+            (_LEVELS.index(finding.level), place, n, finding)
+            for n, part in enumerate(parts)
+            for place, finding in enumerate(part.findings)
+        ),
+        key=lambda entry: entry[:3],
+    )
+    # A plain note leads only when it is among the first that the main sections have to say.
+    leading = [
+        f
+        for level, place, n, f in ranked
+        if level < 3 or (place < 2 and parts[n].title in sections.LEADING)
+    ]
+    headlines = tuple(dict.fromkeys(leading))[:_HEADLINES]
+    rest = tuple(
+        replace(part, findings=tuple(f for f in part.findings if f not in headlines))
+        for part in parts
+    )
+    return Result(
+        "Reliability report",
+        {name: table for part in parts for name, table in part.tables.items()},
+        headlines,
+        tuple(warning for part in parts for warning in part.warnings),
+        tuple(chart for part in parts for chart in part.charts),
+        _unit=history.unit,
+        _subtitle=history._describe(),
+        _sections=rest,
+    )
+
+
+def _figures(history: History, assets: Result) -> tuple[tuple[str, str], ...]:
+    failures = history.events.select("kind", "downtime", "cost").filter(pl.col("kind") == "failure")
+    figures = [
+        ("Assets", f"{history.assets.height:,}"),
+        ("Failures", f"{failures.height:,}"),
+        (
+            "Average time between an asset's failures",
+            span(assets.tables["fleet"]["mtbf"][0], history.unit),
+        ),
+        ("Assets getting worse", f"{(assets.tables['trend']['verdict'] == 'worsening').sum():,}"),
+    ]
+    if failures["downtime"].count():
+        figures.append(
+            ("Downtime from failures", span(float(failures["downtime"].sum()), history.unit))
+        )
+    if failures["cost"].count():
+        figures.append(("Cost of failures", number(float(failures["cost"].sum()))))
+    return tuple(figures)

@@ -1,0 +1,70 @@
+"""The data behind each asset's own page."""
+
+from datetime import datetime
+
+import polars as pl
+
+from wearline.analysis.common import ASSET, FAILURES
+from wearline.analysis.trend import IMTBF, MTBF, STATISTICS, VERDICT, by_urgency, readable
+from wearline.history.model import History
+from wearline.result import Column, DrillDown, Result, View
+
+# Orders are listed for the assets of most concern, up to this many in all; every asset gets its curve.
+_ORDERS = 20_000
+
+
+def drill_down(history: History, assets: Result) -> DrillDown:
+    table = readable(assets.tables["trend"])
+    attributes = history._attributes.drop(
+        history._columns.get("register_asset", "").split("+"), strict=False
+    )
+    attributes = attributes.select(attributes.columns[:6])
+    facts = table.hstack([column.alias(f"attribute {n}") for n, column in enumerate(attributes)])
+    columns = (
+        ASSET,
+        VERDICT,
+        FAILURES,
+        MTBF,
+        IMTBF,
+        STATISTICS[0],
+        Column("rank", "Rank by failure rate", "count"),
+        *(Column(f"attribute {n}", name) for n, name in enumerate(attributes.columns)),
+    )
+    concern = by_urgency(table.with_row_index())["index"]
+    sizes = history.events["index"].value_counts()
+    load = concern.replace_strict(sizes["index"], sizes["count"], default=0).cum_sum()
+    listed = history.events.filter(pl.col("index").is_in(concern.filter(load <= _ORDERS).implode()))
+    details = (
+        Column("time", "Date", "moment") if history._epoch else Column("age", "Age", "duration"),
+        Column("kind", "Kind"),
+        Column("id", "Order"),
+        Column("cause", "Cause"),
+        Column("component", "Component"),
+        Column("downtime", "Downtime", "duration"),
+        Column("cost", "Cost", "money"),
+        Column("text", "Text"),
+        Column("row", "Row"),
+    )
+    clock, changes = history._on_clock, assets.tables["changes"].filter(kind="burst")
+    hours = pl.col("start", "end")
+    hours = (hours - pl.lit(history._epoch)).dt.total_seconds() / 3600 if history._epoch else hours
+    return DrillDown(
+        View("", facts, columns),
+        pl.DataFrame(
+            {
+                "start": clock.start,
+                "stop": clock.stop,
+                "offset": history._offset,
+                "failures": clock.counts,
+            }
+        ).with_columns(
+            beta=table.select(pl.when(pl.col("verdict") != "too few").then("beta")).to_series()
+        ),
+        clock.share,
+        View("", listed, tuple(column for column in details if listed[column.name].count())),
+        changes.select("asset", hours),
+        None
+        if history._epoch is None
+        else (history._epoch - datetime(1970, 1, 1)).total_seconds() * 1000,
+        int(concern[0]),
+    )

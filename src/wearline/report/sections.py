@@ -1,0 +1,206 @@
+"""The report's sections, in order. Each returns nothing where the data does not allow it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import polars as pl
+
+from wearline import _charts as charts
+from wearline._settings import Names, duration
+from wearline._words import number, shorten
+from wearline.analysis.common import ASSET, FAILURES, answer, per_year, times
+from wearline.analysis.monitor import FOUR_WEEKS, watch
+from wearline.analysis.pareto import pareto
+from wearline.analysis.trend import VERDICT, by_urgency, trend
+from wearline.history.groups import columns_of, find, natural_groups
+from wearline.history.model import History
+from wearline.result import Column, Finding, Result, View
+
+LEADING = ("Trend", "Bad actors")
+_WATCHED = 200
+
+
+@dataclass(frozen=True)
+class Context:
+    """`assets` is the trend by asset. `locked` collects what would unlock the missing sections."""
+
+    history: History
+    assets: Result
+    groups: list[str]
+    confidence: float
+    alpha: float
+    locked: list[str] = field(default_factory=list)
+
+
+def groupings(history: History, by: Names) -> list[str]:
+    return [find(history, name)[0] for name in columns_of(history, by)] or natural_groups(history)[
+        :3
+    ]
+
+
+def joined(title: str, parts: Sequence[Result], suffixes: Sequence[str]) -> Result:
+    """Several results as one section, with each one's tables named by its suffix."""
+    return replace(
+        parts[0],
+        title=title,
+        tables={
+            name + suffix: table
+            for part, suffix in zip(parts, suffixes, strict=True)
+            for name, table in part.tables.items()
+        },
+        findings=tuple(dict.fromkeys(f for part in parts for f in part.findings)),
+        charts=tuple(chart for part in parts for chart in part.charts),
+        warnings=tuple(warning for part in parts for warning in part.warnings),
+        _views=tuple(view for part in parts for view in part._views),
+    )
+
+
+def below(result: Result) -> Result:
+    """The same result with its tables one click below."""
+    return replace(result, _views=tuple(replace(view, detail=True) for view in result._views))
+
+
+def front_panel(context: Context) -> Result | None:
+    history = context.history
+    stated = dict(history._sections.get("monitor", {}))
+    whole = history._span[1]
+    length = (
+        FOUR_WEEKS if history._epoch or 6 < whole / FOUR_WEEKS < 200 else float(f"{whole / 13:.2g}")
+    )
+    length = 168.0 if history._epoch and whole < 4 * FOUR_WEEKS else length
+    length = duration(stated.pop("period", length), "period", history.unit)
+    if whole < 2 * length:
+        context.locked.append("The front panel needs a log that covers at least two periods.")
+        return None
+    concern = (
+        by_urgency(context.assets.tables["trend"].with_row_index())["index"]
+        .head(_WATCHED)
+        .to_numpy()
+        .astype(np.intp)
+    )
+    return watch(
+        history,
+        concern,
+        stated.pop("by", None),
+        length,
+        **{"alpha": context.alpha, **stated},
+        recent=None if "at" in stated else 14,
+    )
+
+
+def trends(context: Context) -> Result:
+    return context.assets
+
+
+def bad_actors(context: Context) -> Result | None:
+    history = context.history
+    if history.assets.height < 2:
+        return None
+    totals = pareto(history, by="asset", measure="failures")
+    phrase, size = per_year(history)
+    table = (
+        context.assets.tables["trend"]
+        .sort("rank")
+        .drop_nulls("shrunk_rate")
+        .join(
+            totals.tables["pareto"].select("downtime", "cost", "delay", asset="group"),
+            on="asset",
+            how="left",
+            maintain_order="left",
+        )
+        .with_columns(rate=pl.col("shrunk_rate") * size)
+    )
+    top = table.head(12)
+    average = size / context.assets.tables["fleet"]["mtbf"][0]
+    first = top.row(0, named=True)
+    clear = (
+        first["rate_ratio_p"] is not None
+        and first["rate_ratio_p"] * table.height < context.alpha
+        and first["rate"] > average
+    )
+    finding = Finding(
+        f"{shorten(first['asset'])} has the highest failure rate: about {number(first['rate'], 2)} {phrase}, {times(first['rate'] / average)} the fleet's average."
+        if clear
+        else "No asset's failure rate stands out from the rest by more than chance.",
+        "watch" if clear else "note",
+        (first["asset"],) if clear else (),
+    )
+    amounts = [c for c in totals._views[0].columns if c.kind in ("duration", "money")]
+    note = "Each rate is pulled toward that of similar assets, so that two failures in a short life do not top the list."
+    bars = top.select(
+        name="asset", value="rate", label=pl.Series([number(rate, 2) for rate in top["rate"]])
+    )
+    return answer(
+        history,
+        "Bad actors",
+        totals.tables,
+        [finding, *totals.findings],
+        [
+            View(
+                "Assets by failure rate",
+                table,
+                (
+                    ASSET,
+                    Column("rate", f"Failures {phrase}", "number"),
+                    FAILURES,
+                    *amounts,
+                    VERDICT,
+                ),
+                detail=True,
+            )
+        ],
+        [
+            charts.bars("The highest failure rates", bars, f"Failures {phrase}", note),
+            *totals.charts[1:],
+        ],
+    )
+
+
+def causes(context: Context) -> Result | None:
+    history = context.history
+    failures = history._failures
+    roles = [role for role in ("cause", "component") if failures[role].count()]
+    if not roles and failures["work_type"].n_unique() > 1:
+        roles = ["kind"]
+    if not roles:
+        context.locked.append("Causes need a column of causes or components: --col cause=COLUMN.")
+        return None
+    parts = [below(pareto(history, by=role, measure="failures")) for role in roles]
+    parts[1:] = [
+        replace(part, charts=part.charts[:1], findings=part.findings[:1]) for part in parts[1:]
+    ]
+    return joined("Causes", parts, [f"_by_{role}" for role in roles])
+
+
+def groups(context: Context) -> Result | None:
+    if not context.groups:
+        context.locked.append(
+            "Comparing lines or makes needs a register (--assets FILE), or a column to group by (--by COLUMN)."
+        )
+        return None
+    parts = []
+    for name in context.groups:
+        part = trend(context.history, by=[name], confidence=context.confidence, alpha=context.alpha)
+        own = tuple(f for f in part.findings if f not in context.assets.findings)
+        parts.append(
+            below(
+                replace(
+                    part,
+                    tables={"trend": part.tables["trend"]},
+                    findings=own,
+                    charts=part.charts[:-1],
+                    _views=part._views[:1],
+                )
+            )
+        )
+    return joined("Groups", parts, [f"_by_{name}" for name in context.groups])
+
+
+SECTIONS: tuple[Callable[[Context], Result | None], ...] = (
+    front_panel,
+    trends,
+    bad_actors,
+    causes,
+    groups,
+)
