@@ -20,5 +20,6 @@ def write_whole(path: Path, data: bytes) -> None:
         ) from None
     except OSError as error:
         raise InputError(
-            f"{path} cannot be written: {error.strerror}. If it is open in another program, close it."
+            f"{path} cannot be written: {error.strerror}. If it is open in another program, close "
+            "it."
         ) from None

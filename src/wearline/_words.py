@@ -4,6 +4,7 @@ import difflib
 import math
 from collections.abc import Iterable, Sequence
 from datetime import date
+from typing import SupportsFloat
 
 HOURS = {"s": 1 / 3600, "min": 1 / 60, "h": 1.0, "d": 24.0, "w": 168.0, "mo": 730.0, "y": 8760.0}
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
@@ -22,7 +23,8 @@ def number(value: float, digits: int = 3) -> str:
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
-def percent(share: float) -> str:
+def percent(part: SupportsFloat) -> str:
+    share = float(part)
     if 0 < share < 0.001:
         return "under 0.1%"
     if 0.999 < share < 1:
@@ -35,7 +37,7 @@ def fitting_unit(hours: float) -> tuple[str, float]:
     size = abs(hours)
     if 0 < size < 1:
         return "min", 1 / 60
-    if size < 240:
+    if size < 200:
         return "h", 1.0
     return ("days", 24.0) if size < 2 * 8760 else ("years", 8760.0)
 
@@ -45,7 +47,7 @@ def span(value: float, unit: str, like: float | None = None) -> str:
     if not math.isfinite(value):
         return "unbounded"
     if unit != "h":
-        return f"{number(value)} {unit}".rstrip()
+        return f"{number(value)} {unit or 'time units'}"
     name, size = fitting_unit(value if like is None else like)
     shown = value / size
     return f"{number(shown, 3 if shown >= 100 else 2)} {name}"
@@ -56,8 +58,8 @@ def day(moment: date) -> str:
     return f"{moment.day} {_MONTHS[moment.month - 1]} {moment.year}"
 
 
-def count(n: float, noun: str, plural: str | None = None) -> str:
-    return f"{n:,.0f} {noun if n == 1 else plural or noun + 's'}"
+def count(n: SupportsFloat, noun: str, plural: str | None = None) -> str:
+    return f"{float(n):,.0f} {noun if n == 1 else plural or noun + 's'}"
 
 
 def listing(items: Iterable[object], most: int = 5, total: int | None = None) -> str:

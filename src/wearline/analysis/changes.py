@@ -41,7 +41,9 @@ def special_causes(history: History, assets: Trends, alpha: float) -> dict[str, 
         _from=opens,
         _to=closes,
     ).with_columns(
-        kind=pl.when(pl.Series(found.stop >= seen.stop[found.window]))
+        kind=pl.when(
+            pl.Series(found.stop >= seen.stop[found.window] - 0.03 * (found.stop - found.start))
+        )
         .then(
             pl.Series(
                 np.where(found.rate_ratio > 1, "step up", "step down").tolist(), dtype=pl.String

@@ -108,15 +108,18 @@ def advice(history: History) -> list[Finding]:
     tips = []
     if history.assets["installed"].is_null().any():
         tips.append(
-            "Record install dates in the register (--assets). Without them a trend describes this period, not wear with age."
+            "Record install dates in the register (--assets). Without them a trend describes this "
+            "period, not wear with age."
         )
     if any(word in history._columns.get("asset", "").lower() for word in ("loc", "platz", "tplnr")):
         tips.append(
-            "Record asset numbers rather than locations. A swapped machine now inherits the history of the one before it."
+            "Record asset numbers rather than locations. A swapped machine now inherits the "
+            "history of the one before it."
         )
     if (history.events["time"].dt.time().head(5000).n_unique()) == 1:
         tips.append(
-            "Record the time of each failure, not only its date, so that repeat calls can be told from new failures."
+            "Record the time of each failure, not only its date, so that repeat calls can be told "
+            "from new failures."
         )
     if not history._has("downtime"):
         tips.append(
@@ -124,6 +127,7 @@ def advice(history: History) -> list[Finding]:
         )
     if not (history._has("cause") or history._has("component")):
         tips.append(
-            "Record a cause or a component for each failure, from a short list. That shows why assets fail."
+            "Record a cause or a component for each failure, from a short list. That shows why "
+            "assets fail."
         )
     return [Finding(tip) for tip in tips]

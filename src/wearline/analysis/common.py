@@ -42,7 +42,8 @@ def answer(
 def require_history(history: object) -> None:
     if not isinstance(history, History):
         raise InputError(
-            f"Expected a History, not {type(history).__name__}. Call wearline.read(...) on it first."
+            f"Expected a History, not {type(history).__name__}. Call wearline.read(...) on it "
+            "first."
         )
 
 
@@ -75,7 +76,7 @@ def time_axis(history: History, field: str) -> charts.Spec:
 def stretch(history: History, start: float, stop: float) -> str:
     """A stretch of the clock in words: dates, or weeks for an age table in hours."""
     if history._epoch is None and history.unit == "h" and stop - start > 336:
-        return f"in weeks {start // 168 + 1:.0f} to {np.ceil(stop / 168):.0f}"
+        return f"in weeks {np.floor(start / 168 + 1.01):.0f} to {stop / 168:.0f}"
     first, last = history._when(start), history._when(stop - 1e-6)
     return f"on {first}" if first == last else f"from {first} to {last.removeprefix('age ')}"
 

@@ -16,7 +16,7 @@ class Block(BaseModel):
     model_config = STRICT
     name: str
     members: Sequence[str] = Field(min_length=1)
-    need: int = Field(1, ge=1)
+    need: int = Field(default=1, ge=1)
 
 
 class Layout(BaseModel):
@@ -48,6 +48,7 @@ def stated_layout(history: History) -> Layout:
     for block in layout.blocks:
         if block.need > len(block.members):
             raise InputError(
-                f'[mimic]: block "{block.name}" needs {block.need} of only {len(block.members)} members.'
+                f'[mimic]: block "{block.name}" needs {block.need} of only {len(block.members)} '
+                "members."
             )
     return layout

@@ -45,7 +45,9 @@ def monitor(
     ] = "incmtbf",
     alpha: Alpha = 0.05,
 ) -> Result:
-    """The MTBF of each asset and area on three time scales, as a front panel and a process mimic."""
+    """The MTBF of each asset and area on three time scales, as a front panel
+    and a process mimic.
+    """
     require_history(history)
     history._need_failures()
     length = duration(period, "period", history.unit)
@@ -65,13 +67,16 @@ def watch(
     alpha: float = 0.05,
     recent: int | None = None,
 ) -> Result:
-    """Monitor these assets, in order of concern, and every area; `recent` keeps the last periods."""
+    """Monitor these assets, in order of concern, and every area; `recent` keeps
+    the last periods.
+    """
     step("Monitoring periods")
     first, last = 0.0, history._span[1]
     periods = max(int(np.ceil((last - first) / length - 1e-9)), 1)
     if periods * len(assets) > _MOST_CELLS or periods > 20_000:
         raise InputError(
-            f"--period gives {periods:,} periods for {count(len(assets), 'asset')}. Choose a longer one, or narrow the log with --from."
+            f"--period gives {periods:,} periods for {count(len(assets), 'asset')}. Choose a "
+            "longer one, or narrow the log with --from."
         )
     finished = max(int((last - first) / length + 1e-9), 1)
     if at is not None and at > periods:
@@ -137,7 +142,7 @@ def watch(
         history,
         "Front panel",
         {"monitor": table, "areas": areas},
-        _findings(table, areas, at, when, alpha),
+        _findings(table, areas, at, when) + ([] if recent else _lapses(table, at, alpha)),
         [View(f"Period {at}, {when}", now, columns, detail=recent is not None)],
         [
             panel.front_panel(history, everything, shown, at + (at == finished), length, threshold),
@@ -157,7 +162,8 @@ def _areas(history: History, levels: list[str]) -> list[tuple[str, pl.Series, Re
         )
         if keys is None:
             raise InputError(
-                f'--by: "{levels[depth - 1]}" changes from order to order, so it is no level of a hierarchy.'
+                f'--by: "{levels[depth - 1]}" changes from order to order, so it is no level of a '
+                "hierarchy."
             )
         distinct, group = numbered(keys)
         window = group[clock.window]
@@ -229,18 +235,17 @@ def _table(
     )
 
 
-def _findings(
-    table: pl.DataFrame, areas: pl.DataFrame, at: int, when: str, alpha: float
-) -> list[Finding]:
+def _findings(table: pl.DataFrame, areas: pl.DataFrame, at: int, when: str) -> list[Finding]:
     findings = []
     for row in areas.filter(area=FLEET, period=at).iter_rows(named=True):
         verdict = {"high": "more than chance explains", "low": "fewer than chance explains"}.get(
-            row["unusual"], "within the usual spread"
+            row["unusual"], "a difference that its usual swings can explain"
         )
         findings.append(
             Finding(
-                f"In period {at}, {when}, the fleet had {count(row['failures'], 'failure')} where its trend expects "
-                f"{number(row['expected'], 2)}: {verdict if row['finished'] else 'the period is unfinished'}.",
+                f"In period {at}, {when}, the fleet had {count(row['failures'], 'failure')} where "
+                f"its trend expects {number(row['expected'], 2)}: "
+                f"{verdict if row['finished'] else 'the period is unfinished'}.",
                 "watch" if row["unusual"] == "high" else "note",
             )
         )
@@ -257,6 +262,11 @@ def _findings(
                 tuple(high["asset"]),
             )
         )
+    return findings
+
+
+def _lapses(table: pl.DataFrame, at: int, alpha: float) -> list[Finding]:
+    findings = []
     tested = table.filter(pl.col("period") <= at).drop_nulls("fits")
     lapsed = (
         tested.group_by("asset", maintain_order=True)
@@ -266,7 +276,8 @@ def _findings(
     for asset, since, _ in lapsed.sort("p").head(2).rows():
         findings.append(
             Finding(
-                f"One smooth trend stopped describing {shorten(asset)} in period {since}. Look for what changed then.",
+                f"One smooth trend stopped describing {shorten(asset)} in period {since}. Look "
+                "for what changed then.",
                 assets=(asset,),
             )
         )

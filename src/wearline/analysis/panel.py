@@ -46,8 +46,8 @@ class Drawing:
         x, y = (
             {"field": name, "type": "quantitative", "scale": None, "axis": None} for name in "xy"
         )
-        ends = {"x": x, "y": y, "x2": {"field": "x2"}, "y2": {"field": "y2"}}
-        paint = {
+        ends: dict[str, Any] = {"x": x, "y": y, "x2": {"field": "x2"}, "y2": {"field": "y2"}}
+        paint: dict[str, Any] = {
             channel: {"field": name, "type": "nominal", "scale": None}
             for channel, name in (("fill", "fill"), ("stroke", "edge"))
         }
@@ -83,6 +83,8 @@ def front_panel(
     periods = cells.select("period", "end").unique().sort("period").rows()
     column = {period: _LABEL + _CELL * n for n, (period, _) in enumerate(periods)}
     drawing, y = Drawing(), 30
+    # The assets share a unit; the first row may be the whole fleet, which fails far more often.
+    usual = cells.filter(pl.col("asset").is_in(names[1:] or names))["tmtbf"].to_numpy().mean()
     drawing.text(0, 6, "Period", "left")
     drawing.text(0, 20, "ending", "left")
     for period, end in periods:
@@ -94,7 +96,9 @@ def front_panel(
         if own.is_empty():
             continue
         unit, size = (
-            fitting_unit(own["tmtbf"].to_numpy().mean())
+            fitting_unit(
+                usual if name != names[0] or len(names) == 1 else own["tmtbf"].to_numpy().mean()
+            )
             if history.unit == "h"
             else (history.unit, 1.0)
         )
@@ -135,10 +139,11 @@ def front_panel(
                 )
             y += _ROW
     caption = (
-        f"Periods of {span(length, history.unit)}. Higher is better: ▲ green and ▼ red moved over {percent(threshold).replace('.0', '')} from the "
-        "period before. Short-term is that period alone, and chance moves it often; a black outline marks a count that is "
-        "really out of line. Medium-term is the trend up to then; an amber outline means that it no longer fits. "
-        "Long-term is the trend of the whole record. A white column is unfinished."
+        f"Periods of {span(length, history.unit)}. Higher is better: ▲ green and ▼ red moved over "
+        f"{percent(threshold).replace('.0', '')} from the period before. Short-term is that "
+        "period alone, and chance moves it often; a black outline marks a count that is really "
+        "out of line. Medium-term is the trend up to then; an amber outline means that it no "
+        "longer fits. Long-term is the trend of the whole record. A white column is unfinished."
     )
     return drawing.chart(
         "Mean time between failures, period by period", _LABEL + _CELL * len(periods), y, caption
@@ -190,5 +195,8 @@ def mimic(
                     )
             y += max(len(block.members) for block in blocks) * (_TALL + 4) + 14
     width = min(max(len(layout.process), len(layout.support)), _ACROSS) * (_BOX + _GAP) - _GAP
-    caption = f"{SCALES[measure]} MTBF {when}, coloured as on the front panel. An area fails when any of its assets does."
+    caption = (
+        f"{SCALES[measure]} MTBF {when}, coloured as on the front panel. An area fails when any "
+        "of its assets does."
+    )
     return drawing.chart("Process mimic", width, y - 14, caption)

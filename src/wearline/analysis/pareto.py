@@ -49,7 +49,8 @@ def pareto(
     )
     if not table[measure].sum() > 0:
         raise InputError(
-            f"--measure: the failures have no {measure}. Name its column with --col {measure}=COLUMN."
+            f"--measure: the failures have no {measure}. Name its column with --col "
+            f"{measure}=COLUMN."
         )
     share = pl.col(measure) / pl.col(measure).sum()
     table = table.sort(measure, "group", descending=[True, False], nulls_last=True).with_columns(
@@ -93,7 +94,8 @@ def _findings(history: History, table: pl.DataFrame, what: str, measure: str) ->
     if known.height < 2:
         return [
             Finding(
-                f"All {count(table['failures'].sum(), 'failure')} with a known {what} have the same one."
+                f"All {count(table['failures'].sum(), 'failure')} with a known {what} have the "
+                "same one."
             )
         ]
     top = known.head(min(3, max(known.height // 3, 1)))
@@ -101,9 +103,15 @@ def _findings(history: History, table: pl.DataFrame, what: str, measure: str) ->
         f"{shorten(name, 40)} ({percent(share)})"
         for name, share in top.select("group", "share").rows()
     ]
-    text = f"By {what}, the largest {'shares' if top.height > 1 else 'share'} of {measure}: {listing(names)}."
+    text = (
+        f"By {what}, the largest {'shares' if top.height > 1 else 'share'} of {measure}: "
+        f"{listing(names)}."
+    )
     if table.height >= 20:
-        text += f" Half comes from {(table['cumulative_share'] < 0.5).sum() + 1:,} of the {table.height:,}."
+        text += (
+            f" Half comes from {(table['cumulative_share'] < 0.5).sum() + 1:,} of the "
+            f"{table.height:,}."
+        )
     findings = [Finding(text, assets=tuple(top["group"]) if what == "asset" else ())]
     for name in ("downtime", "cost"):
         worst = known.drop_nulls(name).sort(name, "group", descending=[True, False]).head(1)
@@ -163,7 +171,10 @@ def _jack_knife(history: History, table: pl.DataFrame, what: str) -> Chart | Non
         charts.layer(
             "text", {"dy": -9, "limit": 130}, _apart(points), x=x, y=y, text={"field": "group"}
         ),
-        caption="The dashed lines are the averages. Right of them, prevent failures; above them, speed up repairs."
+        caption=(
+            "The dashed lines are the averages. Right of them, prevent failures; above them, "
+            "speed up repairs."
+        )
         + (" Only the 300 with most downtime are drawn." if timed.height > 300 else ""),
         height=300,
     )

@@ -153,11 +153,14 @@ def _views(
 ) -> list[View]:
     table = by_urgency(readable(tables["trend"]))
     sizes = () if label is ASSET else (Column("assets", "Assets", "count"),)
-    note = f"MTBF is the mean time between one asset's failures. Brackets hold {confidence:.0%} bounds."
+    note = (
+        f"MTBF is the mean time between one asset's failures. Brackets hold {confidence:.0%} "
+        "bounds."
+    )
     when = (Column("start", "From", "moment"), Column("end", "To", "moment"))
     return [
         View(
-            f"Trend by {label.label.lower() if label is ASSET else label.label}",
+            f"Trend by {label.label.lower()}",
             table,
             (label, *sizes, FAILURES, MTBF, IMTBF, VERDICT),
             note=note,
@@ -180,7 +183,10 @@ def _views(
             table,
             (label, *STATISTICS),
             detail=True,
-            note="β over 1 means a rising rate. A small fit p means that the power law does not describe the record.",
+            note=(
+                "β over 1 means a rising rate. A small fit p means that the power law does not "
+                "describe the record."
+            ),
         ),
     ]
 
@@ -191,12 +197,14 @@ def _warnings(history: History, assets: Trends) -> list[str]:
     if history._epoch is not None and undated:
         whose = "" if undated == history.assets.height else f" for {undated:,} of the assets"
         warnings.append(
-            f"With no install date{whose}, age counts from the start of observation, so β describes this period rather than wear."
+            f"With no install date{whose}, age counts from the start of observation, so β "
+            "describes this period rather than wear."
         )
     if assets.clustering.fleet > 1.5:
         advice = " --merge-within makes one event of repeat calls." if history._epoch else ""
         warnings.append(
-            f"Failures come in clusters (φ = {number(assets.clustering.fleet, 2)}). The verdicts allow for that. The bounds on β "
-            f"and MTBF do not, and should be about {number(assets.clustering.fleet**0.5, 2)} times as wide.{advice}"
+            f"Failures come in clusters (φ = {number(assets.clustering.fleet, 2)}). The verdicts "
+            "allow for that. The bounds on β and MTBF do not, and should be about "
+            f"{number(assets.clustering.fleet**0.5, 2)} times as wide.{advice}"
         )
     return warnings

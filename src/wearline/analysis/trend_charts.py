@@ -19,7 +19,8 @@ def cumulative(
 ) -> Chart | None:
     """The running count of the first assets in `ranked`, with their fitted curves and bursts."""
     names = ranked.filter(pl.col("failures") > 0)["asset"].head(_CURVES).to_list()
-    clock, steps, curves, bursts = history._on_clock, [], [], []
+    clock, steps, curves = history._on_clock, [], []
+    bursts: list[pl.DataFrame] = []
     for name in names:
         index = history.assets["asset"].index_of(name) or 0
         start, stop, offset = clock.start[index], clock.stop[index], history._offset[index]

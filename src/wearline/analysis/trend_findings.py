@@ -17,7 +17,10 @@ _NAMED = 3
 
 
 def _halves(row: Row) -> str:
-    return f"{count(row['second_half'], 'failure')} in the second half of the record against {row['first_half']:,} in the first"
+    return (
+        f"{count(row['second_half'], 'failure')} in the second half of the record against "
+        f"{row['first_half']:,} in the first"
+    )
 
 
 def _halves_agree(row: Row) -> bool:
@@ -43,13 +46,17 @@ def for_fleet(history: History, fleet: pl.DataFrame) -> list[Finding]:
 
 
 def _now(history: History, row: Row, alpha: float) -> str:
-    """The fitted curve speaks only where it fits, and points the same way as the verdict."""
+    """The fitted curve speaks only where it is sharp, and points the same way as the verdict."""
     worse = row["verdict"].endswith("worsening")
-    if row["imtbf"] is None or (row["imtbf"] < row["mtbf"]) != worse:
+    vague = not row["imtbf_upper"] or row["imtbf_upper"] > 8 * row["imtbf_lower"]
+    if vague or (row["imtbf"] < row["mtbf"]) != worse:
         return f"it had {_halves(row)}"
     like = min(row["imtbf"], row["mtbf"])
     rough = "roughly " if (row["cvm_p"] or 1) < alpha else ""
-    return f"it now fails {rough}{every(history, row['imtbf'], like)}, against {span(row['mtbf'], history.unit, like)} on average"
+    return (
+        f"it now fails {rough}{every(history, row['imtbf'], like)}, against "
+        f"{span(row['mtbf'], history.unit, like)} on average"
+    )
 
 
 def _change(history: History, change: Row) -> str:
@@ -60,15 +67,20 @@ def _change(history: History, change: Row) -> str:
     if change["rate_ratio"] is None:
         return f"had all its {failures} {when}"
     if change["kind"] == "step up":
-        return f"has failed {times(change['rate_ratio'])} as often since {history._when(change['_from'])}"
-    return f"had a burst of {failures} {when}, {times(change['rate_ratio'])} its rate around then"
+        return (
+            f"has failed {times(change['rate_ratio'])} as often since "
+            f"{history._when(change['_from'])}"
+        )
+    return f"had a burst of {failures} {when}, {times(change['rate_ratio'])} its usual rate"
 
 
 def for_assets(
     history: History, table: pl.DataFrame, changes: pl.DataFrame, alpha: float
 ) -> list[Finding]:
+    brief = pl.col("_to") - pl.col("_from") < 0.2 * (history._span[1] - history._span[0])
+    telling = pl.col("rate_ratio").is_not_null() | brief
     bursts = (
-        changes.filter(pl.col("kind").is_in(["burst", "step up"]))
+        changes.filter(pl.col("kind").is_in(["burst", "step up"]) & telling)
         .sort("p")
         .unique("asset", keep="first", maintain_order=True)
     )
@@ -91,9 +103,15 @@ def for_assets(
         if rows.height > _NAMED or (
             rows.height > 1 and verdict != "worsening" and table.height > _NAMED
         ):
-            text = f"{count(rows.height, 'asset')} {many}: {listing(map(shorten, names[:6]), 6, len(names))}."
+            text = (
+                f"{count(rows.height, 'asset')} {many}: "
+                f"{listing(map(shorten, names[:6]), 6, len(names))}."
+            )
             if verdict == "worsening":
-                text += f" The worst is {shorten(names[0])}: {_now(history, rows.row(0, named=True), alpha)}."
+                text += (
+                    f" The worst is {shorten(names[0])}: "
+                    f"{_now(history, rows.row(0, named=True), alpha)}."
+                )
             findings.append(Finding(text, level, names))
             continue
         for row in rows.iter_rows(named=True):
@@ -153,7 +171,8 @@ def for_groups(history: History, table: pl.DataFrame, what: str, alpha: float) -
             more = f" So are {len(rows) - _NAMED:,} more." if place == _NAMED < len(rows) else ""
             findings.append(
                 Finding(
-                    f"{shorten(row['group'])} ({what}) is failing {way} often: {_halves(row)}.{more}",
+                    f"{shorten(row['group'])} ({what}) is failing {way} often: "
+                    f"{_halves(row)}.{more}",
                     level,
                 )
             )
@@ -168,8 +187,9 @@ def for_groups(history: History, table: pl.DataFrame, what: str, alpha: float) -
         for row in higher.head(1).iter_rows(named=True):
             findings.append(
                 Finding(
-                    f"Assets with {what} {shorten(row['group'])} fail {times(row['rate_ratio'])} as often as the rest "
-                    f"({number(row['rate_ratio_lower'], 2)} to {number(row['rate_ratio_upper'], 2)}). Duty, age or site may explain it.",
+                    f"Assets with {what} {shorten(row['group'])} fail {times(row['rate_ratio'])} "
+                    f"as often as the rest ({number(row['rate_ratio_lower'], 2)} to "
+                    f"{number(row['rate_ratio_upper'], 2)}). Duty, age or site may explain it.",
                     "watch",
                 )
             )
@@ -180,7 +200,8 @@ def for_groups(history: History, table: pl.DataFrame, what: str, alpha: float) -
         )
         findings.append(
             Finding(
-                f"β is over 1 in {percent(above)} of {fitted.height:,} groups, and could be in {percent(perhaps)}."
+                f"β is over 1 in {percent(above)} of {fitted.height:,} groups, and could be in "
+                f"{percent(perhaps)}."
             )
         )
     return findings
@@ -198,8 +219,8 @@ def against_quotes(history: History, table: pl.DataFrame, label: str) -> list[Fi
     )
     return [
         Finding(
-            f"{shorten(row[label])} fails {times(row['quoted_ratio'])} as often as the maker's quoted MTBF of "
-            f"{span(row['quoted_mtbf'], history.unit)} implies.{more}",
+            f"{shorten(row[label])} fails {times(row['quoted_ratio'])} as often as the maker's "
+            f"quoted MTBF of {span(row['quoted_mtbf'], history.unit)} implies.{more}",
             assets=(row[label],) if label == "asset" else (),
         )
     ]

@@ -22,12 +22,16 @@ def _alternatives(annotation: Any) -> list[Any]:
     return [] if annotation is NoneType else [annotation]
 
 
+def _origins(field: FieldInfo) -> list[Any]:
+    return [get_origin(kind) for kind in _alternatives(field.annotation)]
+
+
 def is_list(field: FieldInfo) -> bool:
-    return Sequence in map(get_origin, _alternatives(field.annotation))
+    return Sequence in _origins(field)
 
 
 def is_file(field: FieldInfo) -> bool:
-    return "FILE" in field.metadata or PathLike in map(get_origin, _alternatives(field.annotation))
+    return "FILE" in field.metadata or PathLike in _origins(field)
 
 
 def parameter(name: str, annotation: Any, default: Any = None) -> inspect.Parameter:
@@ -41,7 +45,7 @@ def options(model: type[BaseModel], panel: str) -> list[inspect.Parameter]:
     parameters = []
     for name, field in model.model_fields.items():
         kinds = _alternatives(field.annotation)
-        origins = [get_origin(kind) for kind in kinds]
+        origins = _origins(field)
         kind: Any = str
         if kinds == [bool]:
             kind, placeholder = bool, None

@@ -87,7 +87,8 @@ def _refuse(table: Table, rows: pl.Series, values: pl.Series, message: str) -> N
     if len(bad):
         value = values[bad[0]]
         raise InputError(
-            f"{table.where(bad[0])}: {message.format('' if value is None else value)}. Correct that row."
+            f"{table.where(bad[0])}: {message.format('' if value is None else value)}. Correct "
+            "that row."
         )
 
 

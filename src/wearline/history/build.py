@@ -228,7 +228,8 @@ def _readers(
         except NoDatesError as error:
             refusals.append(error)
             notes.append(
-                f"Skipped {table.name}, which has no dated orders. If it is the register, pass it with --assets."
+                f"Skipped {table.name}, which has no dated orders. If it is the register, pass it "
+                "with --assets."
             )
     if not readers:
         raise refusals[0]
@@ -253,7 +254,8 @@ def _named(orders: pl.DataFrame, settings: ReadSettings, notes: list[str]) -> pl
     odd = usual.filter(pl.col("asset") != pl.col("usual"))
     if odd.height:
         notes.append(
-            f'Names that differ only in case are one asset, such as "{odd["asset"][0]}" and "{odd["usual"][0]}".'
+            f'Names that differ only in case are one asset, such as "{odd["asset"][0]}" and '
+            f'"{odd["usual"][0]}".'
         )
         asset = asset.replace(odd["asset"], odd["usual"])
     if orders["site"].drop_nulls().n_unique() > 1:
@@ -270,7 +272,8 @@ def _log_window(
         stated = parse_moment(settings.from_, "--from", order)
         if first - stated > slack:
             notes.append(
-                f"--from is well before the first record, {first:%Y-%m-%d}. That time counts as free of failures."
+                f"--from is well before the first record, {first:%Y-%m-%d}. That time counts as "
+                "free of failures."
             )
         first = stated
         funnel.drop("before --from", pl.col("time") < first)
@@ -278,7 +281,8 @@ def _log_window(
         stated = parse_moment(settings.until, "--until", order, end_of_day=True)
         if stated - last > slack:
             notes.append(
-                f"--until is well after the last record, {last:%Y-%m-%d}. That time counts as free of failures."
+                f"--until is well after the last record, {last:%Y-%m-%d}. That time counts as "
+                "free of failures."
             )
         last = stated
         funnel.drop("after --until", pl.col("time") >= last)

@@ -60,9 +60,11 @@ def find(history: History, wanted: str, option: str = "--by") -> tuple[str, pl.S
         place = "the log or the register" if history._attributes.width else history._name
         find_column(wanted, list(dict.fromkeys(known)), option, place)
         raise AssertionError("unreachable")
+    roles = ("cause", "component", "kind", "status")
+    if name in (*roles, *map(history._columns.get, roles)):
+        return name, values, False
     pairs = pl.DataFrame({"index": history.events["index"], "value": values}).drop_nulls().unique()
-    of_events = [history._columns.get(role) for role in ("cause", "component", "kind", "status")]
-    if name in (*of_events, "cause", "component", "kind") or pairs["index"].is_duplicated().any():
+    if pairs["index"].is_duplicated().any():
         return name, values, False
     blank = pl.Series([None], dtype=pl.String).new_from_index(0, history.assets.height)
     return name, blank.scatter(pairs["index"], pairs["value"]) if pairs.height else blank, True

@@ -107,7 +107,8 @@ def kind_warnings(events: pl.DataFrame, settings: ReadSettings, has_kind: bool) 
         warnings.append(
             Caveat(
                 "No column says what kind of work each row is, so every row counts as a failure. "
-                'If some are not, name the column and its failures: --col kind=COLUMN --failure "A,B".'
+                "If some are not, name the column and its failures: --col kind=COLUMN --failure "
+                '"A,B".'
             )
         )
     elif len(assumed):

@@ -89,7 +89,7 @@ class History:
         if self._epoch is None:
             return pl.Series(clock)
         micros = (pl.Series(clock, nan_to_null=True) * 3600).round().cast(pl.Int64) * 1_000_000
-        return (micros + pl.Series([self._epoch]).cast(pl.Int64)[0]).cast(pl.Datetime("us"))
+        return (micros + pl.Series([self._epoch]).cast(pl.Int64)).cast(pl.Datetime("us"))
 
     def _when(self, clock: float) -> str:
         if self._epoch is None:

@@ -149,8 +149,8 @@ class OrderReader:
         unread = missing.filter(~blank(cells.gather(missing)))
         if len(unread):
             self.warnings.append(
-                f'Column "{cells.name}": {count(len(unread), "value")} could not be read as {what}, and '
-                f'counted as unknown. The first is "{shorten(str(cells[unread[0]]))}" '
+                f'Column "{cells.name}": {count(len(unread), "value")} could not be read as '
+                f'{what}, and counted as unknown. The first is "{shorten(str(cells[unread[0]]))}" '
                 f"({self.table.where(unread[0])})."
             )
 

@@ -54,8 +54,9 @@ def _unrecorded(history: History) -> list[str]:
         zeros, unknown = (failures[name] == 0).sum(), failures[name].null_count()
         if zeros:
             warnings.append(
-                f"The {name} is zero for {count(zeros, 'failure')} ({percent(zeros / failures.height)}). "
-                "That often means not recorded, so totals may be too low."
+                f"The {name} is zero for {count(zeros, 'failure')} "
+                f"({percent(zeros / failures.height)}). That often means not recorded, so totals "
+                "may be too low."
             )
         if 0 < unknown < failures.height:
             warnings.append(

@@ -101,8 +101,9 @@ def _key(
     best = max(options, key=lambda option: overlap[option])
     if not overlap[best]:
         raise InputError(
-            f"{table.name} names none of the log's assets, such as {quoted(logged.sort().head(3))}. Check "
-            "that it is the right register, and that --col asset=COLUMN names the same numbers."
+            f"{table.name} names none of the log's assets, such as "
+            f"{quoted(logged.sort().head(3))}. Check that it is the right register, and that "
+            "--col asset=COLUMN names the same numbers."
         )
     return best, joined(best)
 
@@ -117,8 +118,9 @@ def _in_log_spelling(names: pl.Series, logged: pl.Series, register: Register) ->
     changed = spelt.is_not_null().arg_true()
     if len(changed):
         register.warnings.append(
-            f"The register differs from the log in case or leading zeros for "
-            f'{count(len(changed), "asset")}: "{names[changed[0]]}" was taken as "{spelt[changed[0]]}".'
+            "The register differs from the log in case or leading zeros for "
+            f'{count(len(changed), "asset")}: "{names[changed[0]]}" was taken as '
+            f'"{spelt[changed[0]]}".'
         )
     return spelt.fill_null(names)
 
@@ -211,7 +213,8 @@ def _with_approximate_dates(
     approximate = facts["installed"].is_null() & guess.is_not_null()
     if approximate.any():
         register.warnings.append(
-            f"The install date of {count(approximate.sum(), 'asset')} is approximate, from their {attribute}."
+            f"The install date of {count(approximate.sum(), 'asset')} is approximate, from their "
+            f"{attribute}."
         )
     return facts.with_columns(pl.col("installed").fill_null(guess), approximate=approximate)
 

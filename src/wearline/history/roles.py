@@ -115,7 +115,9 @@ def _assign_moments(
     ends = ranked("end", actual)
     starts = sorted((n for n in actual if n not in ends), key=lambda name: -score("time", name))
     # A failure date that only some orders have would lose all the others.
-    filled = {n: (~is_no_date(table.cells[n])).sum() for n in starts} if len(starts) > 1 else {}
+    filled = (
+        {n: int((~is_no_date(table.cells[n])).sum()) for n in starts} if len(starts) > 1 else {}
+    )
     starts.sort(key=lambda name: filled.get(name, 0) < 0.9 * max(filled.values(), default=0))
     if "time" not in roles:
         if not starts and not ends:
@@ -131,17 +133,17 @@ def _assign_moments(
     for clock in clocks:
         side = "end" if score("end", clock) else "time"
         before = [name for name in dates if order.index(name) < order.index(clock)]
-        if not score("end", clock) and score("time", clock) != score("time", "time") and before:
+        marked = side == "end" or {"start", "debut", "inicio", "beginn"} & set(words(clock))
+        if before and not marked:
             # An unmarked time of day belongs to the date on its left.
-            if not {"start", "debut", "inicio", "beginn"} & set(words(clock)):
-                side = next((r for r, names in roles.items() if names == (before[-1],)), "")
+            side = next((role for role, names in roles.items() if names == (before[-1],)), "")
         if score("not_actual", clock):
             continue
+        date, *paired = roles.get(side) or ("",)
         if side == "end" and "end" not in roles:
             roles["end"] = (roles["time"][0], clock)
-        elif len(roles.get(side, ())) == 1 and roles[side][0] in dates:
-            if not parse_dates(samples[roles[side][0]], "", "dmy").timed:
-                roles[side] += (clock,)
+        elif date in dates and not paired and not parse_dates(samples[date], "", "dmy").timed:
+            roles[side] += (clock,)
 
 
 def _no_time(table: Table, dates: list[str]) -> NoDatesError:

@@ -81,8 +81,8 @@ def apply_group_limits(history: History, funnel: Funnel) -> History:
         history = _narrow(history, funnel, step, pl.Series(kept[group]), fixed is not None)
         if option != "min_assets" and history.assets.height < before:
             note = (
-                f"{step} left out {count(before - history.assets.height, 'asset')} with few failures, "
-                "so fleet figures describe the rest, which fail more often."
+                f"{step} left out {count(before - history.assets.height, 'asset')} with few "
+                "failures, so fleet figures describe the rest, which fail more often."
             )
             history = replace(history, warnings=(*history.warnings, note))
     return history

@@ -9,8 +9,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, Field, field_validator
 
-from wearline._settings import STRICT, Duration, Names
 from wearline._commands import COMMANDS
+from wearline._settings import STRICT, Duration, Names
 from wearline._words import suggestion
 from wearline.errors import InputError
 

@@ -20,7 +20,7 @@ def score(role: str, header: str) -> float:
         _DATA["roles"][role].get(k, "").split() for k in ("names", "words", "never")
     )
     if key(header) in names:
-        return WHOLE_NAME + 1 - names.index(key(header)) / len(names)
+        return WHOLE_NAME + 1 - int(names.index(key(header))) / len(names)
     own = [*words(header), key(header)]
     hits = [loose.index(word) for word in own if word in loose]
     return 0 if not hits or set(own) & set(never) else 50 - min(hits) / len(loose)

@@ -10,7 +10,7 @@ from wearline.history.orders import hours_between
 from wearline.result import Caveat
 from wearline.stats.records import Bools, Floats
 
-# The chance, over the whole fleet, of calling an ordinary quiet spell an absence.
+# The chance, in a fleet of 200, of calling an ordinary quiet spell an absence.
 _FALSE_ALARM = 0.01
 _NEAREST = 20
 
@@ -77,9 +77,10 @@ def sparse_ends(times: pl.Series) -> tuple[dict[str, datetime], list[str]]:
             edges[option] = datetime.combine(edge, time()) + timedelta(days=option == "until")
             warnings.append(
                 Caveat(
-                    f"Only {count(strays, 'record')} {'lies' if strays == 1 else 'lie'} {word} {day(edge)}, "
-                    f"yet the window stretches to {day(end)}. That near-empty time lowers every rate and "
-                    f"can fake a trend. If recording ran {option} {day(edge)}, add --{option} {edge:%Y-%m-%d}."
+                    f"Only {count(strays, 'record')} {'lies' if strays == 1 else 'lie'} {word} "
+                    f"{day(edge)}, yet the window stretches to {day(end)}. That near-empty time "
+                    f"lowers every rate and can fake a trend. If recording ran {option} "
+                    f"{day(edge)}, add --{option} {edge:%Y-%m-%d}."
                 )
             )
     return edges, warnings
@@ -110,7 +111,7 @@ def with_absences(
     first = np.cumsum(n) - n
     last = np.maximum(first + n - 1, 0)
     gaps = np.clip(n - 1, 0, _NEAREST)
-    limit = np.log(2 * assets.height / _FALSE_ALARM)
+    limit = np.log(2 * min(assets.height, 200) / _FALSE_ALARM)
 
     def unexplained(quiet: Floats, busy: Floats) -> Bools:
         # With the rate estimated from k gaps, a silence this long has chance (1 + quiet/busy)^-k.
@@ -142,8 +143,9 @@ def absence_warnings(assets: pl.DataFrame) -> list[str]:
         return []
     return [
         Caveat(
-            f"Records {', and '.join(parts)}, by far more than chance explains. Such assets probably "
-            "joined or left the fleet, which makes their average rates too low. Give install and retirement "
-            "dates with --assets, or add --window records to observe each asset over its own records."
+            f"Records {', and '.join(parts)}, by far more than chance explains. Such assets "
+            "probably joined or left the fleet, which makes their average rates too low. Give "
+            "install and retirement dates with --assets, or add --window records to observe each "
+            "asset over its own records."
         )
     ]

@@ -35,7 +35,10 @@ _MONTH_NAMES = (
     "dec december dez dezember déc décembre decembre dic diciembre dezembro",
 )
 _MONTHS = {name: month for month, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
-_WEEKDAY = r"^(mon|tue|wed|thu|fri|sat|sun|die|mit|don|fre|sam|son|lun|mer|jeu|ven|dim|mardi)\p{L}*\.?,?\s+"
+_WEEKDAY = (
+    r"^(mon|tue|wed|thu|fri|sat|sun|die|mit|don|fre|sam|son|lun|mer|jeu|ven|dim|mardi)"
+    r"\p{L}*\.?,?\s+"
+)
 _DATE = (
     r"^(?:(?<compact>(?:19|20)\d{6})|(?<a>\d{1,4}|\p{L}{3,})[-/.,\s]+(?<b>\d{1,2}|\p{L}{3,})"
     r"[-/.,\s]+(?<c>\d{4}|\d{1,2})|(?<d>\d{1,2})(?<m>\p{L}{3})(?<y>\d{4}|\d{2}))(?<rest>.*)$"
@@ -46,12 +49,17 @@ _TIME = (
     r"(?:z|utc|gmt)?\s*(?:(?<sign>[+-])(?<oh>\d{1,2}):?(?<om>\d{2})?)?$"
 )
 # What systems write for "no date".
-_ZERO = r"^(0+([-./]0+[-./]0+.*)?|(1899-12-3[01]|1900-01-0[01]|1753-01-01|0001-01-01|9999-12-31).*|(0?1[./]0?[01][./]1900|31[./]12[./]9999|12/31/9999).*)$"
+_ZERO = (
+    r"^(0+([-./]0+[-./]0+.*)?|(1899-12-3[01]|1900-01-0[01]|1753-01-01|0001-01-01|9999-12-31).*"
+    r"|(0?1[./]0?[01][./]1900|31[./]12[./]9999|12/31/9999).*)$"
+)
 
 
 @dataclass(frozen=True)
 class Dates:
-    """`days` is each cell's midnight and `clock` its microseconds from then, null if it has none."""
+    """`days` is each cell's midnight and `clock` its microseconds from then,
+    null if it has none.
+    """
 
     days: pl.Series
     clock: pl.Series

@@ -54,16 +54,17 @@ def parse_numbers(
         plain = column.cast(pl.Float64, strict=False)
         return plain.set(~plain.is_finite().fill_null(False), None)
     plain = column.cast(pl.Float64, strict=False)
-    if stated != "," and plain.null_count() == column.null_count() and plain.is_finite().all():
-        if (stated or hint) == "." or not column.str.contains(_EITHER).any():
-            return plain
+    simple = stated != "," and plain.null_count() == column.null_count() and plain.is_finite().all()
+    if simple and ((stated or hint) == "." or not column.str.contains(_EITHER).any()):
+        return plain
     digits, negative = _digits(column)
     either = digits.str.contains(_EITHER)
     mark = stated or decimal_mark(column) or hint
     if mark is None and either.any():
         raise InputError(
-            f'{place}: "{column.filter(either)[0]}" in column "{column.name}" could have a decimal '
-            'mark or a thousands mark. Say which mark is the decimal: --decimal "." or --decimal ",".'
+            f'{place}: "{column.filter(either)[0]}" in column "{column.name}" could have a '
+            'decimal mark or a thousands mark. Say which mark is the decimal: --decimal "." or '
+            '--decimal ",".'
         )
     text = pl.col("digits")
     point = pl.when(text.str.contains(_POINT)).then(text.str.replace_all(",", "", literal=True))
@@ -99,7 +100,9 @@ def header_unit(header: str) -> str | None:
 def parse_durations(
     column: pl.Series, place: str, stated: str | None = None, hint: str | None = None
 ) -> tuple[pl.Series, pl.Series]:
-    """Hours from cells that carry their unit, such as `1:30`; and the bare numbers among the rest."""
+    """Hours from cells that carry their unit, such as `1:30`; and the bare
+    numbers among the rest.
+    """
     nothing = pl.Series(column.name, [None], pl.Float64).new_from_index(0, len(column))
     if column.dtype.is_numeric():
         return nothing, parse_numbers(column, place)

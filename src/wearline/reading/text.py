@@ -135,7 +135,8 @@ def _separator(lines: Sequence[str]) -> str:
     """The separator that gives a header, and the most rows of that header's width."""
 
     def agreement(separator: str) -> tuple[bool, float, int]:
-        rows = [_split(line, separator) for line in lines if line.strip() and not _is_remark(line)]
+        kept = [line for line in lines if line.strip() and not _is_remark(line)]
+        rows = [cells for _, cells in _records(kept, separator)]
         top = header_index(rows)
         if top is None or len(rows[top]) < 2:
             return False, 0, 0
@@ -216,6 +217,8 @@ def _quoted_record(
         return cells if len(cells) == width else lines[index].split(separator), 1
     taken = lines[index : index + reader.line_num]
     # A quote that was never closed must not swallow whole rows into one cell.
-    if width and len(taken) > 1 and all(line.count(separator) >= width - 1 > 0 for line in taken):
+    whole = all(line.count(separator) >= (width or 0) - 1 > 0 for line in taken)
+    alike = len({(line[:1].isdigit(), line[:1].isalpha()) for line in taken}) == 1
+    if len(taken) > 1 and whole and alike:
         return lines[index].split(separator), 1
     return cells, len(taken)

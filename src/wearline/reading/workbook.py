@@ -1,7 +1,7 @@
 """Workbooks, and the HTML and XML tables that maintenance systems save as `.xls`."""
 
 import io
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from html.parser import HTMLParser
@@ -49,9 +49,7 @@ def read_markup(text: str, name: str) -> Table:
     return _main_table({f"table {n}": grid for n, grid in enumerate(parser.tables, 1)}, name, None)
 
 
-def _main_table(
-    grids: dict[str, Grid] | dict[str, list[list[object]]], name: str, sheet: str | None
-) -> Table:
+def _main_table(grids: Mapping[str, Grid], name: str, sheet: str | None) -> Table:
     """The sheets that share the header with the most rows; the others are named as skipped."""
     wanted = [title for title in grids if sheet is None or title.casefold() == sheet.casefold()]
     if not wanted:

@@ -15,7 +15,8 @@ _FORMULA = r"^\s*[=+\-@\t\r]"
 
 def to_json(result: Result) -> str:
     tables = (
-        f"{json.dumps(name)}: {table.with_columns(pl.col(pl.Datetime).dt.strftime(_ISO)).write_json()}"
+        f"{json.dumps(name)}: "
+        f"{table.with_columns(pl.col(pl.Datetime).dt.strftime(_ISO)).write_json()}"
         for name, table in result.tables.items()
     )
     findings = json.dumps(

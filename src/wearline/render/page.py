@@ -61,7 +61,11 @@ def to_html(result: Result) -> str:
 
 def to_fragment(result: Result) -> str:
     """For a notebook: the page in a frame, which keeps its styles apart from the notebook's."""
-    return f'<iframe sandbox="allow-scripts" title="{html.escape(result.title)}" style="width:100%;height:640px;border:0" srcdoc="{html.escape(to_html(result))}"></iframe>'
+    return (
+        f'<iframe sandbox="allow-scripts" title="{html.escape(result.title)}" '
+        'style="width:100%;height:640px;border:0" '
+        f'srcdoc="{html.escape(to_html(result))}"></iframe>'
+    )
 
 
 def _packed(pages: DrillDown, unit: str) -> dict[str, str]:

@@ -29,7 +29,8 @@ def report(
     quality = check(history)
     if not history._failures.height:
         finding = Finding(
-            "No row counts as a failure inside the observed time, so there is nothing to analyse. Name the work types that are failures with --failure.",
+            "No row counts as a failure inside the observed time, so there is nothing to analyse. "
+            "Name the work types that are failures with --failure.",
             "alert",
         )
         return replace(combined(history, [quality]), findings=(finding,))

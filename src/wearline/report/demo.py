@@ -40,5 +40,8 @@ def _coilers() -> Result:
     )
     return replace(
         section,
-        _subtitle="Three years of breakdowns of two strip coilers, from a published hot-strip-mill study. Not simulated.",
+        _subtitle=(
+            "Three years of breakdowns of two strip coilers, from a published hot-strip-mill "
+            "study. Not simulated."
+        ),
     )

@@ -9,7 +9,8 @@ from wearline.analysis.trend import IMTBF, MTBF, STATISTICS, VERDICT, by_urgency
 from wearline.history.model import History
 from wearline.result import Column, DrillDown, Result, View
 
-# Orders are listed for the assets of most concern, up to this many in all; every asset gets its curve.
+# Orders are listed for the assets of most concern, up to this many in all; every asset gets its
+# curve.
 _ORDERS = 20_000
 
 

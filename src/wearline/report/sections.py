@@ -120,14 +120,19 @@ def bad_actors(context: Context) -> Result | None:
         and first["rate"] > average
     )
     finding = Finding(
-        f"{shorten(first['asset'])} has the highest failure rate: about {number(first['rate'], 2)} {phrase}, {times(first['rate'] / average)} the fleet's average."
+        f"{shorten(first['asset'])} has the highest failure rate: about "
+        f"{number(first['rate'], 2)} {phrase}, {times(first['rate'] / average)} the fleet's "
+        "average."
         if clear
         else "No asset's failure rate stands out from the rest by more than chance.",
         "watch" if clear else "note",
         (first["asset"],) if clear else (),
     )
     amounts = [c for c in totals._views[0].columns if c.kind in ("duration", "money")]
-    note = "Each rate is pulled toward that of similar assets, so that two failures in a short life do not top the list."
+    note = (
+        "Each rate is pulled toward that of similar assets, so that two failures in a short life "
+        "do not top the list."
+    )
     bars = top.select(
         name="asset", value="rate", label=pl.Series([number(rate, 2) for rate in top["rate"]])
     )
@@ -176,7 +181,8 @@ def causes(context: Context) -> Result | None:
 def groups(context: Context) -> Result | None:
     if not context.groups:
         context.locked.append(
-            "Comparing lines or makes needs a register (--assets FILE), or a column to group by (--by COLUMN)."
+            "Comparing lines or makes needs a register (--assets FILE), or a column to group by "
+            "(--by COLUMN)."
         )
         return None
     parts = []

@@ -5,6 +5,7 @@ law of the best split is simulated with the same search, so its p-value allows f
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.special import xlogy
@@ -20,7 +21,9 @@ _ROUNDS = 4
 
 @dataclass(frozen=True)
 class Changes:
-    """Each stretch (start, stop] of a window, with its rate against that of the record around it."""
+    """Each stretch (start, stop] of a window, with its rate against that of the
+    record around it.
+    """
 
     window: Ints
     start: Floats
@@ -82,9 +85,7 @@ def find_changes(
 ) -> Changes:
     """Split the `suspects` again and again. False discoveries are held over `tests` windows."""
     window, start, stop = suspects, records.start[suspects], records.stop[suspects]
-    found: list[tuple[Ints, Floats, Floats, Floats, Floats, Floats]] = [
-        (window[:0], *[start[:0]] * 5)
-    ]  # type: ignore[list-item]
+    found: list[tuple[Any, ...]] = [(window[:0], *[start[:0]] * 5)]
     for _ in range(_ROUNDS):
         long_enough = records.rank(window, stop) - records.rank(window, start) >= FEWEST_FAILURES
         window, start, stop = window[long_enough], start[long_enough], stop[long_enough]
@@ -106,6 +107,15 @@ def find_changes(
         within = np.clip(parts.share, low[own], high[own]) - low[own]
         level = rate[own] * within + rest[own] * (parts.share - within)
         phi = np.fmax(squared_cv(parts.gaps(level), own, parts.size), fleet_phi)
+        # One cluster of repeat calls is not a burst, however tight: it counts as φ failures' time.
+        gain = np.minimum(
+            gain,
+            _gain(
+                inside,
+                np.where(rate > rest, np.maximum(length, (phi - 0.5) / n), length),
+                n.astype(float),
+            ),
+        )
         p = null_laws.tail_p(gain / phi, null_laws.quantiles("stretch", n))
         real = adjusted_p(p, tests) < alpha
         tests = 0

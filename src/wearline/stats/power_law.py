@@ -164,7 +164,9 @@ class PowerLawFits:
 
 @quietly
 def fit_power_law(records: Records, group: Ints, size: int) -> PowerLawFits:
-    """Maximum-likelihood β and λ for every group of windows. Windows with no failure add exposure."""
+    """Maximum-likelihood β and λ for every group of windows. Windows with no
+    failure add exposure.
+    """
     seen = records.exposure > 0
     log_scale = largest(group[seen], np.log(records.stop[seen]), size)
     failures = total(group, records.counts, size)

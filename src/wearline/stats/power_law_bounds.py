@@ -85,7 +85,7 @@ def _crow_roots(confidence: float, closed: bool) -> tuple[Floats, Floats]:
         nodes, weights = np.polynomial.hermite_e.hermegauss(15)
         first = special.gammaincinv(n, special.ndtr(nodes))
 
-        def below(log_x: Floats, _: int) -> Floats:
+        def below(log_x: Floats, shift: int) -> Floats:
             return np.asarray(
                 special.gammainc(n - 1, np.exp(log_x)[:, None] / first) @ weights / weights.sum()
             )
@@ -107,7 +107,9 @@ def _crow_roots(confidence: float, closed: bool) -> tuple[Floats, Floats]:
 
 
 def _by_likelihood(likelihood: Likelihood, beta: Floats, now: Bools, confidence: float) -> Floats:
-    """Profile bounds. The expected count and β are orthogonal, so they share out the allowed drop."""
+    """Profile bounds. The expected count and β are orthogonal, so they share
+    out the allowed drop.
+    """
     n, z = likelihood.failures, z_value(confidence)
     peak, level = likelihood.profile(beta), _log_intensity(likelihood, beta, now)
     error = 1 / np.sqrt(n * likelihood.moments(beta)[2])

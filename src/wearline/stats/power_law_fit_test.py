@@ -28,7 +28,9 @@ def fit_test(fits: PowerLawFits) -> tuple[Floats, Floats]:
     if (~crow & (fits.failures > 2)).any():
         shares = np.where(crow[own], shares, fits.fitted_share)
     shares, own = shares[~records.closing], own[~records.closing]
-    if not np.array_equal(fits.group, np.arange(size)):
+    if size == 1:
+        shares = np.sort(shares)
+    elif not np.array_equal(fits.group, np.arange(size)):
         order = np.argsort(own + np.nan_to_num(shares) / 2)
         shares, own = shares[order], own[order]
     m = np.bincount(own, minlength=size)

@@ -98,7 +98,7 @@ class Records:
     @cached_property
     def opening(self) -> Bools:
         """The first failure of each window."""
-        return np.diff(self.window, prepend=-1) != 0
+        return np.diff(self.window, prepend=-1).astype(bool)
 
     @cached_property
     def share(self) -> Floats:

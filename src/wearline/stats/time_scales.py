@@ -4,13 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wearline.stats.power_law import fit_power_law
+from wearline.stats.power_law import Likelihood, fit_power_law
 from wearline.stats.power_law_fit_test import fit_test
 from wearline.stats.rates import count_p
-from wearline.stats.records import Bools, Floats, Ints, Records, adjusted_p, quietly
+from wearline.stats.records import Bools, Floats, Ints, Records, adjusted_p, firsts, quietly
 from wearline.stats.trend_tests import clustering
 
 _FAILURES_AT_ONCE = 2_000_000
+# No smooth curve passes a fit test on this many real failures, so the test says nothing.
+_MOST_TESTED = 20_000
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,21 @@ class TimeScales:
     imtbf: Floats
 
 
+def _mtbf_so_far(records: Records, window: Ints, age: Floats) -> Floats:
+    """Each refit needs only the count and the sum of log ages up to its end."""
+    first, past = firsts(records.counts)[window], records.rank(window, age)
+    n, sums = (past - first).astype(float), np.r_[0, np.cumsum(np.log(records.age))]
+    likelihood = Likelihood(
+        np.arange(len(n)),
+        np.zeros(len(n)),
+        np.log(age / records.start[window]),
+        np.log(age),
+        n,
+        sums[past] - sums[first] - n * np.log(age),
+    )
+    return np.where(n >= 2, age * np.exp(likelihood.moments(likelihood.maximum())[0]) / n, np.nan)
+
+
 @quietly
 def time_scales(records: Records, offset: Floats, edges: Floats) -> TimeScales:
     """`edges` bound the periods on the clock; a window's age is the clock plus its `offset`."""
@@ -44,14 +61,13 @@ def time_scales(records: Records, offset: Floats, edges: Floats) -> TimeScales:
     plain = (records.counts / records.exposure)[window] * (high - low)
     expected = np.where(fitted, whole.expected(window, low, high), plain)
     chance = count_p(failures.astype(float), expected, clustering(whole).phi[window])
-    incmtbf, cvm_p = np.full((2, len(window)), np.nan)
-    batch = np.cumsum(records.counts[window] + 1) // _FAILURES_AT_ONCE
-    for cells in np.split(np.arange(len(window)), np.flatnonzero(np.diff(batch)) + 1):
+    incmtbf = _mtbf_so_far(records, window, high)
+    cvm_p = np.full(len(window), np.nan)
+    tested = np.flatnonzero(records.counts[window] <= _MOST_TESTED)
+    batch = np.cumsum(records.counts[window[tested]] + 1) // _FAILURES_AT_ONCE
+    for cells in np.split(tested, np.flatnonzero(np.diff(batch)) + 1):
         so_far = records.cut(window[cells], records.start[window[cells]], high[cells])[0]
-        each = np.arange(len(cells))
-        fits = fit_power_law(so_far, each, len(cells))
-        incmtbf[cells] = np.where(fits.failures >= 2, 1 / fits.intensity(each, high[cells]), np.nan)
-        cvm_p[cells] = fit_test(fits)[1]
+        cvm_p[cells] = fit_test(fit_power_law(so_far, np.arange(len(cells)), len(cells)))[1]
     return TimeScales(
         window,
         period,

@@ -70,7 +70,9 @@ def clustering(fits: PowerLawFits) -> Clustering:
 
 @quietly
 def group_phi(records: Records, group: Ints, size: int, phi: Floats) -> Floats:
-    """Storms and seasons strike a group's assets together, so its counts over time are judged too."""
+    """Storms and seasons strike a group's assets together, so its counts over
+    time are judged too.
+    """
     mean = total(group, phi * records.counts, size) / total(group, records.counts, size)
     own, shares = group[records.window[~records.closing]], records.share[~records.closing]
     terms = np.bincount(own, minlength=size)

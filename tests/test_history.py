@@ -1,0 +1,218 @@
+from datetime import datetime
+
+import numpy as np
+import polars as pl
+import pytest
+from fleets import log
+
+import wearline as wl
+
+
+def summary(history):
+    return wl.check(history).tables["summary"].row(0, named=True)
+
+
+def warned(result, text):
+    return any(text in warning for warning in result.warnings)
+
+
+def kinds(history):
+    return history.events["kind"].to_list()
+
+
+def test_excavators(reference):
+    history = wl.read(reference / "logs/uwa-excavators", failure="PM01")
+    assert [summary(history)[k] for k in ("rows", "assets", "failures")] == [5485, 5, 5216]
+    assert history.set_aside["row"].to_list() == [3454]
+    assert warned(history, "--window records")
+    assert (
+        "improving"
+        not in wl.trend(history)
+        .tables["trend"]
+        .filter(pl.col("asset").is_in(["A", "B", "D"]))["verdict"]
+    )
+
+
+def test_subway(reference):
+    history = wl.read(reference / "logs/ttc-subway/ttc-subway-delay-data-2020.xlsx")
+    assert [summary(history)[k] for k in ("rows", "set_aside", "assets")] == [14782, 5554, 654]
+    assert history.events["file"].n_unique() == 12
+    assert warned(history, "every row counts as a failure")
+
+
+def test_lifts(reference):
+    path = reference / "logs/mta-elevators/elevators_outage-05-21.csv"
+    settings = {
+        "col": {"end": "first_missed", "kind": "reason"},
+        "failure": "Repair,Under Investigation",
+    }
+    history = wl.read(path, **settings)
+    assert [summary(history)[k] for k in ("rows", "assets", "failures")] == [4359, 280, 2879]
+    assert history.events["end"].null_count() == 8
+    assert warned(history, "Only 8 records") and warned(history, "--from 2018-02-21")
+    whole, trimmed = (
+        wl.trend(h).tables["fleet"]
+        for h in (history, wl.read(path, from_="2018-02-21", **settings))
+    )
+    assert (whole["beta"][0], trimmed["beta"][0]) == pytest.approx((1.15, 0.93), abs=0.01)
+    assert whole["verdict"][0] != "worsening"
+
+
+def test_turbines(reference):
+    assert [summary(wl.read(reference / "logs/edp-wind"))[k] for k in ("failures", "assets")] == [
+        28,
+        5,
+    ]
+
+
+def test_every_row_is_accounted_for(railway):
+    history = wl.read(
+        railway.orders,
+        assets=railway.register,
+        where={"line": "Coast,Hill"},
+        exclude="external,no-fault-found",
+        min_outage="30min",
+        merge_within="2d",
+        from_="2021-06-01",
+        until="2024-06-01",
+        group="manufacturer",
+        top=2,
+    )
+    funnel = wl.check(history).tables["funnel"]
+    assert sorted([*history.events["row"], *history.set_aside["row"]]) == list(
+        range(1, railway.orders.height + 1)
+    )
+    assert funnel["rows"].sum() == history.set_aside.height
+    assert funnel.filter(pl.col("rows") > 0).height == 9
+
+
+def test_unknown_work_types_count_as_failures_under_a_warning(write):
+    path = write(
+        "asset,date,type\nA,2023-01-01,PM01\nA,2023-01-02,PM\nA,2023-01-03,EUDO\nA,2023-01-04,CM\n"
+    )
+    assert kinds(wl.read(path)) == ["failure", "preventive", "failure", "failure"]
+    assert warned(wl.read(path), '"EUDO" (1) and "PM01" (1)')
+    assert kinds(wl.read(path, failure="e*")) == ["other", "preventive", "failure", "other"]
+    with pytest.raises(wl.InputError, match="PM01"):
+        wl.read(path, failure="XX")
+
+
+def test_maximo_sites_tasks_and_repeats(write):
+    history = wl.read(
+        write(
+            "WONUM,PARENT,SITEID,ASSETNUM,WORKTYPE,STATUS,REPORTDATE,TARGSTARTDATE,ACTTOTALCOST\n"
+            "1,,N,7,CM,INPRG,2023-01-01,2023-05-01,1\n"
+            "1,,N,7,CM,COMP,2023-01-01,2023-05-01,10\n"
+            "1,,S,7,CM,COMP,2023-01-02,,20\n"
+            "2,1,N,7,CM,COMP,2023-01-01,,5\n"
+            "3,,N,7,CM,CAN,2023-01-03,,9\n"
+        )
+    )
+    assert history.events.select("asset", "cost").rows() == [("N/7", 15), ("S/7", 20)]
+    assert history.set_aside["row"].to_list() == [2, 5, 6]
+
+
+def test_repeat_calls_keep_their_cost_and_count_downtime_once(write):
+    path = write(
+        "asset,start,end,cost\n"
+        "A,2023-01-01 08:00,2023-01-01 10:00,1\n"
+        "A,2023-01-01 09:00,2023-01-01 11:00,2\n"
+        "A,2023-01-01 11:30,,4\n"
+        "B,2023-01-01 11:40,,8\n"
+        "A,2023-01-05 08:00,2023-01-05 08:03,16\n"
+    )
+    assert wl.read(path, merge_within="1h", min_outage="4min").events.select(
+        "asset", "downtime", "cost"
+    ).rows() == [("A", 3, 7), ("B", None, 8)]
+
+
+def test_keywords_are_whole_words(write):
+    path = write("asset,date,text\nA,2023-01-01,Back in service\nA,2023-01-02,ICE in blades\n")
+    assert wl.read(path, exclude="external").events["text"].to_list() == ["Back in service"]
+
+
+def test_register_sets_windows_and_counts_assets_that_never_failed(write):
+    orders = write("asset,date\n007,2023-01-01\n007,2023-01-10\nB,2023-01-08\n")
+    register = write(
+        "asset,make,installed,retired\n7,X,2022-12-22,\nB,X,2023-01-06,\nC,Y,,2023-01-04\nD,Z,,\n",
+        "register.csv",
+    )
+    dates = write("make,installed\nZ,2022-12-31\n", "dates.csv")
+    history = wl.read(orders, assets=register, install_dates=dates)
+    assert history.assets.select("asset", "start", "stop").rows() == [
+        ("007", 240, 480),
+        ("B", 0, 120),
+        ("C", 0, 96),
+        ("D", 24, 264),
+    ]
+    assert history.events["age"].to_list() == [252, 468, 60]
+    assert wl.trend(history).tables["fleet"]["mtbf"][0] == (240 + 120 + 96 + 240) / 3
+    assert warned(history, "approximate") and warned(history, "leading zeros")
+
+
+def test_aliases_and_movements(write):
+    orders = write("asset,date\nOld,2023-01-05\nP1,2023-03-05\n")
+    aliases = write("alias,asset\nold,P1\n", "aliases.csv")
+    moves = write(
+        "part,location,date\nP1,North,2023-01-01\nP1,South,2023-02-01\nP1,Workshop,2023-03-04\n",
+        "moves.csv",
+    )
+    history = wl.read(orders, aliases=aliases, movements=moves)
+    assert history.assets["asset"].to_list() == ["P1"]
+    assert wl.pareto(history, by="working_location").tables["pareto"]["group"].to_list() == [
+        "North",
+        "South",
+    ]
+
+
+def test_a_failure_that_opens_a_window_is_its_origin():
+    row = (
+        wl.trend(wl.read(log("A", [100, 110, 130, 200]), window="records"))
+        .tables["trend"]
+        .row(0, named=True)
+    )
+    assert (row["failures"], row["exposure"]) == (3, 100)
+    assert row["beta"] == pytest.approx(3 / np.log(100 / 10 * 100 / 30))
+    assert row["mil189"] == pytest.approx(-2 * np.log(0.1 * 0.3))
+
+
+def test_absent_assets_get_no_verdict_from_their_absence():
+    rng = np.random.default_rng(1)
+    hours = np.r_[rng.uniform(0, 9000, 80), rng.uniform(0, 3000, 80), rng.uniform(6000, 9000, 80)]
+    result = wl.trend(wl.read(log(np.repeat(["all along", "left", "joined"], 80), hours)))
+    assert not result.tables["trend"]["verdict"].is_in(["improving", "worsening"]).any()
+    assert warned(result, "begin late for joined, and stop early for left")
+
+
+@pytest.mark.parametrize(
+    ("stray", "option"),
+    [(datetime(1900, 3, 1), "--from 2020"), (datetime(2099, 1, 1), "--until 2021")],
+)
+def test_one_stray_date_is_noticed_and_fakes_no_trend(stray, option):
+    orders = log(np.repeat(["A", "B"], 30), np.random.default_rng(2).uniform(0, 12_000, 60))
+    result = wl.trend(wl.read(pl.concat([orders, orders[:1].with_columns(time=stray)])))
+    assert warned(result, option)
+    assert not result.tables["trend"]["verdict"].is_in(["improving", "worsening"]).any()
+
+
+def test_a_saved_study_repeats_the_choices(run, exports, tmp_path):
+    first = run(
+        "check",
+        exports / "sap-list.txt",
+        "--failure",
+        "M2",
+        "--merge-within",
+        "9d",
+        "--save",
+        "study.toml",
+        "--json",
+    )
+    assert (
+        run("check", exports / "sap-list.txt", "--config", "study.toml", "--json").tables
+        == first.tables
+    )
+    (tmp_path / "study.toml").write_text('failur = "M2"')
+    assert (
+        'Did you mean "failure"'
+        in run("check", exports / "sap-list.txt", "--config", "study.toml").err
+    )

@@ -1,0 +1,221 @@
+"""A file saved another way gives the same result, or a message that names the cause."""
+
+import csv
+import gzip
+import io
+import lzma
+import zipfile
+from datetime import datetime
+
+import polars as pl
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import wearline as wl
+from wearline.reading.dates import parse_dates
+from wearline.reading.numbers import parse_durations, parse_numbers
+from wearline.reading.sources import read_table
+
+EXPECTED = [("00104", 14, 33.5, 32092.10), ("00217", 9, 21, 14289.00), ("00350", 5, 27.75, 9359.98)]
+SEEDED = settings(derandomize=True, max_examples=150, deadline=None, database=None)
+
+
+def totals(*sources, **settings):
+    table = wl.pareto(wl.read(*sources, **settings)).tables["pareto"]
+    return [
+        (a, n, round(down, 6), round(cost, 2))
+        for a, n, down, cost in table.select("group", "failures", "downtime", "cost").rows()
+    ]
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["french.xlsx", "german.csv", "maximo-html.xls", "maximo.csv", "plain.csv", "sap-list.txt"],
+)
+def test_each_layout_gives_the_same_history(exports, name):
+    assert totals(exports / name) == EXPECTED
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
+@pytest.mark.parametrize("separator", ",;\t|")
+@pytest.mark.parametrize("dates", ["%d.%m.%Y %H:%M", "%m/%d/%y %I:%M %p", "%d-%b-%Y %Hh%M"])
+def test_dialects(exports, write, encoding, separator, dates):
+    header, *rows = csv.reader(io.StringIO((exports / "plain.csv").read_text()))
+    for row in rows:
+        row[4:6] = [cell and datetime.fromisoformat(cell).strftime(dates) for cell in row[4:6]]
+        row[6] = row[6].replace(".", ",") + " €"
+        row[2:4] = map(str.upper, row[2:4])
+    text = io.StringIO()
+    csv.writer(text, delimiter=separator).writerows(
+        [
+            ["Orders for 2023"],
+            [],
+            [h.upper() for h in header],
+            *rows[:9],
+            [],
+            header and [h.upper() for h in header],
+            *rows[9:],
+            ["Total", 43],
+        ]
+    )
+    assert totals(write(text.getvalue().encode(encoding))) == EXPECTED
+
+
+def zipped(data):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        archive.writestr("orders.csv", data)
+    return buffer.getvalue()
+
+
+@pytest.mark.parametrize("pack", [gzip.compress, lzma.compress, zipped])
+def test_archives_are_told_by_content(exports, write, pack):
+    assert totals(write(pack((exports / "plain.csv").read_bytes()), "orders.dat")) == EXPECTED
+
+
+def test_frames_parquet_and_folders(exports, tmp_path):
+    import pandas as pd
+
+    frame = pl.read_csv(
+        exports / "plain.csv", schema_overrides={"asset": pl.String}, try_parse_dates=True
+    )
+    frame[:20].write_parquet(tmp_path / "a.parquet")
+    frame[20:].write_csv(tmp_path / "b.csv")
+    assert totals(frame) == totals(tmp_path) == EXPECTED
+    assert (
+        totals(
+            pd.read_csv(exports / "plain.csv", dtype={"asset": str}, parse_dates=["start", "end"])
+        )
+        == EXPECTED
+    )
+
+
+@pytest.mark.parametrize(
+    ("cell", "moment"),
+    [
+        ("2023-01-13T18:00:00+01:00", "2023-01-13 17:00"),
+        ("13 janv. 2023 19h55", "2023-01-13 19:55"),
+        ("January 13, 2023 6:00 PM", "2023-01-13 18:00"),
+        ("20230113", "2023-01-13 12:00"),
+        ("44939.75", "2023-01-13 18:00"),
+        ("13.01.2023 24:00:00", "2023-01-14 00:00"),
+        ("00.00.0000", None),
+        ("2023-02-30", None),
+    ],
+)
+def test_dates(cell, moment):
+    assert parse_dates(pl.Series("d", [cell]), "f").moments()[0] == (
+        moment and datetime.fromisoformat(moment)
+    )
+
+
+def test_day_or_month_is_never_guessed(write):
+    log = write("asset,date\nA,01/02/2023\nA,03/04/2023\n")
+    with pytest.raises(wl.InputError, match="--date-order"):
+        wl.read(log)
+    assert wl.read(log, date_order="mdy").events["time"][0] == datetime(2023, 1, 2, 12)
+
+
+def test_numbers_and_durations():
+    assert parse_numbers(pl.Series("c", ["1.234,50 €", "12,5-", "1 000"]), "f").to_list() == [
+        1234.5,
+        -12.5,
+        1000,
+    ]
+    assert parse_durations(pl.Series("d", ["1:30", "40:00:00", "0 days 00:30:00"]), "f")[
+        0
+    ].to_list() == [1.5, 40, 0.5]
+    with pytest.raises(wl.InputError, match="--decimal"):
+        parse_numbers(pl.Series("c", ["1.234"]), "f")
+
+
+@pytest.mark.parametrize(
+    ("content", "way_out"),
+    [
+        (b"", "is empty"),
+        (b"asset,date\n", "no rows"),
+        (b"%PDF-1.7 ...", "PDF"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\0\x01\x02\x03", "not a table|--encoding"),
+        (b"PK\x03\x04broken", "damaged"),
+        (b"asset,colour\nA,red\n", "--col time=COLUMN"),
+        (b"asset,date,downtime\nA,2023-01-01,5\n", "--downtime-unit"),
+        (b"asset,age,event\nA,-5,failure\n", "row 2"),
+        (b"asset,age,event\nA,5,end\nA,9,failure\n", "row 3.*after its end"),
+    ],
+)
+def test_bad_files_name_the_cause(write, content, way_out):
+    with pytest.raises(wl.InputError, match=way_out):
+        wl.read(write(content))
+
+
+CELLS = st.text("abcxyzé0123456789 ,;|\"'\n", min_size=1, max_size=8).map(lambda text: f"v{text}.")
+
+
+@SEEDED
+@given(
+    st.lists(st.tuples(CELLS, CELLS), min_size=1, max_size=8),
+    st.sampled_from(",;\t|"),
+    st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "cp1252"]),
+    st.sampled_from(["\n", "\r\n"]),
+)
+def test_any_table_reads_back(tmp_path_factory, rows, separator, encoding, ending):
+    rows = [(f"2023-01-{n + 1:02}", *row) for n, row in enumerate(rows)]
+    text = io.StringIO()
+    csv.writer(text, delimiter=separator, lineterminator=ending).writerows(
+        [("date", "asset", "text"), *rows]
+    )
+    path = tmp_path_factory.getbasetemp() / "dialect.csv"
+    path.write_bytes(text.getvalue().encode(encoding))
+    assert read_table(path).cells.rows() == rows
+
+
+PIECES = [
+    b"asset",
+    b"date",
+    b"age",
+    b"event",
+    b"cost",
+    b"end",
+    b"failure",
+    b"2023-01-13",
+    b"13/1/23",
+    b"1,5",
+    b"A",
+    b",",
+    b",",
+    b";",
+    b"\n",
+    b"\n",
+    b'"',
+    b"\xff",
+    b"\0",
+    b"<table>",
+    b"<td>",
+    b"<tr>",
+]
+
+
+@SEEDED
+@given(
+    st.sampled_from(
+        [
+            b"",
+            b"asset,date,cost\n",
+            b"asset,age,event\n",
+            b"PAR1",
+            b"\x1f\x8b",
+            b"\xd0\xcf\x11\xe0",
+            b"\xff\xfe",
+        ]
+    ),
+    st.lists(st.sampled_from(PIECES) | st.binary(max_size=4), max_size=30),
+)
+def test_any_bytes_give_a_history_or_our_own_error(tmp_path_factory, start, pieces):
+    path = tmp_path_factory.getbasetemp() / "noise.csv"
+    path.write_bytes(start + b"".join(pieces))
+    try:
+        outcome = wl.read(path).events.height
+    except wl.InputError as error:
+        outcome = len(str(error))
+    assert outcome > 0
