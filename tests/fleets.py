@@ -56,3 +56,33 @@ def steady_fleet(seed, *, size=200, mean=20, cluster=1.0, late=False, wearing=0)
     return wl.read(
         orders, assets=register if late else None, from_="2020-01-01", until="2022-12-30"
     )
+
+
+def drifting_fleet(seed, *, size=150, mean=25, drift=0.12, cluster=1.5):
+    """Unequal rates that wander from month to month, with repeat calls."""
+    rng, months = np.random.default_rng(seed), 39
+    walk = np.exp(np.cumsum(rng.normal(-(drift**2) / 2, drift, (size, months)), axis=1))
+    counts = rng.poisson(mean / cluster / months * rng.gamma(2, 0.5, (size, 1)) * walk).ravel()
+    asset, month = np.divmod(np.repeat(np.arange(counts.size), counts), months)
+    hour = (month + rng.random(len(month))) * SPAN / months
+    calls = np.repeat(np.arange(len(hour)), rng.geometric(1 / cluster, len(hour)))
+    orders = log([f"A{n}" for n in asset[calls]], hour[calls] + rng.exponential(12, len(calls)))
+    return wl.read(orders, from_="2020-01-01", until="2022-12-30")
+
+
+def kijima_ages(seed, kind, rho, *, assets=50, failures=20, beta=2.5, eta=100.0):
+    rng = np.random.default_rng(seed)
+    age, virtual, rows = np.zeros(assets), np.zeros(assets), []
+    for _ in range(failures):
+        gap = eta * ((virtual / eta) ** beta + rng.exponential(size=assets)) ** (1 / beta) - virtual
+        virtual = virtual + (1 - rho) * gap if kind == 1 else (1 - rho) * (virtual + gap)
+        age = age + gap
+        rows.append(pl.DataFrame({"asset": np.arange(assets) + 1, "age": age, "event": "failure"}))
+    return pl.concat(rows)
+
+
+def assert_printed(row, **printed):
+    """Each value agrees to the last digit that its source prints."""
+    for name, text in printed.items():
+        within = 0.51 * 10 ** -len(text.partition(".")[2])
+        assert abs(row[name] - float(text)) <= within, f"{name} is {row[name]}, not {text}"

@@ -1,7 +1,7 @@
 import numpy as np
 import polars as pl
 import pytest
-from fleets import ages, steady_fleet
+from fleets import ages, assert_printed, steady_fleet
 from scipy import optimize
 
 import wearline as wl
@@ -10,14 +10,6 @@ from wearline.stats.power_law_bounds import power_law_bounds
 from wearline.stats.power_law_fit_test import fit_test
 from wearline.stats.rates import shrink
 from wearline.stats.records import Records
-
-
-def assert_printed(row, **printed):
-    """Each value agrees to the last digit that its source prints."""
-    for name, text in printed.items():
-        assert row[name.rstrip("_")] == pytest.approx(
-            float(text), abs=0.51 * 10 ** -len(text.partition(".")[2])
-        ), name
 
 
 def test_coilers(coilers):

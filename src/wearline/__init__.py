@@ -15,9 +15,15 @@ from wearline._commands import COMMANDS
 from wearline.errors import InputError
 
 if TYPE_CHECKING:
+    from wearline.analysis.availability import availability
     from wearline.analysis.check import check
+    from wearline.analysis.forecast import forecast
+    from wearline.analysis.life import life
+    from wearline.analysis.mcf import mcf
     from wearline.analysis.monitor import monitor
     from wearline.analysis.pareto import pareto
+    from wearline.analysis.repair import repair
+    from wearline.analysis.seasons import seasons
     from wearline.analysis.trend import trend
     from wearline.history.build import read
     from wearline.history.model import History
@@ -32,12 +38,18 @@ __all__ = [
     "History",
     "InputError",
     "Result",
+    "availability",
     "check",
     "demo",
+    "forecast",
+    "life",
+    "mcf",
     "monitor",
     "pareto",
     "read",
+    "repair",
     "report",
+    "seasons",
     "trend",
 ]
 _HOMES = {

@@ -91,9 +91,15 @@ def ranges(
     *,
     reference: float | None = None,
     log: bool = False,
+    domain: tuple[float, float] | None = None,
 ) -> Chart:
     """An estimate with its bounds a row, from `name`, `value`, `lower` and `upper`."""
-    axis, y = logarithmic if log else amount, category("name")
+    y = category("name")
+
+    def axis(field: str, title: str) -> Spec:
+        scale = {"scale": {"domain": list(domain)}} if domain else {}
+        return logarithmic(field, title) if log else amount(field, title, **scale)
+
     layers = [
         layer(
             "rule", {"color": BLUE, "size": 2}, x=axis("lower", measure), x2={"field": "upper"}, y=y

@@ -14,7 +14,7 @@ class Command:
     module: str
     question: str
     topic: str
-    takes: Literal["log", "nothing"] = "log"
+    takes: Literal["log", "optional log", "nothing"] = "log"
     writes: str | None = None
 
     @property
@@ -51,5 +51,15 @@ COMMANDS = {
         Command("pareto", "analysis.pareto", "What hurts most?", _FLEET),
         Command("trend", "analysis.trend", "Is it getting better or worse?", _FLEET),
         Command("monitor", "analysis.monitor", "What changed this period?", _FLEET),
+        Command("forecast", "analysis.forecast", "What comes next?", _FLEET),
+        Command("repair", "analysis.repair", "How good are the repairs?", _FLEET),
+        Command(
+            "mcf", "analysis.mcf", "How do failures or costs build up, group by group?", _FLEET
+        ),
+        Command("seasons", "analysis.seasons", "Is winter worse?", _FLEET),
+        Command(
+            "availability", "analysis.availability", "How much of the time does it work?", _FLEET
+        ),
+        Command("life", "analysis.life", "How long does this part last?", _FLEET, "optional log"),
     )
 }

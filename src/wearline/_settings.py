@@ -6,9 +6,18 @@ import math
 import re
 from collections.abc import Callable, Mapping, Sequence
 from datetime import timedelta
+from numbers import Real
 from typing import Annotated, Any, ParamSpec, TypeVar, get_type_hints
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, create_model
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    create_model,
+)
 
 from wearline._words import HOURS, suggestion
 from wearline.errors import InputError
@@ -24,6 +33,11 @@ Confidence = Annotated[
     float, Field(gt=0, lt=1, description="Confidence of the two-sided bounds, from 0 to 1.")
 ]
 Alpha = Annotated[float, Field(gt=0, lt=1, description="Significance level of the tests.")]
+Unit = Annotated[
+    str | None,
+    AfterValidator(lambda unit: unit and TIME_UNITS.get(unit.lower(), unit)),
+    Field(description="The unit of typed times."),
+]
 Seed = Annotated[int, Field(ge=0, description="Seed of everything random.")]
 
 STRICT = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, arbitrary_types_allowed=True)
@@ -37,6 +51,32 @@ _UNIT_WORDS = {
     "y": "y yr yrs year years jahre ans annees anos",
 }
 TIME_UNITS = {word: unit for unit, words in _UNIT_WORDS.items() for word in words.split()}
+
+
+def _pairs(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {k: str(v) if isinstance(v, int | float) else v for k, v in value.items()}
+    pairs: dict[str, str] = {}
+    for pair in [value] if isinstance(value, str) else value or ():
+        name, equals, rest = (part.strip() for part in str(pair).partition("="))
+        if not equals or not name:
+            raise ValueError("write it as NAME=VALUE")
+        pairs[name] = f"{pairs[name]},{rest}" if name in pairs else rest
+    return pairs
+
+
+def _listed(value: Any) -> Any:
+    return (
+        names(value)
+        if isinstance(value, str)
+        else [value]
+        if isinstance(value, Real | timedelta)
+        else value
+    )
+
+
+# Settings typed as NAME=VALUE, and lists typed with commas.
+PAIRS, LISTED = BeforeValidator(_pairs), BeforeValidator(_listed)
 
 
 def flag(name: str) -> str:

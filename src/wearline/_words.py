@@ -7,7 +7,7 @@ from datetime import date
 from typing import SupportsFloat
 
 HOURS = {"s": 1 / 3600, "min": 1 / 60, "h": 1.0, "d": 24.0, "w": 168.0, "mo": 730.0, "y": 8760.0}
-_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 
 def number(value: float, digits: int = 3) -> str:
@@ -46,7 +46,9 @@ def span(value: float, unit: str, like: float | None = None) -> str:
     """A duration given in the data's `unit`, shown in the unit that suits `like`."""
     if not math.isfinite(value):
         return "unbounded"
-    if unit != "h":
+    if unit in HOURS:
+        value, like = value * HOURS[unit], like and like * HOURS[unit]
+    else:
         return f"{number(value)} {unit or 'time units'}"
     name, size = fitting_unit(value if like is None else like)
     shown = value / size
@@ -55,7 +57,7 @@ def span(value: float, unit: str, like: float | None = None) -> str:
 
 def day(moment: date) -> str:
     # strftime would follow the machine's locale.
-    return f"{moment.day} {_MONTHS[moment.month - 1]} {moment.year}"
+    return f"{moment.day} {MONTHS[moment.month - 1]} {moment.year}"
 
 
 def count(n: SupportsFloat, noun: str, plural: str | None = None) -> str:

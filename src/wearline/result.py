@@ -10,7 +10,9 @@ from typing import Any, Literal
 import polars as pl
 
 Level = Literal["alert", "watch", "good", "note"]
-Kind = Literal["text", "count", "number", "duration", "share", "money", "p", "moment", "verdict"]
+Kind = Literal[
+    "text", "count", "number", "duration", "share", "fraction", "money", "p", "moment", "verdict"
+]
 
 
 @dataclass(frozen=True)

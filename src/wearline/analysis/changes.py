@@ -22,11 +22,7 @@ def special_causes(history: History, assets: Trends, alpha: float) -> dict[str, 
     records, names, offset = history._records, history.assets["asset"], history._offset
     rejected = np.flatnonzero((assets.table["cvm_p"] < alpha).fill_null(False))
     # Time in which an asset was probably absent is no special cause.
-    seen = records.cut(
-        np.arange(records.size),
-        history.assets["seen_from"].to_numpy(),
-        history.assets["seen_to"].to_numpy(),
-    )[0]
+    seen = history._seen
     found = find_changes(
         seen, rejected, assets.clustering.fleet, alpha, assets.table["cvm_p"].count()
     )
@@ -52,6 +48,15 @@ def special_causes(history: History, assets: Trends, alpha: float) -> dict[str, 
         .otherwise(
             pl.Series(np.where(found.rate_ratio > 1, "burst", "lull").tolist(), dtype=pl.String)
         )
+    )
+    # A long stretch with most of an asset's failures is its working life, not a burst in it.
+    most = (found.failures > 0.7 * seen.counts[found.window]) & (
+        found.stop - found.start > 0.15 * records.exposure[found.window]
+    )
+    changes = changes.with_columns(
+        kind=pl.when(pl.Series(most) & (pl.col("kind") == "burst"))
+        .then(pl.lit("busy spell"))
+        .otherwise("kind")
     )
     high = np.flatnonzero(found.rate_ratio > 1)
     inside, position = records.cut(found.window[high], found.start[high], found.stop[high])

@@ -26,7 +26,9 @@ def check(
     ] = None,
 ) -> Result:
     """The columns that were recognised, what each cleaning rule removed, and what to record."""
-    require_history(history)
+    require_history(history, or_lives=True)
+    if history._lives is not None:
+        return _check_lives(history, history._lives)
     events, aside = history.events, history.set_aside
     moments = events["age" if history._epoch is None else "time"]
     summary = pl.DataFrame(
@@ -93,6 +95,35 @@ def check(
         "work_types": kinds,
     }
     return answer(history, "Data quality", tables, findings, views)
+
+
+def _check_lives(history: History, lives: pl.DataFrame) -> Result:
+    summary = lives.select(
+        rows=pl.len() + history.set_aside.height,
+        used=pl.len(),
+        set_aside=history.set_aside.height,
+        assets=pl.sum("count"),
+        failures=pl.col("count").filter(pl.col("upper").is_finite()).sum(),
+        first=pl.min("lower"),
+        last=pl.max("lower"),
+    )
+    columns = pl.DataFrame(
+        {"role": list(history._columns), "column": list(history._columns.values())}
+    )
+    tables = {
+        "summary": summary,
+        "columns": columns,
+        "funnel": history._funnel,
+        "set_aside": history.set_aside,
+    }
+    view = View("Columns", columns, (Column("role", "Role"), Column("column", "Read from")))
+    return answer(
+        history,
+        "Data quality",
+        tables,
+        [Finding(f"This is a life table of {count(lives.height, 'row')}.")],
+        [view],
+    )
 
 
 def _save_study(history: History, path: Path) -> None:

@@ -11,8 +11,10 @@ from wearline._words import number, span
 from wearline.errors import InputError
 from wearline.history.model import History
 from wearline.result import Chart, Column, Finding, Result, View
-from wearline.stats.records import Floats
+from wearline.stats.rates import overdispersion
+from wearline.stats.records import Floats, Ints, total
 
+FOUR_WEEKS = 672.0
 FAILURES = Column("failures", "Failures", "count")
 ASSET = Column("asset", "Asset")
 
@@ -39,11 +41,16 @@ def answer(
     )
 
 
-def require_history(history: object) -> None:
+def require_history(history: object, *, or_lives: bool = False) -> None:
     if not isinstance(history, History):
         raise InputError(
             f"Expected a History, not {type(history).__name__}. Call wearline.read(...) on it "
             "first."
+        )
+    if history._lives is not None and not or_lives:
+        raise InputError(
+            f"{history._name} is a table of lives, with no dates. Use `wearline life` on it. "
+            "If it is a log, name its column of dates with --col time=COLUMN."
         )
 
 
@@ -65,6 +72,22 @@ def keyed(keys: pl.DataFrame, table: pl.DataFrame) -> pl.DataFrame:
     """The grouping columns, then the table. A user's column gives way to ours of the same name."""
     clashes = {name: f"{name} (group)" for name in keys.columns if name in table.columns}
     return keys.rename(clashes).hstack(table)
+
+
+def default_period(history: History) -> float:
+    """Four weeks; or one week for a short log, and a thirteenth of an age table not in hours."""
+    whole = history._span[1]
+    if history._epoch:
+        return FOUR_WEEKS if whole >= 4 * FOUR_WEEKS else 168.0
+    return (
+        FOUR_WEEKS
+        if history.unit in ("h", "") and 6 < whole / FOUR_WEEKS < 200
+        else float(f"{whole / 13:.2g}")
+    )
+
+
+def heading(text: str) -> str:
+    return text[:1].upper() + text[1:]
 
 
 def time_axis(history: History, field: str) -> charts.Spec:
@@ -106,3 +129,19 @@ def exposure_between(start: Floats, stop: Floats, edges: Floats) -> Floats:
         return np.asarray(before * edges - np.concatenate([[0], np.cumsum(ordered)])[before])
 
     return np.maximum(np.diff(passed(start) - passed(stop)), 0)
+
+
+def binned(history: History, edges: Floats) -> tuple[Floats, Floats]:
+    """The fleet's failures and exposure between edges on the clock."""
+    clock = history._on_clock
+    return np.histogram(clock.age, edges)[0].astype(float), exposure_between(
+        clock.start, clock.stop, edges
+    )
+
+
+def swings(history: History, edges: Floats, side: Ints) -> tuple[tuple[Floats, Floats], float]:
+    """Failures and exposure on each of two sides, and φ from how the bins within a side differ."""
+    counts, exposure = binned(history, edges)
+    return (total(side, counts, 2), total(side, exposure, 2)), overdispersion(
+        counts, exposure, side, 2
+    )

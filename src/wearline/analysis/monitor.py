@@ -10,17 +10,16 @@ from wearline._progress import step
 from wearline._settings import Alpha, Duration, Names, checked, duration
 from wearline._words import count, listing, number, shorten
 from wearline.analysis import panel
-from wearline.analysis.common import FAILURES, answer, frame, require_history, stretch
+from wearline.analysis.common import FAILURES, FOUR_WEEKS, answer, frame, require_history, stretch
 from wearline.analysis.layout import Layout, stated_layout
 from wearline.errors import InputError
-from wearline.history.groups import asset_keys, columns_of, natural_groups, numbered
+from wearline.history.groups import asset_keys, columns_of, hierarchy, numbered
 from wearline.history.model import History
 from wearline.result import Column, Finding, Result, View
 from wearline.stats.records import Floats, Ints, Records, largest
 from wearline.stats.time_scales import time_scales
 
 FLEET = "All assets"
-FOUR_WEEKS = 672.0
 _MOST_CELLS = 20_000_000
 _PANEL_ROWS = 6
 Measure = Literal["tmtbf", "incmtbf", "imtbf"]
@@ -78,10 +77,13 @@ def watch(
             f"--period gives {periods:,} periods for {count(len(assets), 'asset')}. Choose a "
             "longer one, or narrow the log with --from."
         )
-    finished = max(int((last - first) / length + 1e-9), 1)
+    # A near-empty tail of the log is no place to look first.
+    recorded = float((history.assets["seen_to"].to_numpy() - history._offset).max())
+    finished = max(int((recorded - first) / length + 1e-9), 1)
     if at is not None and at > periods:
         raise InputError(f"--at: the log has {count(periods, 'period')}, not {at}.")
     at = at or finished
+    periods = min(periods, finished + 1) if recent else periods
     skipped = max(periods - recent, 0) if recent else 0
     edges = first + length * np.arange(skipped, periods + 1)
 
@@ -94,12 +96,7 @@ def watch(
         np.intp
     )
     table = measured(names.gather(assets), history._records.take(assets), history._offset[assets])
-    levels = natural_groups(history)[:1] if by is None else columns_of(history, by)
-    levels = (
-        [next((c for c in natural_groups(history) if c.lower() in ("line", "area")), levels[0])]
-        if by is None and levels
-        else levels
-    )
+    levels = hierarchy(history) if by is None else columns_of(history, by)
     areas = pl.concat(
         measured(labels, records, np.zeros(records.size))
         .rename({"asset": "area"})
@@ -122,10 +119,8 @@ def watch(
         .to_list()
     )
     if not (layout.process or layout.support):
-        layout = Layout(
-            process=top_areas[:18]
-            or (names.to_list() if 1 < len(names) <= len(assets) <= 12 else [])
-        )
+        few = names.to_list() if 1 < len(names) <= len(assets) <= 12 else []
+        layout = Layout(process=top_areas[:18]) if top_areas else Layout(support=few)
     now = everything.filter(period=at).filter(
         pl.col("asset").is_in([FLEET, *top_areas[:12], *worst])
     )

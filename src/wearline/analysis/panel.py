@@ -163,7 +163,7 @@ def mimic(
     for title, names in (("Process", layout.process), ("Support", layout.support)):
         for first in range(0, len(names), _ACROSS):
             blocks = [layout.members(name) for name in names[first : first + _ACROSS]]
-            if first == 0 and layout.support:
+            if first == 0 and layout.support and layout.process:
                 drawing.text(0, y + 8, title, "left", bold=True)
                 y += 18
             y += 16 * any(len(block.members) > 1 for block in blocks)

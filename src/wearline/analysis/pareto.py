@@ -8,7 +8,7 @@ from pydantic import Field
 from wearline import _charts as charts
 from wearline._settings import By, checked
 from wearline._words import count, listing, number, percent, shorten, span
-from wearline.analysis.common import FAILURES, answer, require_history
+from wearline.analysis.common import FAILURES, answer, heading, require_history
 from wearline.errors import InputError
 from wearline.history.groups import UNKNOWN, event_keys
 from wearline.history.model import History
@@ -58,7 +58,7 @@ def pareto(
     )
     amounts = [a for a in _AMOUNTS if table[a.name].null_count() < table.height]
     columns = (
-        Column("group", what[:1].upper() + what[1:]),
+        Column("group", heading(what)),
         FAILURES,
         *amounts,
         Column("share", f"Share of {measure}", "share"),

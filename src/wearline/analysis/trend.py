@@ -8,7 +8,7 @@ from wearline._settings import Alpha, By, Confidence, checked
 from wearline._words import number
 from wearline.analysis import trend_charts, trend_findings
 from wearline.analysis.changes import special_causes
-from wearline.analysis.common import ASSET, FAILURES, answer, frame, keyed, require_history
+from wearline.analysis.common import ASSET, FAILURES, answer, frame, heading, keyed, require_history
 from wearline.analysis.trend_table import Trends, fit_trends
 from wearline.history.groups import Strata, columns_of, natural_groups, strata
 from wearline.history.model import History
@@ -63,7 +63,7 @@ def trend(
         groups = strata(history, by)
         compared, label = (
             fit_trends(history, groups, confidence, alpha, assets.clustering),
-            Column("group", groups.title[:1].upper() + groups.title[1:]),
+            Column("group", heading(groups.title)),
         )
         table = keyed(
             groups.keys,
@@ -144,8 +144,12 @@ def by_urgency(table: pl.DataFrame) -> pl.DataFrame:
 
 
 def readable(table: pl.DataFrame) -> pl.DataFrame:
-    """With too few failures to judge a trend, a present MTBF would only mislead."""
-    return table.with_columns(pl.when(pl.col("verdict") != "too few").then(pl.col("^imtbf.*$")))
+    """With too few failures, or a window in doubt, a present MTBF would only mislead."""
+    return table.with_columns(
+        pl.when((pl.col("verdict") != "too few") & ~pl.col("window_in_doubt")).then(
+            pl.col("^imtbf.*$")
+        )
+    )
 
 
 def _views(

@@ -49,7 +49,7 @@ def _now(history: History, row: Row, alpha: float) -> str:
     """The fitted curve speaks only where it is sharp, and points the same way as the verdict."""
     worse = row["verdict"].endswith("worsening")
     vague = not row["imtbf_upper"] or row["imtbf_upper"] > 8 * row["imtbf_lower"]
-    if vague or (row["imtbf"] < row["mtbf"]) != worse:
+    if vague or row["window_in_doubt"] or (row["imtbf"] < row["mtbf"]) != worse:
         return f"it had {_halves(row)}"
     like = min(row["imtbf"], row["mtbf"])
     rough = "roughly " if (row["cvm_p"] or 1) < alpha else ""

@@ -16,6 +16,7 @@ from wearline.stats.rates import count_bounds, overdispersion, rate_ratio
 from wearline.stats.records import Bools, Floats, quietly, total
 from wearline.stats.trend_tests import (
     Clustering,
+    TrendTests,
     clustering,
     group_phi,
     mil_p,
@@ -47,10 +48,7 @@ def fit_trends(
     if clusters is None or len(clusters.phi) != records.size:
         clusters = clustering(fits if singly else fit_power_law(records, each, records.size))
     phi = clusters.phi if singly else group_phi(records, group, size, clusters.phi)
-    in_service = history._on_clock.stop >= history._span[1] - 1e-6
-    bounds = power_law_bounds(
-        fits, confidence, in_service[strata.asset] if history._epoch else None
-    )
+    bounds = power_law_bounds(fits, confidence, history._in_service[strata.asset])
     cvm, cvm_p = fit_test(fits)
     tests = trend_tests(records, group, size)
     n, exposure = fits.failures, fits.exposure
@@ -79,7 +77,18 @@ def fit_trends(
         )
     )
     ratio = rate_ratio(n, exposure, n.sum() - n, exposure.sum() - exposure, confidence, spread)
-    later = total(group[records.window], (records.share > 0.5) & ~records.closing, size)
+    start, stop = (
+        history.assets[name].to_numpy()[strata.asset] for name in ("seen_from", "seen_to")
+    )
+    doubtful = total(group, (start > records.start) | (stop < records.stop), size) > 0
+    seen = records.cut(each, start, stop)[0] if doubtful.any() else records
+    earlier, later = (
+        total(group[seen.window], half & ~seen.closing, size)
+        for half in (seen.share <= 0.5, seen.share > 0.5)
+    )
+    if doubtful.any():
+        silent = total(group, ~history.assets["silent"].to_numpy()[strata.asset], size) == 0
+        verdict = _tempered(verdict, trend_tests(seen, group, size), doubtful, silent, phi, alpha)
     table = frame(
         assets=np.bincount(group, minlength=size),
         failures=n.astype(int),
@@ -103,45 +112,34 @@ def fit_trends(
         lewis_robinson=tests.lewis_robinson,
         phi=phi,
         trend_p=p,
-        first_half=(np.nan_to_num(tests.terms) - later).astype(int),
+        first_half=earlier.astype(int),
         second_half=later.astype(int),
         rate_ratio=ratio.ratio,
         rate_ratio_lower=ratio.lower,
         rate_ratio_upper=ratio.upper,
         rate_ratio_p=ratio.p,
         status=status.tolist(),
-        verdict=_tempered(history, strata, verdict, phi, alpha).tolist(),
+        verdict=verdict.tolist(),
+        window_in_doubt=doubtful,
     )
     return Trends(table, fits, clusters)
 
 
 def _tempered(
-    history: History, strata: Strata, verdict: NDArray[np.str_], phi: Floats, alpha: float
+    verdict: NDArray[np.str_],
+    tests: TrendTests,
+    doubtful: Bools,
+    silent: Bools,
+    phi: Floats,
+    alpha: float,
 ) -> NDArray[np.str_]:
-    """A trend must also show between the first and last signs that an asset was there."""
-    assets, records = history.assets[strata.asset], strata.records
-    start, stop = assets["seen_from"].to_numpy(), assets["seen_to"].to_numpy()
-
-    def any_of(windows: Bools) -> Bools:
-        return total(strata.group, windows, strata.size) > 0
-
-    doubtful = any_of((start > records.start) | (stop < records.stop))
-    if not doubtful.any():
-        return verdict
-    tests = trend_tests(
-        records.cut(np.arange(records.size), start, stop)[0], strata.group, strata.size
-    )
-    worse = tests.mil189 < 2 * tests.terms
-    agrees = np.where(np.char.endswith(verdict, "worsening"), worse, ~worse)
+    """A trend must also show in `tests`, between the first and last signs that
+    an asset was there.
+    """
+    worse = np.char.endswith(verdict, "worsening")
+    agrees = worse == (tests.mil189 < 2 * tests.terms)
     firm = agrees & (mil_p(tests.mil189, tests.terms, phi) < 2 * alpha)
-    possible = agrees & (tests.mil189_p < 2 * alpha)
+    possible = agrees & (tests.mil189_p < 2 * alpha) & (worse | ~silent)
     trending = doubtful & ~np.isin(verdict, ["too few", "no trend"])
-    gone = ~any_of(~assets["silent"].to_numpy()) & np.char.endswith(verdict, "improving")
-    weaker = np.where(
-        np.char.endswith(verdict, "worsening"), "possibly worsening", "possibly improving"
-    )
-    return np.select(
-        [gone | (trending & ~possible), trending & ~firm],
-        [np.full_like(verdict, "no trend"), weaker],
-        verdict,
-    )
+    weaker = np.where(worse, "possibly worsening", "possibly improving")
+    return np.where(trending & ~possible, "no trend", np.where(trending & ~firm, weaker, verdict))

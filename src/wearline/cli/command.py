@@ -14,7 +14,7 @@ from rich.console import Console
 from wearline import render
 from wearline._commands import Command
 from wearline._progress import LOGGER
-from wearline._settings import settings_of, validated
+from wearline._settings import flag, settings_of, validated
 from wearline.cli.options import given, is_file, options, parameter
 from wearline.errors import InputError
 from wearline.history.build import read
@@ -33,14 +33,15 @@ def build(command: Command) -> Callable[..., None]:
     def run(**values: Any) -> None:
         files = values.get("files") or []
         settings = given(model, values)
-        reading = given(ReadSettings, values) if command.takes == "log" else {}
+        reading = given(ReadSettings, values) if command.takes.endswith("log") else {}
         output = values["output"] or (None if values["json"] else command.writes)
         named = [path for name, path in reading.items() if is_file(ReadSettings.model_fields[name])]
         _check_outputs([output, settings.get("save")], [*files, *named])
         if output:
             render.check_format(Path(output))
         with _progress(files):
-            result = function(*_subject(command, files, reading, settings, values), **settings)
+            subject = _subject(command, files, reading, settings, values)
+            result = function(*subject, **settings)
             if output:
                 result.save(output, table=values["table"], chart=values["chart"])
         _show(result, output, values["json"])
@@ -50,8 +51,13 @@ def build(command: Command) -> Callable[..., None]:
         help="The log: files, a folder, or - for standard input.",
         show_default=False,
     )
-    parameters = [*options(model, "Settings"), *_output_options(command)]
-    if command.takes == "log":
+    # A setting that reading has too, such as the unit, is one flag.
+    shared = ReadSettings.model_fields if command.takes.endswith("log") else {}
+    parameters = [
+        *(p for p in options(model, "Settings") if p.name not in shared),
+        *_output_options(command),
+    ]
+    if command.takes.endswith("log"):
         config = typer.Option(
             metavar="FILE", help="A study file, as `check --save` writes.", rich_help_panel=_READING
         )
@@ -60,7 +66,12 @@ def build(command: Command) -> Callable[..., None]:
             *options(ReadSettings, _READING),
         ]
         parameters.insert(
-            0, parameter("files", Annotated[list[str], files], inspect.Parameter.empty)
+            0,
+            parameter(
+                "files",
+                Annotated[list[str] | None, files],
+                inspect.Parameter.empty if command.takes == "log" else None,
+            ),
         )
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {p.name: p.annotation for p in parameters}
@@ -73,10 +84,15 @@ def _subject(
     command: Command,
     files: list[str],
     reading: dict[str, Any],
-    settings: Mapping[str, Any],
+    settings: dict[str, Any],
     values: Mapping[str, Any],
 ) -> list[Any]:
-    if command.takes == "nothing":
+    if not files:
+        for name in (
+            *(reading.keys() - settings.keys()),
+            *(["config"] if values.get("config") else []),
+        ):
+            raise InputError(f"{flag(name)} applies to a log. Name the log's file too.")
         return []
     validated(settings_of(command.load()), settings)
     if "by" in settings and {"top", "min_assets", "min_failures"} & set(reading):

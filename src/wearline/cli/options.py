@@ -69,7 +69,12 @@ def options(model: type[BaseModel], panel: str) -> list[inspect.Parameter]:
         if Literal in origins:
             text += f" One of: {' '.join(map(str, get_args(kinds[origins.index(Literal)])))}"
         if not field.is_required() and field.default not in (None, (), {}) and kind is not bool:
-            text += f" (default: {field.default})"
+            default = (
+                ",".join(map(str, field.default))
+                if isinstance(field.default, tuple)
+                else field.default
+            )
+            text += f" (default: {default})"
         option = typer.Option(
             flag(name), help=text, metavar=placeholder, rich_help_panel=panel, show_default=False
         )

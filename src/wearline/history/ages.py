@@ -68,21 +68,19 @@ def read_ages(table: Table, settings: ReadSettings) -> tuple[pl.DataFrame, dict[
     if "asset" in cells:
         # In a table made for analysis, 0 is as good a name as 1.
         orders = orders.with_columns(pl.col("asset").fill_null(as_text(cells["asset"])))
-    _refuse(table, orders["fault"].is_not_null(), orders["fault"], "{}")
-    _refuse(
+    refuse(table, orders["fault"].is_not_null(), orders["fault"], "{}")
+    refuse(
         table,
         ~(orders["age"] >= 0).fill_null(False),
         cells["age"],
         'the age "{}" is not a number from 0 up',
     )
     unknown = ~orders["work_type"].is_in(_EVENTS).fill_null(False)
-    _refuse(
-        table, unknown, cells["kind"], 'the event "{}" is not failure, preventive, start or end'
-    )
+    refuse(table, unknown, cells["kind"], 'the event "{}" is not failure, preventive, start or end')
     return orders, columns
 
 
-def _refuse(table: Table, rows: pl.Series, values: pl.Series, message: str) -> None:
+def refuse(table: Table, rows: pl.Series, values: pl.Series, message: str) -> None:
     bad = rows.arg_true()
     if len(bad):
         value = values[bad[0]]

@@ -12,7 +12,7 @@ from wearline._progress import step
 from wearline._settings import validated
 from wearline._words import count, listing
 from wearline.errors import InputError
-from wearline.history import ages, cleaning, selection, windows
+from wearline.history import ages, cleaning, life_tables, selection, windows
 from wearline.history.cleaning import Funnel
 from wearline.history.kinds import KIND, classify, kind_warnings
 from wearline.history.model import History
@@ -35,7 +35,7 @@ _EVENT_COLUMNS = (
 def read(
     *sources: Source | Sequence[Source], config: str | PathLike[str] | None = None, **settings: Any
 ) -> History:
-    """Read a log or an age table from files, folders or data frames.
+    """Read a log, an age table or a life table from files, folders or data frames.
 
     `config` is a study file. The other settings are the command's options with underscores, such
     as `assets="register.csv"`, `failure=["CM", "EM"]`, `col={"time": "Reported"}` and `from_`.
@@ -72,11 +72,12 @@ def from_tables(
 ) -> History:
     step("Cleaning the orders")
     notes = [note for table in tables for note in table.notes]
-    if ages.age_column(tables[0]) and "time" not in settings.col:
-        if len(tables) > 1:
-            raise InputError(
-                f"{tables[0].name} and {tables[1].name} have different columns. Name one."
-            )
+    aged = ages.age_column(tables[0]) and "time" not in settings.col
+    if (aged or life_tables.columns_of(tables[0], settings)) and len(tables) > 1:
+        raise InputError(f"{tables[0].name} and {tables[1].name} have different columns. Name one.")
+    if not aged and life_tables.columns_of(tables[0], settings):
+        return life_tables.read_lives(tables[0], settings, sections)
+    if aged:
         history, funnel = _from_ages(tables[0], settings, notes)
     else:
         history, funnel = _from_log(tables, settings, notes)
@@ -171,6 +172,7 @@ def _from_log(
     cleaning.fold_children(funnel)
     register = read_register(settings, funnel.orders["asset"].unique(), order)
     assets, attributes = _fleet(funnel.orders, register)
+    dated = funnel.orders
     first, last = _log_window(funnel, settings, order, notes, name)
     _drop_out_of_service(funnel, assets)
     funnel.require_rows(name)
@@ -203,6 +205,10 @@ def _from_log(
         attributes,
         settings.model_copy(update={"date_order": order}),
         _open_jobs=open_jobs,
+        _carried=dated.filter(
+            (pl.col("time") < first)
+            & (pl.col("downtime") > hours_between(pl.col("time"), pl.lit(first)))
+        ),
     )
     return history, funnel
 

@@ -7,6 +7,7 @@ import polars as pl
 
 from wearline._settings import Names, names
 from wearline.history.model import History
+from wearline.history.vocabulary import score
 from wearline.reading.table import as_text, find_column, key, match_column
 from wearline.stats.records import Ints, Records
 
@@ -140,3 +141,8 @@ def natural_groups(history: History, most: int = 12) -> list[str]:
     return sorted(
         (name for name, size in sizes.items() if 2 <= size <= limit), key=lambda n: sizes[n]
     )
+
+
+def hierarchy(history: History) -> list[str]:
+    """The register's column of places, if it has one."""
+    return [name for name in natural_groups(history, 18) if score("area", name)][:1]

@@ -12,7 +12,7 @@ import polars as pl
 from wearline._words import count, day, number
 from wearline.errors import InputError
 from wearline.history.settings import ReadSettings
-from wearline.stats.records import Floats, Records
+from wearline.stats.records import Bools, Floats, Records
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -40,6 +40,9 @@ class History:
     _settings: ReadSettings
     _sections: Mapping[str, Any] = field(default_factory=dict)
     _open_jobs: pl.DataFrame = field(default_factory=pl.DataFrame)
+    # Outages that began before --from; and a life table's rows, which are no assets or events.
+    _carried: pl.DataFrame = field(default_factory=pl.DataFrame)
+    _lives: pl.DataFrame | None = None
 
     def __repr__(self) -> str:
         return f"History({self._describe()})"
@@ -81,6 +84,26 @@ class History:
             else (0, 0)
         )
 
+    @cached_property
+    def _seen(self) -> Records:
+        """The failures between the first and last signs that each asset was there."""
+        start, stop = (self.assets[name].to_numpy() for name in ("seen_from", "seen_to"))
+        records = self._records
+        same = np.array_equal(start, records.start) and np.array_equal(stop, records.stop)
+        return records if same else records.cut(np.arange(records.size), start, stop)[0]
+
+    @cached_property
+    def _in_service(self) -> Bools:
+        """The assets still there at the end. An age table does not say, so all are."""
+        clock = self._on_clock
+        if self._epoch is None:
+            return clock.exposure > 0
+        grace = (
+            5 * clock.exposure / np.maximum(clock.counts, 1) * (self._settings.window == "records")
+        )
+        until = clock.stop + grace * self.assets["retired"].is_null().to_numpy()
+        return np.asarray((until >= self._span[1] - 1e-6) & (clock.exposure > 0))
+
     def _has(self, role: str) -> bool:
         return self.events[role].null_count() < self.events.height
 
@@ -97,6 +120,12 @@ class History:
         return day(self._epoch + timedelta(hours=clock))
 
     def _describe(self) -> str:
+        if self._lives is not None:
+            failed = self._lives.filter(pl.col("upper").is_finite())["count"].sum()
+            return (
+                f"{self._name}: {count(failed, 'failure')} in "
+                f"{count(self._lives['count'].sum(), 'unit')}"
+            )
         first, last = self._span
         failures = count((self.events["kind"] == "failure").sum(), "failure")
         when = f"{self._when(first)} to {self._when(last - 1e-6 * (self._epoch is not None))}"

@@ -44,6 +44,11 @@ def identifier(column: pl.Series) -> pl.Series:
     if text.str.ends_with(".0").any() and not text.str.contains(r"^\d+\.\d*[1-9]\d*$").any():
         text = text.str.replace(r"^(\d+)\.0$", "$1")
     distinct = text.drop_nulls().unique()
+    tidy = (
+        distinct.str.replace_all(r"[\s\x00]+", " ").str.replace_all(r"\p{Cf}", "").str.strip_chars()
+    )
+    if (tidy != distinct).any():
+        text, distinct = text.replace(distinct, tidy), tidy
     folded = distinct.str.to_lowercase().str.replace_all(r"[^\w]", "")
     void = distinct.filter(
         folded.is_in(VALUES["no_asset"]) | distinct.str.contains(r"^[-–—?#0.\s]*$")

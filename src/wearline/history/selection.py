@@ -27,6 +27,17 @@ def with_assets(history: History, keep: pl.Series) -> History:
     )
 
 
+def sampled(history: History, most: int) -> History:
+    """Assets drawn at random up to about `most` events, for an overview that must be quick."""
+    if history.events.height <= most:
+        return history
+    sizes = np.bincount(history.events["index"].to_numpy(), minlength=history.assets.height)
+    order = np.random.default_rng(0).permutation(len(sizes))
+    keep = np.zeros(len(sizes), bool)
+    keep[order] = np.cumsum(sizes[order]) - sizes[order] < most
+    return with_assets(history, pl.Series(keep))
+
+
 def _narrow(
     history: History, funnel: Funnel, step: str, keep: pl.Series, of_assets: bool
 ) -> History:

@@ -7,10 +7,10 @@ from os import PathLike
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, Field, field_validator
+from pydantic import BaseModel, Field
 
 from wearline._commands import COMMANDS
-from wearline._settings import STRICT, Duration, Names
+from wearline._settings import PAIRS, STRICT, Duration, Names
 from wearline._words import suggestion
 from wearline.errors import InputError
 
@@ -29,7 +29,9 @@ class ReadSettings(BaseModel):
     assets: File = _option(
         "The asset register: attributes, install dates, assets that never failed."
     )
-    col: Mapping[str, str] = _option("ROLE=COLUMN names a column's role; A+B joins two.", {})
+    col: Annotated[Mapping[str, str], PAIRS] = _option(
+        "ROLE=COLUMN names a column's role; A+B joins two.", {}
+    )
     failure: Names | None = _option('Work types that are failures: "CM,EM", or a prefix, "E*".')
     preventive: Names | None = _option("Work types that are preventive.")
     cancelled: Names | None = _option("More statuses that mean an order was not carried out.")
@@ -46,13 +48,17 @@ class ReadSettings(BaseModel):
     window: Literal["log", "records"] = _option(
         "Observe each asset over the whole log, or over its own records.", "log"
     )
-    where: Mapping[str, Names] = _option("COLUMN=VALUE keeps only those rows or assets.", {})
+    where: Annotated[Mapping[str, Names], PAIRS] = _option(
+        "COLUMN=VALUE keeps only those rows or assets.", {}
+    )
     min_outage: Duration | None = _option("Drop failures with a shorter outage, such as 4min.")
     merge_within: Duration | None = _option(
         "Make one event of repeat calls this close, such as 1h."
     )
     exclude: Names | None = _option("Keyword classes to leave out: external, no-fault-found.")
-    keywords: Mapping[str, Names] = _option("CLASS=WORD,WORD defines a keyword class.", {})
+    keywords: Annotated[Mapping[str, Names], PAIRS] = _option(
+        "CLASS=WORD,WORD defines a keyword class.", {}
+    )
     group: Names | None = _option("The groups that the next three limits count (default: --by).")
     min_assets: int | None = _option("Keep groups with at least this many assets.", ge=1)
     min_failures: int | None = _option("Keep groups with at least this many failures.", ge=1)
@@ -60,19 +66,6 @@ class ReadSettings(BaseModel):
     aliases: File = _option("A table that maps locations or old names to assets.")
     install_dates: File = _option("A table of approximate install dates, such as by manufacturer.")
     movements: File = _option("A table of part, location and date, for rotable parts.")
-
-    @field_validator("col", "where", "keywords", mode="before")
-    @classmethod
-    def _pairs(cls, value: Any) -> Any:
-        if isinstance(value, Mapping):
-            return {k: str(v) if isinstance(v, int | float) else v for k, v in value.items()}
-        pairs: dict[str, str] = {}
-        for pair in [value] if isinstance(value, str) else value or ():
-            name, equals, rest = (part.strip() for part in str(pair).partition("="))
-            if not equals or not name:
-                raise ValueError("write it as NAME=VALUE")
-            pairs[name] = f"{pairs[name]},{rest}" if name in pairs else rest
-        return pairs
 
 
 def load_toml(path: str | PathLike[str]) -> dict[str, Any]:

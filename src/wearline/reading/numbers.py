@@ -37,13 +37,13 @@ def _digits(column: pl.Series) -> tuple[pl.Series, pl.Series]:
 
 
 def decimal_mark(column: pl.Series) -> str | None:
-    """The decimal mark that this column's own values prove, if any."""
+    """The decimal mark that this column's own values prove, if any; `mixed` if both."""
     if column.dtype != pl.String:
         return None
     digits = _digits(column)[0]
     point, comma = digits.str.contains(_POINT), digits.str.contains(_COMMA)
-    votes = {".": (point & ~comma).sum(), ",": (comma & ~point).sum()}
-    return max(votes, key=lambda mark: votes[mark]) if any(votes.values()) else None
+    marks = [mark for mark, only in ((".", point & ~comma), (",", comma & ~point)) if only.any()]
+    return "mixed" if len(marks) > 1 else next(iter(marks), None)
 
 
 def parse_numbers(
@@ -60,7 +60,7 @@ def parse_numbers(
     digits, negative = _digits(column)
     either = digits.str.contains(_EITHER)
     mark = stated or decimal_mark(column) or hint
-    if mark is None and either.any():
+    if mark in (None, "mixed") and either.any():
         raise InputError(
             f'{place}: "{column.filter(either)[0]}" in column "{column.name}" could have a '
             'decimal mark or a thousands mark. Say which mark is the decimal: --decimal "." or '

@@ -99,7 +99,7 @@ def _from_bytes(
             t for n, inner in members for t in _from_bytes(inner, n, encoding, sheet, depth + 1)
         ]
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        return [read_workbook(data, name, sheet)]
+        return read_workbook(data, name, sheet)
     if data.startswith(b"PAR1"):
         try:
             return [_from_frame(pl.read_parquet(io.BytesIO(data)), name)]
@@ -110,8 +110,10 @@ def _from_bytes(
     data, notes = to_utf8(data, name, encoding)
     if re.match(rb'\s*(\[\s*\{|\{\s*")', data[:200]):
         raise InputError(f"{name} is JSON. Export the log as CSV, Excel or Parquet instead.")
-    table = read_markup(data.decode(), name) if _MARKUP.match(data) else read_delimited(data, name)
-    return [replace(table, notes=(*table.notes, *notes))]
+    tables = (
+        read_markup(data.decode(), name) if _MARKUP.match(data) else [read_delimited(data, name)]
+    )
+    return [replace(table, notes=(*table.notes, *notes)) for table in tables]
 
 
 def _unpacked(data: bytes, name: str) -> list[tuple[str, bytes]] | None:

@@ -48,6 +48,10 @@ def to_utf8(data: bytes, name: str, encoding: str | None) -> tuple[bytes, list[s
             raise _not_a_table(name)
         elif data.isascii() or _is_utf8(data):
             return data, []
+        elif _is_mostly_utf8(data):
+            return data.decode(errors="replace").encode(), [
+                f"{name} has damaged characters, shown as �."
+            ]
         else:
             encoding = _code_page(data)
             notes.append(
@@ -82,6 +86,11 @@ def _is_utf8(data: bytes) -> bool:
     except UnicodeDecodeError:
         return False
     return True
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    text = data[: 1 << 22].decode(errors="replace")
+    return len(re.findall(r"[^\0-\x7f]", text)) > 5 * text.count("�")
 
 
 def _code_page(data: bytes) -> str:

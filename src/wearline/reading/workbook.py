@@ -11,12 +11,20 @@ import polars as pl
 
 from wearline._words import quoted
 from wearline.errors import InputError
-from wearline.reading.table import HEADER_SEARCH_ROWS, Table, build, header_index, no_header, stack
+from wearline.reading.table import (
+    HEADER_SEARCH_ROWS,
+    Table,
+    build,
+    header_index,
+    key,
+    no_header,
+    stack,
+)
 
 Grid = Sequence[Sequence[object]]
 
 
-def read_workbook(data: bytes, name: str, sheet: str | None) -> Table:
+def read_workbook(data: bytes, name: str, sheet: str | None) -> list[Table]:
     from python_calamine import CalamineWorkbook
 
     try:
@@ -35,7 +43,7 @@ def read_workbook(data: bytes, name: str, sheet: str | None) -> Table:
     return _main_table(grids, name, sheet)
 
 
-def read_markup(text: str, name: str) -> Table:
+def read_markup(text: str, name: str) -> list[Table]:
     parser = _Tables()
     try:
         parser.feed(text)
@@ -49,8 +57,8 @@ def read_markup(text: str, name: str) -> Table:
     return _main_table({f"table {n}": grid for n, grid in enumerate(parser.tables, 1)}, name, None)
 
 
-def _main_table(grids: Mapping[str, Grid], name: str, sheet: str | None) -> Table:
-    """The sheets that share the header with the most rows; the others are named as skipped."""
+def _main_table(grids: Mapping[str, Grid], name: str, sheet: str | None) -> list[Table]:
+    """The sheets with the main header, give or take a column; the others are named as skipped."""
     wanted = [title for title in grids if sheet is None or title.casefold() == sheet.casefold()]
     if not wanted:
         raise InputError(f'--sheet: {name} has no sheet "{sheet}". It has {quoted(grids)}.')
@@ -60,13 +68,21 @@ def _main_table(grids: Mapping[str, Grid], name: str, sheet: str | None) -> Tabl
         if not any(any(map(any, grids[title])) for title in wanted):
             raise InputError(f"{name} is empty. Export the log again, with its header row.")
         raise no_header(name)
-    main = max(stack(tables), key=lambda table: (_has_dates(table), table.cells.height))
-    read = set(main.origin["file"].unique())
+    main, *others = sorted(
+        stack(tables), key=lambda table: (not _has_dates(table), -table.cells.height)
+    )
+    header = set(map(key, main.cells.columns))
+    alike = [
+        t
+        for t in others
+        if t.cells.height and 4 * len(header ^ set(map(key, t.cells.columns))) <= len(header)
+    ]
+    read = {file for table in (main, *alike) for file in table.origin["file"].unique()}
     skipped = [t for t in wanted if labels[t] not in read and any(map(any, grids[t]))]
     notes = [
         f"{name}: skipped {quoted(skipped)}, with other columns. --sheet NAME reads one sheet."
     ]
-    return replace(main, name=name, notes=tuple(notes) if skipped and read else ())
+    return [replace(main, name=name, notes=tuple(notes) if skipped and read else ()), *alike]
 
 
 def _has_dates(table: Table) -> bool:

@@ -36,6 +36,7 @@ _FORMATS: dict[str, Callable[[Any], str]] = {
     "number": number,
     "duration": number,
     "share": percent,
+    "fraction": lambda value: f"{value:.2%}",
     "money": lambda value: f"{round(value):,}" if abs(value) >= 100 else number(value),
     "p": lambda value: "<0.001" if value < 0.001 else f"{value:.3f}",
     "moment": _moment,

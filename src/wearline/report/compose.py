@@ -10,12 +10,24 @@ from wearline._settings import Alpha, By, Confidence, checked
 from wearline._words import number, span
 from wearline.analysis.check import check
 from wearline.analysis.common import require_history
+from wearline.analysis.life import life
 from wearline.analysis.trend import trend
 from wearline.history.model import History
-from wearline.report import sections
+from wearline.report import models, sections
 from wearline.report.drill_down import drill_down
 from wearline.result import Finding, Result
 
+_SECTIONS = (
+    sections.front_panel,
+    sections.trends,
+    sections.bad_actors,
+    sections.causes,
+    sections.groups,
+    sections.outlook,
+    models.suited_models,
+    sections.cold_and_warm,
+    sections.uptime,
+)
 _HEADLINES = 7
 _LEVELS = ("alert", "watch", "good", "note")
 
@@ -25,8 +37,12 @@ def report(
     history: History, *, by: By = (), confidence: Confidence = 0.90, alpha: Alpha = 0.05
 ) -> Result:
     """Every analysis that the data allows, with the findings that matter first."""
-    require_history(history)
+    require_history(history, or_lives=True)
     quality = check(history)
+    if history._lives is not None:
+        return combined(
+            history, [life(history, by=by, confidence=confidence, alpha=alpha), quality]
+        )
     if not history._failures.height:
         finding = Finding(
             "No row counts as a failure inside the observed time, so there is nothing to analyse. "
@@ -36,7 +52,7 @@ def report(
         return replace(combined(history, [quality]), findings=(finding,))
     assets = trend(history, by=(), confidence=confidence, alpha=alpha)
     context = sections.Context(history, assets, sections.groupings(history, by), confidence, alpha)
-    parts = [part for build in sections.SECTIONS if (part := build(context))]
+    parts = [part for build in _SECTIONS if (part := build(context))]
     quality = replace(quality, findings=(*quality.findings, *map(Finding, context.locked)))
     return replace(
         combined(history, [*parts, quality]),
@@ -59,7 +75,7 @@ def combined(history: History, parts: Sequence[Result]) -> Result:
     leading = [
         f
         for level, place, n, f in ranked
-        if level < 3 or (place < 2 and parts[n].title in sections.LEADING)
+        if level < 3 or place < sections.LEADING.get(parts[n].title, 0)
     ]
     headlines = tuple(dict.fromkeys(leading))[:_HEADLINES]
     rest = tuple(

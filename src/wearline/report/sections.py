@@ -1,7 +1,8 @@
 """The report's sections, in order. Each returns nothing where the data does not allow it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -9,15 +10,18 @@ import polars as pl
 from wearline import _charts as charts
 from wearline._settings import Names, duration
 from wearline._words import number, shorten
+from wearline.analysis.availability import availability
 from wearline.analysis.common import ASSET, FAILURES, answer, per_year, times
-from wearline.analysis.monitor import FOUR_WEEKS, watch
+from wearline.analysis.forecast import forecast
+from wearline.analysis.monitor import watch
 from wearline.analysis.pareto import pareto
+from wearline.analysis.seasons import COLD, compare_seasons
 from wearline.analysis.trend import VERDICT, by_urgency, trend
-from wearline.history.groups import columns_of, find, natural_groups
+from wearline.history.groups import columns_of, find, hierarchy, natural_groups
 from wearline.history.model import History
 from wearline.result import Column, Finding, Result, View
 
-LEADING = ("Trend", "Bad actors")
+LEADING = {"Trend": 2, "Bad actors": 1, "Forecast": 1, "Life": 2}
 _WATCHED = 200
 
 
@@ -65,11 +69,7 @@ def front_panel(context: Context) -> Result | None:
     history = context.history
     stated = dict(history._sections.get("monitor", {}))
     whole = history._span[1]
-    length = (
-        FOUR_WEEKS if history._epoch or 6 < whole / FOUR_WEEKS < 200 else float(f"{whole / 13:.2g}")
-    )
-    length = 168.0 if history._epoch and whole < 4 * FOUR_WEEKS else length
-    length = duration(stated.pop("period", length), "period", history.unit)
+    length = duration(stated.pop("period", default_period(history)), "period", history.unit)
     if whole < 2 * length:
         context.locked.append("The front panel needs a log that covers at least two periods.")
         return None
@@ -203,10 +203,29 @@ def groups(context: Context) -> Result | None:
     return joined("Groups", parts, [f"_by_{name}" for name in context.groups])
 
 
-SECTIONS: tuple[Callable[[Context], Result | None], ...] = (
-    front_panel,
-    trends,
-    bad_actors,
-    causes,
-    groups,
-)
+def outlook(context: Context) -> Result | None:
+    history = context.history
+    return below(forecast(history, confidence=context.confidence))
+
+
+def cold_and_warm(context: Context) -> Result | None:
+    history = context.history
+    if history._epoch is None or history._span[1] < 0.9 * 8760:
+        context.locked += (
+            ["Comparing seasons needs about a year of records."] if history._epoch else []
+        )
+        return None
+    cold = history._sections.get("seasons", {}).get("cold", COLD)
+    return below(compare_seasons(history, cold, None, context.confidence, context.alpha))
+
+
+def uptime(context: Context) -> Result | None:
+    history = context.history
+    if not history._failures["downtime"].count():
+        context.locked.append(
+            "Availability needs the end or the downtime of each order: --col end=COLUMN."
+        )
+        return None
+    stated = "by" in history._sections.get("availability", {})
+    by: dict[str, Any] = {} if stated else {"by": hierarchy(history)}
+    return below(availability(history, confidence=context.confidence, **by))

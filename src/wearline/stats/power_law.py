@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.special import chdtrc
 
 from wearline.stats.records import Bools, Floats, Ints, Records, largest, quietly, total
 
@@ -198,8 +199,6 @@ def unbiased_beta(fits: PowerLawFits) -> Floats:
 @quietly
 def common_beta_p(fits: PowerLawFits, phi: float) -> float:
     """The likelihood-ratio test that all groups share one β, each with its own λ."""
-    from scipy.special import chdtrc
-
     fitted = np.isfinite(fits.beta) & (fits.failures >= 2)
     if fitted.sum() < 2:
         return np.nan

@@ -60,7 +60,13 @@ def time_scales(records: Records, offset: Floats, edges: Floats) -> TimeScales:
     fitted = (np.isfinite(whole.beta) & (whole.failures >= 2))[window]
     plain = (records.counts / records.exposure)[window] * (high - low)
     expected = np.where(fitted, whole.expected(window, low, high), plain)
-    chance = count_p(failures.astype(float), expected, clustering(whole).phi[window])
+    # One long silence inflates φ, and must not excuse every other period.
+    clusters = clustering(whole)
+    chance = count_p(
+        failures.astype(float),
+        expected,
+        np.minimum(clusters.phi, 2 * clusters.from_repeats)[window],
+    )
     incmtbf = _mtbf_so_far(records, window, high)
     cvm_p = np.full(len(window), np.nan)
     tested = np.flatnonzero(records.counts[window] <= _MOST_TESTED)

@@ -23,6 +23,7 @@ class Clustering:
 
     phi: Floats
     fleet: float
+    from_repeats: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -60,12 +61,15 @@ def clustering(fits: PowerLawFits) -> Clustering:
     share = min(short[judged].sum() / (n[judged] - 1).sum(), 0.99)
     # Clusters of geometric size, in which this share of failures repeats one, have φ = (1+s)/(1−s).
     repeats = max(share - _SHORT_BY_CHANCE, 0) / (1 - _SHORT_BY_CHANCE)
-    fleet = max(fleet, (1 + repeats) / (1 - repeats), 1)
+    from_repeats = (1 + repeats) / (1 - repeats)
+    fleet = max(fleet, from_repeats, 1)
     odds = short * np.log(_SHORT_BY_CHANCE / share) + (n - 1 - short) * np.log(
         (1 - _SHORT_BY_CHANCE) / (1 - share)
     )
     spared = (odds > _CONVINCING) & (repeats > 0)
-    return Clustering(np.maximum(np.maximum(own, 1), np.where(spared, 1, fleet)), fleet)
+    return Clustering(
+        np.maximum(np.maximum(own, 1), np.where(spared, 1, fleet)), fleet, from_repeats
+    )
 
 
 @quietly

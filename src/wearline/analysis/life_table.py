@@ -1,0 +1,253 @@
+"""Life distributions fitted, ranked and read, as tables."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+from scipy import special
+
+from wearline.analysis.common import frame
+from wearline.stats.distributions import Distribution
+from wearline.stats.life_bounds import MOST_ROWS_FOR_LIKELIHOOD, Bounds, Quantity, bounds_for
+from wearline.stats.life_fit import LifeFits, fit_lives
+from wearline.stats.life_tests import statistics
+from wearline.stats.lives import Lives
+from wearline.stats.rank_regression import Points, correlation, regress
+from wearline.stats.records import Bools, Floats, Ints, quietly, total
+from wearline.stats.survival import Positions, Steps, kaplan_meier, plotting_positions, turnbull
+
+PARAMETERS = ("beta", "eta", "mean", "mu", "sigma", "shape", "scale", "lambda", "location")
+REGRESSION_BELOW = 30
+# A third parameter must gain this much AICc beyond its own penalty.
+_EARNS_ITS_PLACE = 2.0
+
+
+@dataclass(frozen=True)
+class Fitter:
+    """The choices that a fit depends on, for collapsed lives."""
+
+    lives: Lives
+    method: str = "mle"
+    positions: Positions = "median"
+    fixed: Mapping[str, float] | None = None
+    confidence: float = 0.9
+    likelihood: bool = False
+
+    @cached_property
+    def steps(self) -> Steps:
+        return turnbull(self.lives)[0] if self.lives.has_intervals else kaplan_meier(self.lives)
+
+    @cached_property
+    def points(self) -> Points:
+        if self.lives.has_intervals:
+            inside = self.steps.reliability > 1e-6
+            return (
+                self.steps.group[inside],
+                self.steps.time[inside],
+                1 - self.steps.reliability[inside],
+            )
+        return plotting_positions(self.lives, self.positions)
+
+    @cached_property
+    def regressed(self) -> Bools:
+        """The groups fitted by rank regression."""
+        if self.method != "auto":
+            return np.full(self.lives.size, self.method != "mle")
+        plain = (
+            self.lives.sum(1.0 * ((self.lives.entry > 0) | (self.lives.failed & ~self.lives.exact)))
+            == 0
+        )
+        return np.asarray(
+            plain & (self.lives.failures < REGRESSION_BELOW) & (self.lives.failures >= 2)
+        )
+
+    def fit(self, distribution: Distribution) -> tuple[LifeFits, LifeFits]:
+        """The fit by the chosen method, and the likeliest one, from which bounds come."""
+        likeliest = fit_lives(distribution, self.lives, self.fixed)
+        if not self.regressed.any():
+            return likeliest, likeliest
+        line, which = (
+            regress(likeliest, self.points, self.fixed or {}, on_x=self.method != "rry"),
+            self.regressed,
+        )
+        return replace(
+            line,
+            theta=np.where(which[:, None], line.theta, likeliest.theta),
+            loglik=np.where(which, line.loglik, likeliest.loglik),
+            status=np.where(which, line.status, likeliest.status),
+        ), likeliest
+
+    def model(self, distribution: Distribution) -> "Model":
+        fits, likeliest = self.fit(distribution)
+        exact = self.likelihood and len(self.lives.group) <= MOST_ROWS_FOR_LIKELIHOOD
+        return Model(fits, bounds_for(likeliest, self.confidence, likelihood=exact))
+
+
+@dataclass(frozen=True)
+class Model:
+    fits: LifeFits
+    bounds: Bounds
+
+    @quietly
+    def of(self, quantity: Quantity) -> Floats:
+        """Estimate, lower and upper, of shape (groups, values). Bounds stretch to hold a
+        regression's estimate.
+        """
+        value = quantity(*self.fits.theta.T[:, None, :, None])[0]
+        _, lower, upper = self.bounds.of(quantity)
+        return np.array([value, np.minimum(lower, value), np.maximum(upper, value)])
+
+    @quietly
+    def lifetime(self, time: Quantity) -> Floats:
+        """A time, bounded on the log scale where the model keeps it positive."""
+        if self.fits.distribution.name == "normal":
+            return self.of(time)
+        return np.asarray(np.exp(self.of(lambda *theta: np.log(time(*theta)))))
+
+    def life(self, shares: Floats) -> Floats:
+        return self.lifetime(
+            lambda *theta: self.fits.distribution.quantile(np.log1p(-shares), *theta)
+        )
+
+    @quietly
+    def reliability(self, times: Floats, given: float = 0.0) -> Floats:
+        log_sf = self.fits.distribution.log_sf
+
+        def log_hazard(*theta: Floats) -> Floats:
+            return np.asarray(
+                np.log(
+                    np.clip(
+                        (log_sf(np.full(1, given), *theta) if given else 0)
+                        - log_sf(times + given, *theta),
+                        1e-300,
+                        700,
+                    )
+                )
+            )
+
+        return np.asarray(np.exp(-np.exp(self.of(log_hazard)))[[0, 2, 1]])
+
+
+def bounded(name: str, values: Floats) -> dict[str, Floats]:
+    return {
+        name + suffix: value.ravel()
+        for suffix, value in zip(("", "_lower", "_upper"), values, strict=True)
+    }
+
+
+@quietly
+def fits_table(
+    fitter: Fitter, models: Sequence[Model], weights: Sequence[float] | None
+) -> pl.DataFrame:
+    """A row for each model of each group, in order of group and rank. `weights` ranks by three
+    measures.
+    """
+    lives, (group, time, share) = fitter.lives, fitter.points
+    blocks = []
+    for model in models:
+        fits, distribution = model.fits, model.fits.distribution
+        columns = {
+            name: values
+            for p in PARAMETERS
+            for name, values in bounded(p, np.full((3, lives.size), np.nan)).items()
+        }
+        mean = model.lifetime(distribution.mean)
+        columns |= (
+            bounded("mean", mean)
+            | bounded("mean_life", mean)
+            | bounded("b10", model.life(np.array([0.1])))
+        )
+        estimates = model.of(lambda *theta: np.concatenate(theta, axis=-1))
+        for place, name in enumerate(distribution.parameters):
+            columns |= bounded(
+                name,
+                np.exp(estimates[..., place])
+                if distribution.logged[place]
+                else estimates[..., place],
+            )
+        skewness, kurtosis = distribution.shape(*fits.theta.T)
+        apart = np.abs(-np.expm1(distribution.log_sf(time, *fits.theta[group].T)) - share)
+        ks, ad, chi = statistics(fits, fitter.steps)
+        blocks.append(
+            frame(
+                _group=np.arange(lives.size),
+                model=distribution.name,
+                method=np.where(
+                    fitter.regressed, fitter.method.replace("auto", "rrx"), "mle"
+                ).tolist(),
+                failures=lives.failures.astype(int),
+                suspensions=(lives.units - lives.failures).astype(int),
+                **columns,
+                skewness=skewness,
+                excess_kurtosis=kurtosis,
+                loglik=fits.loglik,
+                aicc=fits.aicc,
+                ks=ks,
+                ad=ad,
+                chi_square=chi,
+                correlation=correlation(fits, fitter.points),
+                plot_error=total(group, apart, lives.size)
+                / np.bincount(group, minlength=lives.size),
+                status=fits.status.tolist(),
+                _free=int(fits.free.sum()),
+            )
+        )
+    table, ok = pl.concat(blocks), pl.col("status") == "ok"
+    if weights is None:
+        # A negative location or lower tail would let a unit fail before it is new.
+        unreal = (pl.col("location") < 0).fill_null(False) | (pl.col("b10").fill_null(-1) <= 0)
+        order = [
+            pl.col("aicc").is_null(),
+            unreal,
+            pl.col("aicc") + _EARNS_ITS_PLACE * (pl.col("_free") > 2),
+            pl.col("_free"),
+        ]
+    else:
+        ranks = (
+            pl.when(ok).then(measure).rank("min").over("_group")
+            for measure in (pl.col("ks"), pl.col("plot_error"), -pl.col("loglik"))
+        )
+        regression = pl.col("method") != "mle"
+        shares = [pl.lit(w) for w in weights] or [
+            pl.when(regression).then(a).otherwise(b) for a, b in ((50, 40), (20, 10), (30, 50))
+        ]
+        table = table.with_columns(
+            score=pl.when(ok).then(
+                pl.sum_horizontal(
+                    rank.fill_null(len(models)) * w for rank, w in zip(ranks, shares, strict=True)
+                )
+            )
+        )
+        order = [pl.col("score"), pl.col("aicc")]
+    table = table.sort("_group", ~ok, *order, nulls_last=True, maintain_order=True)
+    return table.with_columns(
+        rank=pl.when(ok).then(pl.int_range(1, pl.len() + 1).over("_group"))
+    ).drop("_free")
+
+
+def winners(table: pl.DataFrame, models: Sequence[Model]) -> list[tuple[Model, Ints]]:
+    """Each model that ranks first somewhere, with its groups."""
+    best = table.filter(rank=1)
+    pairs = [
+        (model, best.filter(model=model.fits.distribution.name)["_group"].to_numpy())
+        for model in models
+    ]
+    return [(model, groups) for model, groups in pairs if len(groups)]
+
+
+@quietly
+def kaplan_meier_table(steps: Steps, confidence: float) -> pl.DataFrame:
+    """Greenwood's bounds, on the log-log scale, which keeps them between 0 and 1."""
+    stretch = np.exp(special.ndtri(0.5 + confidence / 2) * steps.error / -np.log(steps.reliability))
+    return frame(
+        _group=steps.group,
+        time=steps.time,
+        at_risk=steps.at_risk,
+        failures=steps.failures,
+        reliability=steps.reliability,
+        reliability_lower=steps.reliability**stretch,
+        reliability_upper=steps.reliability ** (1 / stretch),
+        se=steps.reliability * steps.error,
+    )

@@ -1,0 +1,203 @@
+"""Life tables: `time` with optional `failed`, `count` and `entry`; or `lower`,
+`upper` and `count`.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import polars as pl
+
+from wearline._settings import TIME_UNITS, flag, names
+from wearline._words import quoted
+from wearline.errors import InputError
+from wearline.history.ages import refuse, table_unit
+from wearline.history.kinds import commonest, matches
+from wearline.history.model import History
+from wearline.history.roles import holds_dates, sample
+from wearline.history.settings import ReadSettings
+from wearline.history.vocabulary import VALUES, ranked
+from wearline.reading.numbers import is_blank, parse_numbers
+from wearline.reading.table import Table, as_text, key, words
+from wearline.result import Caveat
+
+_HEADERS = {
+    "time": {
+        "time",
+        "times",
+        "life",
+        "lifetime",
+        "ttf",
+        "age",
+        "cycles",
+        "km",
+        "miles",
+        "hours",
+        "days",
+    },
+    "lower": {"lower"},
+    "upper": {"upper"},
+    "entry": {"entry"},
+    "count": {"count", "quantity", "qty", "n", "frequency"},
+    "failed": {"failed", "failure", "event", "status", "state"},
+    "censored": {"censored", "suspended", "suspension", "censor"},
+}
+_FAILED = VALUES["yes"] | {"f", "failed", "failure", "fail"}
+_WORKING = VALUES["no"] | {"s", "c", "suspended", "suspension", "censored", "working", "running"}
+_FOR_LOGS = (
+    "assets",
+    "from_",
+    "until",
+    "min_outage",
+    "merge_within",
+    "failure",
+    "preventive",
+    "exclude",
+    "top",
+    "min_assets",
+    "min_failures",
+)
+
+
+def columns_of(table: Table, settings: ReadSettings) -> dict[str, str]:
+    """The life table's columns by role; nothing if this is not one."""
+    found: dict[str, str] = {}
+    for role, known in _HEADERS.items():
+        timed = role in ("time", "lower", "upper", "entry")
+        named = [
+            c
+            for c in table.cells.columns
+            if key(c) in known or (timed and set(words(c)[:1]) & known)
+        ]
+        found.update({role: named[0]} if named else {})
+    if settings.col.get("time") in table.cells.columns:
+        found["time"] = settings.col["time"]
+    if {"lower", "upper"} <= set(found):
+        found.pop("time", None)
+    first = found.get("time") or found.get("lower" if "upper" in found else "")
+    if first is None:
+        return {}
+    values = as_text(sample(table.cells[first]))
+    if values.is_empty() or 2 * values.str.contains(
+        r"^-?[\d\s]*([.,]\d{3})*[.,]?\d+([eE][+-]?\d+)?$"
+    ).sum() < len(values):
+        return {}
+    dated = [c.name for c in table.cells if holds_dates(sample(c))]
+    # Numbers that could be spreadsheet dates are lives unless an asset column says that this is a
+    # log.
+    if dated == [first] and (
+        set(found) & {"failed", "count", "censored", "upper"}
+        or not ranked("asset", table.cells.columns)
+    ):
+        return {} if values.str.contains(r"^(19|20)\d{6}$").all() else found
+    return {} if dated else found
+
+
+def read_lives(table: Table, settings: ReadSettings, sections: Mapping[str, Any]) -> History:
+    for name in _FOR_LOGS:
+        if getattr(settings, name) is not None:
+            raise InputError(f"{flag(name)} needs a log, and {table.name} is a table of lives.")
+    columns = columns_of(table, settings)
+    refuse(table, table.origin["fault"].is_not_null(), table.origin["fault"], "{}")
+
+    def numbers(role: str, blank: float | None) -> pl.Series:
+        if role not in columns:
+            return pl.Series([blank] * table.cells.height, dtype=pl.Float64)
+        cells = table.cells[columns[role]]
+        values = parse_numbers(cells, table.name, settings.decimal, table.decimal)
+        if blank is not None:
+            endless = as_text(cells).str.contains(r"(?i)^\+?inf").fill_null(False) & (
+                role == "upper"
+            )
+            values = values.set(is_blank(cells) | endless, blank)
+        refuse(
+            table,
+            ~(values >= 0).fill_null(False),
+            cells,
+            f'the {role} "{{}}" is not a number from 0 up',
+        )
+        return values
+
+    if "time" in columns:
+        lower = numbers("time", None)
+        upper = lower.set(~_failed(table, columns), float("inf"))
+    else:
+        lower, upper = numbers("lower", 0), numbers("upper", float("inf"))
+    count, entry = numbers("count", None if "count" in columns else 1), numbers("entry", 0)
+    refuse(table, upper < lower, upper, "the upper end, {}, is below the lower")
+    refuse(table, upper == 0, upper, "a failure at time {} has no life to fit")
+    refuse(table, count != count.round(), count, "the count, {}, is not a whole number")
+    refuse(
+        table, (entry > lower) | (entry == upper), entry, "the entry, {}, is not before the time"
+    )
+    lives = (
+        table.origin.select("file", "row")
+        .with_columns(lower=lower, upper=upper, count=count, entry=entry)
+        .with_row_index("line")
+    )
+    keep = pl.Series([True] * lives.height)
+    for wanted, chosen in settings.where.items():
+        cells = as_text(table.cells[table.column(wanted, "--where")])
+        keep &= matches(cells, names(chosen))
+        if not keep.any():
+            raise InputError(
+                f"--where: nothing has {wanted} = {quoted(names(chosen))}. Its values are "
+                f"{quoted(commonest(cells))}."
+            )
+    aside = lives.filter(~keep).select("file", "row", reason=pl.lit("--where"))
+    funnel = pl.DataFrame({"step": ["--where"], "rows": [aside.height], "left": [keep.sum()]})
+    header = columns.get("time") or columns["lower"]
+    unit = (
+        table_unit(header, settings)
+        if settings.unit or "(" in header or set(words(header)) & set(TIME_UNITS)
+        else key(header) * (key(header) in ("km", "miles", "cycles"))
+    )
+    return History(
+        pl.DataFrame(),
+        pl.DataFrame(),
+        aside,
+        unit,
+        (*table.notes, *_cumulative(table, lives)),
+        table.name,
+        None,
+        funnel,
+        columns,
+        table.cells,
+        pl.DataFrame(),
+        settings,
+        sections,
+        _lives=lives.filter(keep),
+    )
+
+
+def _failed(table: Table, columns: Mapping[str, str]) -> pl.Series:
+    role = next((role for role in ("failed", "censored") if role in columns), None)
+    if role is None:
+        return pl.Series([True] * table.cells.height)
+    cells = as_text(table.cells[columns[role]])
+    marks = cells.str.to_lowercase().str.strip_suffix(".0")
+    yes, no = (_FAILED, _WORKING) if role == "failed" else (VALUES["no"], VALUES["yes"])
+    refuse(
+        table,
+        ~marks.is_in(yes | no).fill_null(False),
+        cells,
+        f'"{{}}" in column {columns[role].replace("{", "").replace("}", "")} is neither 1 nor 0',
+    )
+    return marks.is_in(yes)
+
+
+def _cumulative(table: Table, lives: pl.DataFrame) -> list[str]:
+    """Times that only rise, on one asset, are probably its failure record rather than lives."""
+    named = ranked("asset", table.cells.columns)
+    rows = lives.with_columns(asset=table.cells[named[0]] if named else pl.lit("")).filter(
+        pl.col("lower") == pl.col("upper")
+    )
+    steps = rows.select(pl.col("lower").diff().over("asset")).to_series().drop_nulls()
+    plain = lives.height - rows.height <= rows["asset"].n_unique() and (lives["count"] == 1).all()
+    if len(steps) < 4 or (steps < 0).any() or not plain:
+        return []
+    text = (
+        "The times only rise, as the cumulative failure times of a repaired asset do. If that is "
+        "what they are, they are not lives, and this fit is meaningless: give them as asset, age "
+        "and event to `wearline trend`."
+    )
+    return [Caveat(text) if named else text + " If they are separate units, sorted, all is well."]

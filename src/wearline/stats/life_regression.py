@@ -1,0 +1,41 @@
+"""Weibull regression: each covariate multiplies the life."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from wearline.stats.distributions import WEIBULL
+from wearline.stats.life_fit import log_likelihood
+from wearline.stats.lives import Lives
+from wearline.stats.newton import Maxima, maximise
+from wearline.stats.records import Floats, quietly
+from wearline.stats.weibull import fit_weibull
+
+
+@quietly
+def fit_weibull_regression(lives: Lives, design: Floats) -> Maxima:
+    """θ is ln η where every covariate is zero, ln β, and the effect of each covariate on ln η."""
+    centre, spread = design.mean(axis=0), design.std(axis=0)
+    patterns, pattern = np.unique((design - centre) / spread, axis=0, return_inverse=True)
+    order = np.argsort(pattern.ravel(), kind="stable")
+    by_pattern = log_likelihood(WEIBULL, lives.select(order, pattern.ravel()[order], len(patterns)))
+
+    def objective(theta: Floats) -> Floats:
+        log_eta = theta[:, 0, :1] + theta[:, 0, 2:] @ patterns.T
+        return np.asarray(
+            by_pattern(np.stack(np.broadcast_arrays(log_eta, theta[:, 0, 1:2]), axis=2)).sum(
+                axis=1, keepdims=True
+            )
+        )
+
+    start = np.r_[fit_weibull(lives).theta[0], np.zeros(design.shape[1])][None]
+    is_shape = np.arange(start.shape[1]) == 1
+    found = maximise(
+        objective,
+        start,
+        lambda theta: np.where(is_shape, 1, np.exp(-theta[:, 1:2])),
+        np.ones(len(is_shape), bool),
+    )
+    back = np.diag(np.r_[1, 1, 1 / spread])
+    back[0, 2:] = -centre / spread
+    return replace(found, theta=found.theta @ back.T, covariance=back @ found.covariance @ back.T)

@@ -1,0 +1,26 @@
+"""Time lost to outages, and the availability of assets combined."""
+
+import numpy as np
+
+from wearline.stats.records import Floats, Ints
+
+
+def fresh_time(start: Floats, stop: Floats, group: Ints) -> Floats:
+    """The part of each outage that no earlier one of its group already covers."""
+    if not len(start):
+        return start
+    order = np.lexsort((start, group))
+    # Moving each group past the last lets one running maximum serve them all.
+    shift = group[order] * (stop.max() - start.min() + 1.0)
+    covered = np.r_[-np.inf, np.maximum.accumulate(stop[order] + shift)[:-1]] - shift
+    fresh = np.empty(len(start))
+    fresh[order] = np.maximum(stop[order] - np.maximum(start[order], covered), 0)
+    return fresh
+
+
+def at_least(need: int, availability: Floats) -> float:
+    """The chance that `need` of these independent members are up."""
+    up = np.ones(1)
+    for chance in availability:
+        up = np.convolve(up, [1 - chance, chance])
+    return float(up[need:].sum())

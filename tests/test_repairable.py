@@ -1,0 +1,257 @@
+from datetime import datetime
+
+import numpy as np
+import polars as pl
+import pytest
+from fleets import SPAN, ages, assert_printed, drifting_fleet, kijima_ages, log
+
+import wearline as wl
+from wearline.stats.outages import at_least
+
+
+def test_kijima_on_the_air_conditioner(reference):
+    row = (
+        wl.repair(wl.read(reference / "classic/aircon-7914.csv"))
+        .tables["repair"]
+        .row(0, named=True)
+    )
+    assert_printed(
+        row,
+        beta="1.1976",
+        eta="84.27",
+        rho="0.8656",
+        loglik="-123.6347",
+        loglik_old="-123.777",
+        loglik_new="-123.848",
+    )
+    assert (row["model"], row["verdict"]) == ("kijima1", "cannot tell")
+
+
+def test_kijima_with_preventive_work_matches_a_plain_loop(reference):
+    history = wl.read(reference / "classic/truck-engines.csv")
+
+    def loglik(kind, beta, eta, rho, service):
+        total = 0
+        for _, events in history.events.group_by("asset"):
+            virtual = last = 0
+            for age, event in events.select("age", "kind").rows():
+                gap, last = age - last, age
+                total += (virtual / eta) ** beta - ((virtual + gap) / eta) ** beta
+                total += (
+                    np.log(beta / eta * ((virtual + gap) / eta) ** (beta - 1))
+                    if event == "failure"
+                    else 0
+                )
+                kept = 1 - (rho if event == "failure" else service)
+                virtual = virtual + kept * gap if kind == 1 else kept * (virtual + gap)
+        return total
+
+    for kind, row in enumerate(
+        wl.repair(history)
+        .tables["repair"]
+        .select("loglik", "beta", "eta", "rho", "rho_preventive")
+        .rows(),
+        1,
+    ):
+        assert loglik(kind, *row[1:]) == pytest.approx(row[0])
+        assert all(
+            loglik(kind, *(row[1:] * (1 + step))) < row[0]
+            for step in 0.005 * np.r_[np.eye(4), -np.eye(4)]
+        )
+
+
+@pytest.mark.parametrize(
+    ("kind", "rho", "verdict"),
+    [
+        (1, 0.8, "partial"),
+        (2, 0.4, "partial"),
+        (2, 1.0, "as good as new"),
+        (1, 0.0, "as bad as old"),
+    ],
+)
+def test_kijima_recovers_a_simulation(kind, rho, verdict):
+    row = (
+        wl.repair(wl.read(kijima_ages(1, kind, rho)), confidence=0.99)
+        .tables["repair"]
+        .row(kind - 1, named=True)
+    )
+    assert (
+        row["rho_lower"] <= rho <= row["rho_upper"] and row["beta_lower"] < 2.5 < row["beta_upper"]
+    )
+    assert row["verdict"] == verdict
+
+
+def test_a_constant_rate_says_nothing_about_repairs():
+    table = wl.repair(
+        wl.read(kijima_ages(2, 1, 1.0, assets=60, failures=30, beta=1)), by="asset"
+    ).tables["repair"]
+    assert (table["verdict"] == "cannot tell").mean() > 0.9
+
+
+def test_mcf_of_the_valve_seats(reference):
+    table = wl.mcf(wl.read(reference / "classic/valve-seats.csv")).tables["mcf"]
+    assert_printed(table.filter(age=377).row(0, named=True), mcf="0.65854", se="0.13184")
+    assert_printed(table.filter(age=653).row(0, named=True), mcf="1.54269", se="0.31166")
+
+
+def test_mcf_with_late_entry_and_costs_matches_the_definition(switches):
+    table = wl.mcf(switches, by="line", measure="cost").tables["mcf"].filter(line="Hill")
+    assets = switches.assets.filter(switches._attributes["line"] == "Hill")
+    grid = table["age"].to_numpy()
+    watched = (grid > assets["start"].to_numpy()[:, None]) & (
+        grid <= assets["stop"].to_numpy()[:, None]
+    )
+    costs = np.zeros(watched.shape)
+    for asset, age, cost in (
+        switches.events.filter(pl.col("asset").is_in(assets["asset"].implode()), kind="failure")
+        .select("asset", "age", "cost")
+        .rows()
+    ):
+        costs[assets["asset"].index_of(asset), np.searchsorted(grid, age)] += cost
+    rise = costs.sum(axis=0) / watched.sum(axis=0)
+    residuals = (watched * (costs - rise) / watched.sum(axis=0)).cumsum(axis=1)
+    assert table["mcf"].to_numpy() == pytest.approx(rise.cumsum())
+    assert table["se"].to_numpy() == pytest.approx(
+        np.sqrt((residuals**2).sum(axis=0)), rel=1e-6, abs=1e-3
+    )
+
+
+def test_mcf_tells_makes_apart_and_splits_the_calendar():
+    railway = wl.samples.railway(400, wearing=0)
+    tables = wl.mcf(
+        wl.read(railway.orders, assets=railway.register), by="manufacturer", split="2023-01-01"
+    ).tables
+    alder, _, cedar = tables["comparison"]["z"]
+    assert alder < -3 and cedar > 3
+    assert (
+        tables["split"]["failures"][0]
+        == railway.orders.filter(
+            pl.col("start") < datetime(2023, 1, 1), kind="corrective", status="closed"
+        ).height
+    )
+
+
+def test_seasons_are_compared_over_their_own_months():
+    daily = wl.read(log("A", 24 * np.arange(366) + 12))
+    tables = wl.seasons(daily).tables
+    assert tables["seasons"].select("season", "failures", "exposure").rows() == [
+        ("cold", 152, 152 * 24),
+        ("warm", 214, 214 * 24),
+    ]
+    assert tables["ratio"]["rate_ratio"][0] == pytest.approx(1)
+    assert tables["season_trend"]["exposure"].to_list() == pytest.approx([152 * 24, 214 * 24])
+    assert tables["winters"].select("winter", "failures").rows() == [(2019, 91), (2020, 61)]
+    assert wl.seasons(daily, cold="5-9").tables["seasons"]["failures"][0] == 153
+    with pytest.raises(wl.InputError, match="11-3"):
+        wl.seasons(daily, cold="winter")
+
+
+def test_the_simulated_winter_is_found(switches):
+    result = wl.seasons(switches)
+    assert (
+        result.tables["ratio"]["rate_ratio_lower"][0]
+        < 1.6
+        < result.tables["ratio"]["rate_ratio_upper"][0]
+    )
+    assert "Frozen" in result.findings[0].text
+
+
+def test_availability_by_hand(write):
+    history = wl.read(
+        write(
+            "asset,line,kind,start,end\n"
+            "A,L,CM,2022-12-31 20:00,2023-01-01 02:00\n"
+            "A,L,CM,2023-01-02 00:00,2023-01-02 10:00\n"
+            "A,L,CM,2023-01-02 05:00,2023-01-02 12:00\n"
+            "A,L,CM,2023-01-03 00:00,\n"
+            "A,L,PM,2023-01-02 11:00,2023-01-02 18:00\n"
+            "B,L,CM,2023-01-02 08:00,2023-01-02 14:00\n"
+            "B,L,CM,2023-01-10 18:00,2023-01-12 00:00\n"
+        ),
+        from_="2023-01-01",
+        until="2023-01-10",
+        config=write(
+            '[mimic]\nprocess = ["Pair"]\nblocks = [{name = "Pair", members = ["A", "B"]}]',
+            "study.toml",
+        ),
+    )
+    tables = wl.availability(history, by="line").tables
+    assert tables["availability"].select(
+        "downtime", "mttr", "unknown_durations", "planned_downtime"
+    ).rows() == [(14, 8.5, 1, 6), (12, 18, 0, 0)]
+    assert tables["lines"].select("availability", "all_up").row(0) == pytest.approx(
+        (226 * 228 / 240**2, 218 / 240)
+    )
+    assert tables["blocks"]["availability"][0] == pytest.approx(1 - 14 * 12 / 240**2)
+    assert at_least(2, np.array([0.9, 0.9, 0.9])) == pytest.approx(0.972)
+
+
+@pytest.mark.parametrize(("assets", "each", "line"), [(91, 0.9912, 0.447), (32, 0.9823, 0.565)])
+def test_lines_in_series(assets, each, line):
+    orders = log([f"S{n}" for n in range(assets)], 5 + 2.0 * np.arange(assets)).with_columns(
+        downtime_h=(1 - each) * 240, line=pl.lit("L")
+    )
+    row = (
+        wl.availability(wl.read(orders, until="2020-01-10"), by="line")
+        .tables["lines"]
+        .row(0, named=True)
+    )
+    assert (row["availability"], row["from_mean"], row["below_target"]) == (
+        pytest.approx(line, abs=5e-4),
+        pytest.approx(line, abs=5e-4),
+        True,
+    )
+
+
+@pytest.mark.parametrize(
+    "fleet",
+    [{}, {"drift": 0, "cluster": 1}, {"mean": 200, "size": 30}, {"mean": 6, "cluster": 2.5}],
+)
+@pytest.mark.parametrize("seed", [1, 2])
+def test_the_selected_forecast_beats_mtbf_and_its_intervals_hold(seed, fleet):
+    scores = {
+        model: rest
+        for model, *rest in wl.forecast(drifting_fleet(seed, **fleet), confidence=0.8)
+        .tables["backtest"]
+        .rows()
+    }
+    assert scores["selected"][0] < scores["mtbf"][0]
+    assert 0.74 <= scores["selected"][1] <= 0.86
+
+
+def test_the_backtest_does_not_see_the_future():
+    orders = drifting_fleet(3).events.select("asset", "time", "kind")
+    late = log("A1", SPAN - np.arange(1, 200.0)).cast({"kind": orders["kind"].dtype})
+    first, second = (
+        wl.forecast(wl.read(o, from_="2020-01-01", until="2022-12-30"))
+        .charts[0]
+        .spec["data"]["values"]
+        for o in (orders, pl.concat([orders, late]))
+    )
+    assert first != second
+    assert [row for row in first if "forecast" in row["series"]] == [
+        row for row in second if "forecast" in row["series"]
+    ]
+
+
+def test_a_short_log_says_that_its_forecast_is_unproven():
+    result = wl.forecast(ages(A=([1, 4, 6], 10)), horizon=5)
+    assert "too short to judge" in result.findings[0].text
+    assert result.tables["backtest"]["deviance"].to_list() == [None, None]
+    assert result.tables["forecast"]["expected"][0] == pytest.approx(1.5, rel=0.1)
+
+
+def test_the_report_picks_a_model_for_each_group():
+    kinds = {"wearing": (1, 0.0), "patched": (2, 0.5), "renewed": (1, 1.0)}
+    table = pl.concat(
+        kijima_ages(5, *kind, assets=4, failures=150).with_columns(
+            asset=name + pl.col("asset").cast(pl.String), make=pl.lit(name)
+        )
+        for name, kind in kinds.items()
+    )
+    models = wl.report(wl.read(table), by="make").tables["models"]
+    assert dict(models.select("group", "model").rows()) == {
+        "wearing": "power law",
+        "patched": "kijima2",
+        "renewed": "weibull",
+    }
