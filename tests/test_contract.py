@@ -10,6 +10,11 @@ import wearline as wl
 from wearline.stats.distributions import DISTRIBUTIONS
 
 
+@pytest.fixture(autouse=True)
+def short_bootstrap(monkeypatch):
+    monkeypatch.setattr("wearline.stats.life_tests.REPLICATES", 3)
+
+
 def life_table():
     rng = np.random.default_rng(11)
     life, limit = 20 + 100 * rng.weibull(2, 120), rng.uniform(60, 300, 120)

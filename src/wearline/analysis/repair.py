@@ -225,8 +225,8 @@ def describe(row: dict[str, Any]) -> str:
         return f"With ρ held at {number(row['rho'])}, β is {number(row['beta'])}."
     if row["verdict"] == "cannot tell":
         return (
-            f"The data cannot tell how good repairs are: β is {number(row['beta'])}, and as good "
-            "as new fits about as well as as bad as old."
+            "The data cannot tell how good repairs are: perfect and minimal repair fit about "
+            "equally."
         )
     if row["beta"] < 1:
         when = (

@@ -11,7 +11,7 @@ from wearline import _charts as charts
 from wearline._settings import Names, duration
 from wearline._words import number, shorten
 from wearline.analysis.availability import availability
-from wearline.analysis.common import ASSET, FAILURES, answer, per_year, times
+from wearline.analysis.common import ASSET, FAILURES, answer, default_period, per_year, times
 from wearline.analysis.forecast import forecast
 from wearline.analysis.monitor import watch
 from wearline.analysis.pareto import pareto
@@ -211,9 +211,8 @@ def outlook(context: Context) -> Result | None:
 def cold_and_warm(context: Context) -> Result | None:
     history = context.history
     if history._epoch is None or history._span[1] < 0.9 * 8760:
-        context.locked += (
-            ["Comparing seasons needs about a year of records."] if history._epoch else []
-        )
+        if history._epoch:
+            context.locked.append("Comparing seasons needs about a year of records.")
         return None
     cold = history._sections.get("seasons", {}).get("cold", COLD)
     return below(compare_seasons(history, cold, None, context.confidence, context.alpha))

@@ -15,6 +15,8 @@ from wearline.stats.weibull import fit_weibull
 
 # Trial distances from the first failure back to a location, in units of the data's range.
 LOCATION_GRID = np.geomspace(1e-4, 30, 28)
+# Past this the generalised gamma has become a hard limit on life, which is no maximum.
+_WILDEST_LAMBDA = 7.0
 
 
 @dataclass(frozen=True)
@@ -133,13 +135,10 @@ def fit_lives(
         start[(lives.failures == 0) & free.any()] = np.nan
         # The shifted exponential's likelihood rises all the way to the first failure.
         at_edge = distribution is known.EXPONENTIAL2 and not lives.has_intervals
-        found = maximise(
-            log_likelihood(distribution, lives),
-            start,
-            _finite(scales_of(distribution, lives)),
-            free & [True, not at_edge, True][: len(free)],
-        )
-    runaway = np.abs(found.theta[:, -1]) > 7 if distribution is known.GENGAMMA else False
+        found = _climb(distribution, lives, start, free & [True, not at_edge, True][: len(free)])
+    runaway = (
+        np.abs(found.theta[:, -1]) > _WILDEST_LAMBDA if distribution is known.GENGAMMA else False
+    )
     thin = (_distinct_failures(lives) < free.sum()) & (free.sum() > 2 or distribution.shifted)
     status = np.select(
         [
@@ -162,8 +161,29 @@ def fit_lives(
     )
 
 
-def _finite(scales: Callable[[Floats], Floats]) -> Callable[[Floats], Floats]:
-    return lambda theta: np.maximum(scales(theta), 1e-300)
+def _climb(
+    distribution: Distribution, lives: Lives, start: Floats, free: Bools, rounds: int = 6
+) -> Maxima:
+    """A few steps at a time, so that groups which have arrived stop paying for the others."""
+    scales = scales_of(distribution, lives)
+    found = maximise(
+        log_likelihood(distribution, lives),
+        start,
+        lambda theta: np.maximum(scales(theta), 1e-300),
+        free,
+        10 - rounds + 4 * (lives.size == 1),
+    )
+    lost = (
+        np.abs(found.theta[:, -1]) > _WILDEST_LAMBDA
+        if distribution is known.GENGAMMA
+        else np.zeros(lives.size, bool)
+    )
+    going = np.flatnonzero(~found.verified & np.isfinite(found.value) & ~lost)
+    if len(going) and rounds:
+        more = _climb(distribution, lives.take(going), found.theta[going], free, rounds - 1)
+        found.theta[going], found.value[going] = more.theta, more.value
+        found.covariance[going], found.verified[going] = more.covariance, more.verified
+    return found
 
 
 def _distinct_failures(lives: Lives) -> Floats:

@@ -93,7 +93,8 @@ def bootstrap_p(lives: Lives, fit: Callable[[Lives], LifeFits], rng: np.random.G
     observed = statistics(fitted, kaplan_meier(units))
     if not fitted.ok[0] or units.failures[0] < 5:
         return np.full(len(TESTS), np.nan)
-    theta, shape = fitted.theta[0], (REPLICATES, len(rows))
+    replicates = REPLICATES if fitted.free.sum() < 3 else REPLICATES // 3
+    theta, shape = fitted.theta[0], (replicates, len(rows))
     entered = np.where(units.entry > 0, fitted.distribution.log_sf(units.entry, *theta), 0)
     life = fitted.distribution.quantile(entered - rng.exponential(size=shape), *theta)
     if step := _resolution(units.lower[units.failed]):
@@ -110,13 +111,13 @@ def bootstrap_p(lives: Lives, fit: Callable[[Lives], LifeFits], rng: np.random.G
         units.lower,
     )
     time = np.maximum(np.minimum(life, limit), 1e-9 * units.lower.max())
-    group = np.repeat(np.arange(REPLICATES), len(rows))
+    group = np.repeat(np.arange(replicates), len(rows))
     copies = Lives.of(
-        time.ravel(), (life <= limit).ravel(), group, REPLICATES, np.tile(units.entry, REPLICATES)
+        time.ravel(), (life <= limit).ravel(), group, replicates, np.tile(units.entry, replicates)
     ).collapsed()
     simulated = statistics(fit(copies), kaplan_meier(copies))
     usable = np.isfinite(simulated).sum(axis=1)
-    return np.where(usable >= 50, (1 + (simulated >= observed).sum(axis=1)) / (1 + usable), np.nan)
+    return np.where(usable >= 39, (1 + (simulated >= observed).sum(axis=1)) / (1 + usable), np.nan)
 
 
 @quietly

@@ -12,7 +12,7 @@ from wearline.stats.records import Bools, Floats, quietly
 # Parameters of shape (trials, problems, p) to log-likelihoods of shape (trials, problems).
 Objective = Callable[[Floats], Floats]
 _STEP = 2e-4
-_LENGTHS = np.array([1, 0.5, 0.2, 0.05, 0.005])
+_LENGTHS = np.array([1, 0.4, 0.1, 0.005])
 
 
 @dataclass(frozen=True)
