@@ -17,14 +17,24 @@ from wearline.errors import InputError
 if TYPE_CHECKING:
     from wearline.analysis.availability import availability
     from wearline.analysis.check import check
+    from wearline.analysis.compliance import compliance
+    from wearline.analysis.factors import factors
     from wearline.analysis.forecast import forecast
     from wearline.analysis.life import life
+    from wearline.analysis.linear import linear
     from wearline.analysis.mcf import mcf
     from wearline.analysis.monitor import monitor
     from wearline.analysis.pareto import pareto
     from wearline.analysis.repair import repair
     from wearline.analysis.seasons import seasons
     from wearline.analysis.trend import trend
+    from wearline.decisions.criticality import criticality
+    from wearline.decisions.inspection import inspection
+    from wearline.decisions.interval import interval
+    from wearline.decisions.spares import spares
+    from wearline.decisions.zero_failure import zero_failure
+    from wearline.economics.business_case import business_case
+    from wearline.economics.lcc import lcc
     from wearline.history.build import read
     from wearline.history.model import History
     from wearline.report.compose import report
@@ -39,10 +49,18 @@ __all__ = [
     "InputError",
     "Result",
     "availability",
+    "business_case",
     "check",
+    "compliance",
+    "criticality",
     "demo",
+    "factors",
     "forecast",
+    "inspection",
+    "interval",
+    "lcc",
     "life",
+    "linear",
     "mcf",
     "monitor",
     "pareto",
@@ -50,7 +68,9 @@ __all__ = [
     "repair",
     "report",
     "seasons",
+    "spares",
     "trend",
+    "zero_failure",
 ]
 _HOMES = {
     **{command.function: command.module for command in COMMANDS.values()},

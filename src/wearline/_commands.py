@@ -14,7 +14,7 @@ class Command:
     module: str
     question: str
     topic: str
-    takes: Literal["log", "optional log", "nothing"] = "log"
+    takes: Literal["log", "optional log", "cases", "file", "nothing"] = "log"
     writes: str | None = None
 
     @property
@@ -29,6 +29,7 @@ class Command:
 
 
 _START, _FLEET = "Start here", "How the fleet is doing"
+_PROGRAMME, _DECIDE, _MONEY = "Is maintenance working", "What to do", "What it costs"
 COMMANDS = {
     command.name: command
     for command in (
@@ -61,5 +62,48 @@ COMMANDS = {
             "availability", "analysis.availability", "How much of the time does it work?", _FLEET
         ),
         Command("life", "analysis.life", "How long does this part last?", _FLEET, "optional log"),
+        Command(
+            "compliance",
+            "analysis.compliance",
+            "Is preventive work on time, and does that matter?",
+            _PROGRAMME,
+        ),
+        Command("factors", "analysis.factors", "What goes with failing more?", _PROGRAMME),
+        Command("linear", "analysis.linear", "Where along the line are the defects?", _PROGRAMME),
+        Command(
+            "interval",
+            "decisions.interval",
+            "When should we replace or overhaul?",
+            _DECIDE,
+            "optional log",
+        ),
+        Command(
+            "inspection",
+            "decisions.inspection",
+            "Where should inspection effort go?",
+            _DECIDE,
+            "optional log",
+        ),
+        Command(
+            "spares", "decisions.spares", "How many spares should we hold?", _DECIDE, "optional log"
+        ),
+        Command(
+            "zero-failure",
+            "decisions.zero_failure",
+            "It has never failed: how long will that last?",
+            _DECIDE,
+            "optional log",
+        ),
+        Command(
+            "criticality", "decisions.criticality", "Which parts matter most?", _DECIDE, "file"
+        ),
+        Command("lcc", "economics.lcc", "What does it cost over its life?", _MONEY, "cases"),
+        Command(
+            "business-case",
+            "economics.business_case",
+            "Does condition monitoring pay?",
+            _MONEY,
+            "cases",
+        ),
     )
 }

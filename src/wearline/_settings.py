@@ -53,16 +53,16 @@ _UNIT_WORDS = {
 TIME_UNITS = {word: unit for unit, words in _UNIT_WORDS.items() for word in words.split()}
 
 
-def _pairs(value: Any) -> Any:
+def pairs(value: Any) -> Any:
     if isinstance(value, Mapping):
         return {k: str(v) if isinstance(v, int | float) else v for k, v in value.items()}
-    pairs: dict[str, str] = {}
+    found: dict[str, str] = {}
     for pair in [value] if isinstance(value, str) else value or ():
         name, equals, rest = (part.strip() for part in str(pair).partition("="))
         if not equals or not name:
             raise ValueError("write it as NAME=VALUE")
-        pairs[name] = f"{pairs[name]},{rest}" if name in pairs else rest
-    return pairs
+        found[name] = f"{found[name]},{rest}" if name in found else rest
+    return found
 
 
 def _listed(value: Any) -> Any:
@@ -76,7 +76,7 @@ def _listed(value: Any) -> Any:
 
 
 # Settings typed as NAME=VALUE, and lists typed with commas.
-PAIRS, LISTED = BeforeValidator(_pairs), BeforeValidator(_listed)
+PAIRS, LISTED = BeforeValidator(pairs), BeforeValidator(_listed)
 
 
 def flag(name: str) -> str:

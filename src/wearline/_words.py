@@ -25,11 +25,18 @@ def number(value: float, digits: int = 3) -> str:
 
 def percent(part: SupportsFloat) -> str:
     share = float(part)
+    if share < 0:
+        return f"{share:.1%}"
     if 0 < share < 0.001:
         return "under 0.1%"
     if 0.999 < share < 1:
         return "over 99.9%"
     return f"{share:.1%}" if 0 < share < 0.1 or 0.9 < share < 1 else f"{share:.0%}"
+
+
+def money(amount: SupportsFloat, currency: str) -> str:
+    value = float(amount)
+    return f"{number(value) if abs(value) < 100 else format(round(value), ',')} {currency}".rstrip()
 
 
 def fitting_unit(hours: float) -> tuple[str, float]:

@@ -73,6 +73,17 @@ class DrillDown:
     first: int
 
 
+@dataclass(frozen=True)
+class Ledger:
+    """Yearly cash flows, which a workbook discounts and totals with formulas. `flows` starts with
+    year.
+    """
+
+    name: str
+    rate: float
+    flows: pl.DataFrame
+
+
 @dataclass(frozen=True, repr=False)
 class Result:
     """Named tables, findings in plain words, warnings and charts.
@@ -91,6 +102,7 @@ class Result:
     _subtitle: str = ""
     _figures: tuple[tuple[str, str], ...] = ()
     _sections: tuple["Result", ...] = ()
+    _ledgers: tuple[Ledger, ...] = ()
     _drill_down: Callable[[], DrillDown] | None = None
 
     def __post_init__(self) -> None:

@@ -1,6 +1,7 @@
 """How good are the repairs?"""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -136,6 +137,8 @@ def repair_table(
     alpha: float,
     rho: float | None = None,
     preventive_rho: float | None = None,
+    *,
+    from_overhaul: bool = False,
 ) -> tuple[pl.DataFrame, list[str]]:
     rows, notes = stretches(history, preventive=True)
     index = rows["index"].to_numpy().astype(np.intp)
@@ -150,6 +153,22 @@ def repair_table(
         groups.group[index],
         groups.size,
     )
+    if from_overhaul and data.preventive.any():
+        # An asset first seen in mid-life has had overhauls that the log does not show.
+        before = (
+            rows.select(
+                (pl.col("kind") == "preventive")
+                .fill_null(False)
+                .cum_sum()
+                .shift(fill_value=0)
+                .over("index")
+                == 0
+            )
+            .to_series()
+            .to_numpy()
+        )
+        new = (history._records.start == 0)[index] & (aged | (history._epoch is None))
+        data = replace(data, known=data.known & (new | ~before))
     blocks = []
     for kind in kinds:
         fit = fit_kijima(data, kind, confidence, rho, preventive_rho)
@@ -188,6 +207,8 @@ def repair_table(
             "p_old": fit.p_old,
             "p_new": fit.p_new,
             "p_constant": fit.p_constant,
+            "beta_eta_correlation": fit.weibull.covariance[:, 0, 1]
+            / np.sqrt(fit.weibull.covariance[:, 0, 0] * fit.weibull.covariance[:, 1, 1]),
         }
         known = {name: np.where(status == "ok", value, np.nan) for name, value in columns.items()}
         block = frame(

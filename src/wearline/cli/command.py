@@ -1,10 +1,9 @@
 """One analysis as a command."""
 
 import inspect
-import logging
 import sys
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
+from importlib.resources import files as package_files
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -13,71 +12,88 @@ from rich.console import Console
 
 from wearline import render
 from wearline._commands import Command
-from wearline._progress import LOGGER
+from wearline._files import write_whole
 from wearline._settings import flag, settings_of, validated
 from wearline.cli.options import given, is_file, options, parameter
+from wearline.cli.progress import progress
 from wearline.errors import InputError
 from wearline.history.build import read
 from wearline.history.settings import ReadSettings
 from wearline.render import terminal
 from wearline.result import Result
 
-_OUTPUT, _READING = "Output", "Reading and cleaning the log"
-_LARGE_BYTES = 5_000_000
+OUTPUT, READING = "Output", "Reading and cleaning the log"
+_ARGUMENTS = {
+    "log": ("FILE...", "The log: files, a folder, or - for standard input."),
+    "optional log": ("[FILE...]", "A log or a life table; or none, to work from typed numbers."),
+    "cases": ("CASE...", "A case file in TOML."),
+    "file": ("FILE", "The table to read."),
+}
 
 
 def build(command: Command) -> Callable[..., None]:
     function = command.load()
-    model = settings_of(function)
+    model, reads = settings_of(function), command.takes in ("log", "optional log", "cases")
 
     def run(**values: Any) -> None:
         files = values.get("files") or []
-        settings = given(model, values)
-        reading = given(ReadSettings, values) if command.takes.endswith("log") else {}
+        if values.get("template"):
+            return _template(command, values["output"] or next(iter(files), None))
+        settings, reading = given(model, values), given(ReadSettings, values) if reads else {}
         output = values["output"] or (None if values["json"] else command.writes)
-        named = [path for name, path in reading.items() if is_file(ReadSettings.model_fields[name])]
-        _check_outputs([output, settings.get("save")], [*files, *named])
+        named = [
+            values[n]
+            for m in (model, ReadSettings)
+            for n, f in m.model_fields.items()
+            if is_file(f) and n != "save" and values.get(n)
+        ]
+        check_outputs([output, settings.get("save")], [*files, *named])
         if output:
             render.check_format(Path(output))
-        with _progress(files):
+        if values.get("config") is None:
+            validated(model, settings)
+        with progress(files):
             subject = _subject(command, files, reading, settings, values)
             result = function(*subject, **settings)
             if output:
                 result.save(output, table=values["table"], chart=values["chart"])
-        _show(result, output, values["json"])
+        return show(result, output, values["json"])
 
-    files = typer.Argument(
-        metavar="FILE...",
-        help="The log: files, a folder, or - for standard input.",
-        show_default=False,
-    )
     # A setting that reading has too, such as the unit, is one flag.
-    shared = ReadSettings.model_fields if command.takes.endswith("log") else {}
     parameters = [
-        *(p for p in options(model, "Settings") if p.name not in shared),
-        *_output_options(command),
+        p
+        for p in options(model, "Settings")
+        if not reads or p.name not in ReadSettings.model_fields
     ]
-    if command.takes.endswith("log"):
-        config = typer.Option(
-            metavar="FILE", help="A study file, as `check --save` writes.", rich_help_panel=_READING
-        )
-        parameters += [
-            parameter("config", Annotated[str | None, config]),
-            *options(ReadSettings, _READING),
-        ]
+    parameters += _output_options(command) + (reading_options() if reads else [])
+    if command.takes in _ARGUMENTS:
+        name, text = _ARGUMENTS[command.takes]
         parameters.insert(
             0,
             parameter(
                 "files",
-                Annotated[list[str] | None, files],
-                inspect.Parameter.empty if command.takes == "log" else None,
+                Annotated[
+                    list[str] | None, typer.Argument(metavar=name, help=text, show_default=False)
+                ],
             ),
         )
-    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    run.__annotations__ = {p.name: p.annotation for p in parameters}
     summary = inspect.cleandoc(function.__doc__ or "").split("\n\n")[0].replace("\n", " ")
-    run.__doc__ = f"{command.question}\n\n{summary}"
+    return signed(run, parameters, f"{command.question}\n\n{summary}")
+
+
+def signed(
+    run: Callable[..., None], parameters: Sequence[inspect.Parameter], text: str
+) -> Callable[..., None]:
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__, run.__doc__ = {p.name: p.annotation for p in parameters}, text
     return run
+
+
+def reading_options() -> list[inspect.Parameter]:
+    config = typer.Option(
+        metavar="FILE", help="A study file, as `check --save` writes.", rich_help_panel=READING
+    )
+    return [parameter("config", Annotated[str | None, config]), *options(ReadSettings, READING)]
 
 
 def _subject(
@@ -85,61 +101,96 @@ def _subject(
     files: list[str],
     reading: dict[str, Any],
     settings: dict[str, Any],
-    values: Mapping[str, Any],
+    values: dict[str, Any],
 ) -> list[Any]:
-    if not files:
-        for name in (
-            *(reading.keys() - settings.keys()),
-            *(["config"] if values.get("config") else []),
-        ):
+    """The function's positional arguments. A case's log becomes one of its settings."""
+    logs = files if command.takes.endswith("log") else list(filter(None, [settings.get("log")]))
+    history = None
+    if logs:
+        if "by" in settings and {"top", "min_assets", "min_failures"} & set(reading):
+            reading.setdefault("group", settings["by"])
+        history = read(logs, config=values["config"], **reading)
+    elif command.takes == "log":
+        raise InputError(f"Name the log to read, such as: wearline {command.name} orders.xlsx")
+    else:
+        for name in (*(reading.keys() - settings.keys()), *["config"] * bool(values.get("config"))):
             raise InputError(f"{flag(name)} applies to a log. Name the log's file too.")
-        return []
-    validated(settings_of(command.load()), settings)
-    if "by" in settings and {"top", "min_assets", "min_failures"} & set(reading):
-        reading.setdefault("group", settings["by"])
-    return [read(files, config=values["config"], **reading)]
+    if command.takes.endswith("log"):
+        return [history] if history else []
+    if history:
+        settings["log"] = history
+    first = next(iter(inspect.signature(command.load()).parameters.values()))
+    if command.takes != "nothing" and (
+        not files or (len(files) > 1 and first.kind is not first.VAR_POSITIONAL)
+    ):
+        hint = " --template writes one to start from." * (command.takes == "cases")
+        raise InputError(f"Name one file for `wearline {command.name}` to read.{hint}")
+    return files
+
+
+def _template(command: Command, path: str | None) -> None:
+    text = package_files("wearline.economics").joinpath(f"{command.function}.toml").read_bytes()
+    if path is None:
+        sys.stdout.write(text.decode())
+    elif Path(path).exists():
+        raise InputError(f"{path} already exists. Give --template a new name.")
+    else:
+        write_whole(Path(path), text)
+        print(f"Wrote {path}", file=sys.stderr)
 
 
 def _output_options(command: Command) -> list[inspect.Parameter]:
-    default = f" (default: {command.writes})" if command.writes else ""
-
-    def option(*names: str, **settings: Any) -> Any:
-        return typer.Option(*names, rich_help_panel=_OUTPUT, show_default=False, **settings)
-
-    return [
-        parameter(
-            "output",
+    def option(
+        name: str,
+        kind: Any,
+        text: str,
+        *flags: str,
+        metavar: str | None = None,
+        default: Any = None,
+    ) -> inspect.Parameter:
+        return parameter(
+            name,
             Annotated[
-                str | None,
-                option(
-                    "-o",
-                    "--output",
-                    metavar="FILE",
-                    help=f"Write .html, .xlsx, .csv, .json, .svg or .png.{default}",
+                kind,
+                typer.Option(
+                    *flags,
+                    flag(name),
+                    help=text,
+                    metavar=metavar,
+                    rich_help_panel=OUTPUT,
+                    show_default=False,
                 ),
             ],
+            default,
+        )
+
+    usual = f" (default: {command.writes})" if command.writes else ""
+    template = option(
+        "template",
+        bool,
+        "Write a commented case to start from: to the file named, or the screen.",
+        default=False,
+    )
+    return [
+        option(
+            "output",
+            str | None,
+            f"Write .html, .xlsx, .csv, .json, .svg or .png.{usual}",
+            "-o",
+            metavar="FILE",
         ),
-        parameter(
-            "json", Annotated[bool, option("--json", help="Print JSON and nothing else.")], False
+        option("json", bool, "Print JSON and nothing else.", default=False),
+        option(
+            "table", str | None, "The table for a .csv file (default: the first).", metavar="NAME"
         ),
-        parameter(
-            "table",
-            Annotated[
-                str | None,
-                option(metavar="NAME", help="The table for a .csv file (default: the first)."),
-            ],
+        option(
+            "chart", int, "The chart for an image (default: the first).", metavar="N", default=1
         ),
-        parameter(
-            "chart",
-            Annotated[
-                int, option(metavar="N", help="The chart for an image (default: the first).")
-            ],
-            1,
-        ),
+        *[template] * (command.takes == "cases"),
     ]
 
 
-def _check_outputs(outputs: list[str | None], inputs: list[str]) -> None:
+def check_outputs(outputs: list[str | None], inputs: list[str]) -> None:
     for output in map(Path, filter(None, outputs)):
         for source in map(Path, inputs):
             if output.exists() and source.exists() and output.samefile(source):
@@ -150,35 +201,7 @@ def _check_outputs(outputs: list[str | None], inputs: list[str]) -> None:
             )
 
 
-@contextmanager
-def _progress(files: list[str]) -> Iterator[None]:
-    """A spinner on a terminal; elsewhere a line a step, but only for a large input."""
-    console = Console(stderr=True)
-    paths = [p for file in map(Path, files) for p in (file.glob("*") if file.is_dir() else [file])]
-    large = sum(path.stat().st_size for path in paths if path.is_file()) > _LARGE_BYTES
-    status = console.status("Working")
-
-    class Steps(logging.Handler):
-        def emit(self, record: logging.LogRecord) -> None:
-            text = terminal.plain(record.getMessage() + "…")
-            if console.is_terminal:
-                status.update(text)
-            elif large:
-                console.print(text, soft_wrap=True)
-
-    handler = Steps()
-    LOGGER.addHandler(handler)
-    LOGGER.setLevel(logging.INFO)
-    if console.is_terminal:
-        status.start()
-    try:
-        yield
-    finally:
-        status.stop()
-        LOGGER.removeHandler(handler)
-
-
-def _show(result: Result, output: str | None, as_json: bool) -> None:
+def show(result: Result, output: str | None, as_json: bool) -> None:
     errors = Console(stderr=True)
     if as_json:
         sys.stdout.write(result.to_json() + "\n")

@@ -12,7 +12,7 @@ from wearline._progress import step
 from wearline._settings import validated
 from wearline._words import count, listing
 from wearline.errors import InputError
-from wearline.history import ages, cleaning, life_tables, selection, windows
+from wearline.history import ages, cleaning, life_tables, selection, track, windows
 from wearline.history.cleaning import Funnel
 from wearline.history.kinds import KIND, classify, kind_warnings
 from wearline.history.model import History
@@ -96,7 +96,7 @@ def from_tables(
     )
     has_kind = bool({"kind", "breakdown"} & set(history._columns))
     warnings = (
-        *kind_warnings(history.events, settings, has_kind),
+        *(() if history._track else kind_warnings(history.events, settings, has_kind)),
         *history.warnings,
         *windows.absence_warnings(history.assets),
         *quality_warnings(history),
@@ -156,12 +156,21 @@ def _from_log(
         .unique(maintain_order=True)
     )
     name = listing(files.head(2), 2, len(files))
-    orders = _named(orders, settings, notes)
+    cells = _all_cells([reader.table.cells for reader in readers])
+    placed = None if settings.segments is None else track.place(orders, cells, name, settings)
+    orders = (
+        orders.with_columns(placed.track.defects["asset"])
+        if placed
+        else _named(orders, settings, notes)
+    )
     funnel = Funnel(orders.with_columns(classify(orders, settings)))
     funnel.drop("malformed row", pl.col("fault").is_not_null(), "malformed row: " + pl.col("fault"))
-    cleaning.drop_repeats(funnel)
+    if not placed:
+        cleaning.drop_repeats(funnel)
     if not settings.keep_cancelled:
         funnel.drop("cancelled", pl.col("cancelled"))
+    if placed:
+        track.drop_unplaced(funnel, placed.track, name)
     funnel.drop("no asset", pl.col("asset").is_null())
     waiting = pl.col("time").is_null() & pl.col("due").is_not_null()
     open_jobs = funnel.orders.filter(waiting)
@@ -170,7 +179,14 @@ def _from_log(
     funnel.drop("no readable date", pl.col("time").is_null())
     funnel.require_rows(name)
     cleaning.fold_children(funnel)
-    register = read_register(settings, funnel.orders["asset"].unique(), order)
+    keyed = (
+        settings.model_copy(update={"col": {**settings.col, "register_asset": "asset"}})
+        if placed
+        else settings
+    )
+    register = read_register(
+        keyed, funnel.orders["asset"].unique(), order, placed.register if placed else None
+    )
     assets, attributes = _fleet(funnel.orders, register)
     dated = funnel.orders
     first, last = _log_window(funnel, settings, order, notes, name)
@@ -181,7 +197,6 @@ def _from_log(
     edges, sparse = windows.sparse_ends(events["time"])
     notes += sparse
     assets = windows.with_absences(assets, events, edges).drop("born")
-    cells = _all_cells([reader.table.cells for reader in readers])
     if settings.movements is not None:
         cells = cells.with_columns(
             working_locations(orders, settings, order).alias("working_location")
@@ -205,6 +220,7 @@ def _from_log(
         attributes,
         settings.model_copy(update={"date_order": order}),
         _open_jobs=open_jobs,
+        _track=placed.track if placed else None,
         _carried=dated.filter(
             (pl.col("time") < first)
             & (pl.col("downtime") > hours_between(pl.col("time"), pl.lit(first)))
@@ -218,6 +234,7 @@ def _readers(
 ) -> list[OrderReader]:
     readers: list[OrderReader] = []
     refusals: list[NoDatesError] = []
+    stated = {"asset": "", **settings.col} if settings.segments is not None else settings.col
     for wanted in settings.col.values() if len(tables) > 1 else ():
         column = wanted.split("+")[0]
         if (
@@ -229,7 +246,7 @@ def _readers(
     for table in tables:
         try:
             readers.append(
-                OrderReader(table, assign(table, settings.col, lenient=len(tables) > 1), settings)
+                OrderReader(table, assign(table, stated, lenient=len(tables) > 1), settings)
             )
         except NoDatesError as error:
             refusals.append(error)

@@ -15,6 +15,15 @@ from wearline.history.settings import ReadSettings
 from wearline.stats.records import Bools, Floats, Records
 
 
+@dataclass(frozen=True)
+class Track:
+    """The `segments` that serve as assets, and every row of `defects` with the one it lies on."""
+
+    segments: pl.DataFrame
+    defects: pl.DataFrame
+    unit: str
+
+
 @dataclass(frozen=True, repr=False, eq=False)
 class History:
     """Assets with their observation windows, events, and the rows that were set aside.
@@ -43,6 +52,7 @@ class History:
     # Outages that began before --from; and a life table's rows, which are no assets or events.
     _carried: pl.DataFrame = field(default_factory=pl.DataFrame)
     _lives: pl.DataFrame | None = None
+    _track: Track | None = None
 
     def __repr__(self) -> str:
         return f"History({self._describe()})"

@@ -10,7 +10,7 @@ from wearline.result import Caveat
 
 def quality_warnings(history: History) -> list[str]:
     warnings: list[str] = []
-    if "asset" not in history._columns:
+    if "asset" not in history._columns and not history._track:
         warnings.append(
             Caveat(
                 "No asset column was recognised, so the whole file counts as one asset. "
@@ -32,6 +32,7 @@ def _lost_rows(history: History) -> list[str]:
     for step in (
         "malformed row",
         "no asset",
+        "fits no segment",
         "no readable date",
         "outside the asset's service life",
     ):

@@ -40,13 +40,15 @@ def _unpadded(names: pl.Series) -> pl.Series:
     return names.str.to_lowercase().str.replace(r"(^|/)0+(\d)", "$1$2")
 
 
-def read_register(settings: ReadSettings, logged: pl.Series, order: Order | None) -> Register:
+def read_register(
+    settings: ReadSettings, logged: pl.Series, order: Order | None, table: Table | None = None
+) -> Register:
     """`logged` holds the log's distinct assets, whose spelling the register takes."""
-    if settings.assets is None:
+    if settings.assets is None and table is None:
         if settings.install_dates is not None:
             raise InputError("--install-dates looks assets up in the register. Add --assets FILE.")
         return Register()
-    table = read_table(settings.assets, encoding=settings.encoding)
+    table = table or read_table(settings.assets, encoding=settings.encoding)
     register = Register(warnings=list(table.notes))
     keys, names = _key(table, settings, logged)
     register.columns["register_asset"] = "+".join(keys)
@@ -61,13 +63,13 @@ def read_register(settings: ReadSettings, logged: pl.Series, order: Order | None
             if stated is None
             else stated_columns(table, role, stated)
         )
-        found = [c for c in found if stated or role == "quoted_mtbf" or _dated(table.cells[c])]
+        found = [c for c in found if stated or role == "quoted_mtbf" or is_dated(table.cells[c])]
         if found:
             register.columns[role] = found[0]
             if role == "quoted_mtbf":
                 values = _quoted_mtbf(table, found[0], settings, register)
             else:
-                values = _days(table, found[0], order, last=role == "retired")
+                values = days(table, found[0], order, last=role == "retired")
             facts = facts.with_columns(values.alias(role))
     if settings.install_dates is not None:
         facts = _with_approximate_dates(facts, table, settings, order, register)
@@ -145,12 +147,12 @@ def _years(cells: pl.Series) -> pl.Series:
     return as_text(cells).str.contains(r"^(18|19|20)\d\d$").fill_null(False)
 
 
-def _dated(cells: pl.Series) -> bool:
+def is_dated(cells: pl.Series) -> bool:
     values = sample(cells)
     return holds_dates(values) or 2 * _years(values).sum() > len(values)
 
 
-def _days(table: Table, column: str, order: Order | None, *, last: bool = False) -> pl.Series:
+def days(table: Table, column: str, order: Order | None, *, last: bool = False) -> pl.Series:
     """A bare year is its middle. With `last`, a bare date includes that whole day."""
     cells = table.cells[column]
     if _years(cells).any():
@@ -190,7 +192,7 @@ def _with_approximate_dates(
     register: Register,
 ) -> pl.DataFrame:
     table = read_table(settings.install_dates, encoding=settings.encoding)
-    dated = [name for name in table.cells.columns if _dated(table.cells[name])]
+    dated = [name for name in table.cells.columns if is_dated(table.cells[name])]
     keys = [name for name in table.cells.columns if name not in dated]
     if not dated or not keys:
         raise InputError(
@@ -200,7 +202,7 @@ def _with_approximate_dates(
     dates: dict[str | None, datetime | None] = dict(
         zip(
             as_text(table.cells[keys[0]]).str.to_lowercase(),
-            _days(table, dated[0], order),
+            days(table, dated[0], order),
             strict=True,
         )
     )
@@ -251,7 +253,7 @@ def working_locations(
 ) -> pl.Series:
     """Where each order's part last worked: stores and workshops do not count."""
     table = read_table(settings.movements, encoding=settings.encoding)
-    dated = [name for name in table.cells.columns if _dated(table.cells[name])]
+    dated = [name for name in table.cells.columns if is_dated(table.cells[name])]
     places = [name for name in ranked("location", table.cells.columns) if name not in dated]
     places.sort(key=lambda name: "from" in words(name))
     parts = [name for name in table.cells.columns if name not in (*dated, *places)]
@@ -261,7 +263,7 @@ def working_locations(
         {
             "asset": identifier(table.cells[(ranked("asset", parts) or parts)[0]]),
             "location": as_text(table.cells[places[0]]),
-            "time": _days(table, dated[0], order),
+            "time": days(table, dated[0], order),
         }
     ).drop_nulls()
     idle = where_value(moves["location"], lambda value: VALUES["not_working"] & set(words(value)))

@@ -60,7 +60,8 @@ def assign(table: Table, stated: Mapping[str, str], *, lenient: bool = False) ->
         found = [name for name in ranked(role, free) if _suits(role, samples[name], table)]
         if role not in roles and found:
             roles[role] = (found[0],)
-    _correct_by_values(table, roles, stated)
+    if stated.get("asset") != "":
+        _correct_by_values(table, roles, stated)
     return {role: roles[role] for role in LOG_ROLES if roles.get(role)}
 
 

@@ -14,7 +14,7 @@ from wearline._settings import PAIRS, STRICT, Duration, Names
 from wearline._words import suggestion
 from wearline.errors import InputError
 
-_FILES = ("assets", "aliases", "install_dates", "movements")
+_FILES = ("assets", "segments", "aliases", "install_dates", "movements")
 Unit = Literal["s", "min", "h", "d"]
 File = Annotated[Any, "FILE"]
 
@@ -66,6 +66,13 @@ class ReadSettings(BaseModel):
     aliases: File = _option("A table that maps locations or old names to assets.")
     install_dates: File = _option("A table of approximate install dates, such as by manufacturer.")
     movements: File = _option("A table of part, location and date, for rotable parts.")
+    segments: File = _option("For track, pipe or cable: the segments on which defects are placed.")
+    position_unit: Literal["ft", "m", "km", "mi"] | None = _option(
+        "The unit of positions that name none."
+    )
+    marker_length: float | None = _option(
+        "What one marker is in 123+45 (default: 100, or 1000 for 12+345).", gt=0
+    )
 
 
 def load_toml(path: str | PathLike[str]) -> dict[str, Any]:

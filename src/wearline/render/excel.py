@@ -2,13 +2,15 @@
 
 import io
 import re
+from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
 import polars as pl
 import xlsxwriter
+from xlsxwriter.utility import xl_col_to_name
 
-from wearline.result import Result
+from wearline.result import Ledger, Result
 
 _SHEET_ROWS = 1_048_575
 
@@ -19,6 +21,8 @@ def to_excel(result: Result) -> bytes:
         styles = {
             "head": book.add_format({"bold": True, "bottom": 1}),
             "wrap": book.add_format({"text_wrap": True, "valign": "top"}),
+            "money": book.add_format({"num_format": "#,##0"}),
+            "factor": book.add_format({"num_format": "0.0000"}),
             "date": book.add_format({"num_format": "yyyy-mm-dd hh:mm"}),
         }
         sheet = book.add_worksheet("findings")
@@ -35,6 +39,8 @@ def to_excel(result: Result) -> bytes:
             for column, text in enumerate(line):
                 sheet.write_string(row, column, text, styles["wrap" if row else "head"])
         taken = {"findings", "history"}
+        if result._ledgers:
+            _write_ledgers(book, result._ledgers, taken, styles)
         for name, table in result.tables.items():
             for first in range(0, max(table.height, 1), _SHEET_ROWS):
                 _write(
@@ -43,6 +49,62 @@ def to_excel(result: Result) -> bytes:
                     styles,
                 )
     return buffer.getvalue()
+
+
+def _write_ledgers(
+    book: Any, ledgers: Sequence[Ledger], taken: set[str], styles: dict[str, Any]
+) -> None:
+    """A sheet a ledger, with live formulas, and a summary. Each formula also holds its value."""
+    summary = book.add_worksheet(_sheet_name("present values", taken))
+    summary.set_column(0, 1, 24)
+    for column, text in enumerate(("case", "present value")):
+        summary.write_string(0, column, text, styles["head"])
+    for place, ledger in enumerate(ledgers, 1):
+        sheet, flows = book.add_worksheet(_sheet_name(f"cash {ledger.name}", taken)), ledger.flows
+        last, total, factor, worth = (xl_col_to_name(flows.width + n) for n in range(-1, 3))
+        end, amounts = flows.height + 2, flows.drop("year").to_numpy()
+        factors = (1 + ledger.rate) ** -flows["year"].to_numpy().astype(float)
+        sheet.set_column(0, flows.width + 3, 16, styles["money"])
+        sheet.write_string(0, 0, "discount rate")
+        sheet.write_number(0, 1, ledger.rate, styles["factor"])
+        for column, text in enumerate(
+            (*flows.columns, "total", "discount factor", "present value", "cumulative")
+        ):
+            sheet.write_string(1, column, text, styles["head"])
+        worths = amounts.sum(axis=1) * factors
+        for n, values in enumerate(flows.rows()):
+            row = n + 3
+            sheet.write_row(row - 1, 0, values)
+            sheet.write_formula(
+                row - 1, flows.width, f"=SUM(B{row}:{last}{row})", styles["money"], amounts[n].sum()
+            )
+            sheet.write_formula(
+                row - 1, flows.width + 1, f"=1/(1+$B$1)^A{row}", styles["factor"], factors[n]
+            )
+            sheet.write_formula(
+                row - 1, flows.width + 2, f"={total}{row}*{factor}{row}", styles["money"], worths[n]
+            )
+            sheet.write_formula(
+                row - 1,
+                flows.width + 3,
+                f"=SUM({worth}$3:{worth}{row})",
+                styles["money"],
+                worths[: n + 1].sum(),
+            )
+        sheet.write_string(end, 0, "present value", styles["head"])
+        for column, value in enumerate((*(factors @ amounts), worths.sum()), 1):
+            name = xl_col_to_name(column)
+            sheet.write_formula(
+                end,
+                column,
+                f"=SUMPRODUCT({name}3:{name}{end},{factor}3:{factor}{end})",
+                styles["money"],
+                value,
+            )
+        summary.write_string(place, 0, ledger.name)
+        summary.write_formula(
+            place, 1, f"='{sheet.name}'!{total}{end + 1}", styles["money"], worths.sum()
+        )
 
 
 def _sheet_name(name: str, taken: set[str]) -> str:

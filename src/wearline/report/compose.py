@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Annotated
 
 import polars as pl
+from pydantic import Field
 
 from wearline._settings import Alpha, By, Confidence, checked
 from wearline._words import number, span
@@ -13,16 +15,21 @@ from wearline.analysis.common import require_history
 from wearline.analysis.life import life
 from wearline.analysis.trend import trend
 from wearline.history.model import History
+from wearline.history.settings import File
 from wearline.report import models, sections
 from wearline.report.drill_down import drill_down
 from wearline.result import Finding, Result
 
 _SECTIONS = (
+    sections.next_steps,
     sections.front_panel,
+    sections.along_the_line,
     sections.trends,
     sections.bad_actors,
     sections.causes,
     sections.groups,
+    sections.risk_factors,
+    sections.programme,
     sections.outlook,
     models.suited_models,
     sections.cold_and_warm,
@@ -34,7 +41,25 @@ _LEVELS = ("alert", "watch", "good", "note")
 
 @checked
 def report(
-    history: History, *, by: By = (), confidence: Confidence = 0.90, alpha: Alpha = 0.05
+    history: History,
+    *,
+    by: By = (),
+    crew_hours: Annotated[
+        float | None,
+        Field(gt=0, description="Crew hours a period, to cut the work list into periods."),
+    ] = None,
+    job_hours: Annotated[
+        float | None,
+        Field(
+            gt=0,
+            description="The hours that one job takes (default: as preventive work in the log).",
+        ),
+    ] = None,
+    criticality: Annotated[
+        File, Field(description="A criticality tree that names the assets, to weigh the work list.")
+    ] = None,
+    confidence: Confidence = 0.90,
+    alpha: Alpha = 0.05,
 ) -> Result:
     """Every analysis that the data allows, with the findings that matter first."""
     require_history(history, or_lives=True)
@@ -51,7 +76,14 @@ def report(
         )
         return replace(combined(history, [quality]), findings=(finding,))
     assets = trend(history, by=(), confidence=confidence, alpha=alpha)
-    context = sections.Context(history, assets, sections.groupings(history, by), confidence, alpha)
+    context = sections.Context(
+        history,
+        assets,
+        sections.groupings(history, by),
+        confidence,
+        alpha,
+        (crew_hours, job_hours, criticality),
+    )
     parts = [part for build in _SECTIONS if (part := build(context))]
     quality = replace(quality, findings=(*quality.findings, *map(Finding, context.locked)))
     return replace(
@@ -77,7 +109,10 @@ def combined(history: History, parts: Sequence[Result]) -> Result:
         for level, place, n, f in ranked
         if level < 3 or place < sections.LEADING.get(parts[n].title, 0)
     ]
-    headlines = tuple(dict.fromkeys(leading))[:_HEADLINES]
+    headlines = (
+        *tuple(dict.fromkeys(leading))[:_HEADLINES],
+        *(f for part in parts if part.title == "Work list" for f in part.findings),
+    )
     rest = tuple(
         replace(part, findings=tuple(f for f in part.findings if f not in headlines))
         for part in parts

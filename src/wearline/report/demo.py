@@ -4,8 +4,15 @@ from dataclasses import replace
 
 from wearline import samples
 from wearline._settings import Seed, checked
+from wearline.analysis.compliance import compliance
+from wearline.analysis.factors import factors
+from wearline.analysis.linear import linear
 from wearline.analysis.monitor import monitor
 from wearline.analysis.trend import trend
+from wearline.decisions.inspection import inspection
+from wearline.decisions.interval import interval
+from wearline.economics.business_case import business_case
+from wearline.economics.lcc import lcc
 from wearline.history.build import read
 from wearline.report.compose import report
 from wearline.report.sections import below, joined
@@ -14,13 +21,56 @@ from wearline.result import Result
 
 @checked
 def demo(*, seed: Seed = 1) -> Result:
-    """The report for a simulated railway's switches, and for two real strip coilers."""
-    railway = samples.railway(seed=seed)
-    history = replace(
-        read(railway.orders, assets=railway.register), _name="Simulated railway switches"
+    """The report for a simulated railway, for two real strip coilers, and two worked cost cases."""
+    switches, relays, track = (
+        samples.railway(seed=seed),
+        samples.relays(seed=seed),
+        samples.track(seed=seed),
     )
-    whole = report(history)
-    extras = [_coilers()]
+    whole = report(
+        replace(read(switches.orders, assets=switches.register), _name="Simulated railway switches")
+    )
+    coilers = read(samples.coilers(), unit="h")
+    overhauled, defects = (
+        read(relays.orders, assets=relays.register),
+        read(track.orders, segments=track.register),
+    )
+    extras = [
+        _section(
+            "Real data: two coilers",
+            "Three years of breakdowns, from a published hot-strip-mill study. Not simulated.",
+            "coilers",
+            trend(coilers),
+            replace(monitor(coilers), findings=()),
+        ),
+        _section(
+            "Relays",
+            "Simulated relays on five- and ten-year overhauls.",
+            "relays",
+            compliance(overhauled, by="type", tolerance="90d"),
+            factors(overhauled, by="housing,make,type"),
+            interval(overhauled, planned_cost=400, failure_cost=3000, current="10y"),
+        ),
+        _section(
+            "Track",
+            "Simulated track segments and their re-inspected defects.",
+            "track",
+            linear(defects, by="geometry"),
+            inspection(defects, by="geometry"),
+        ),
+        _section(
+            "Life-cycle cost",
+            "One switch, with inputs from INNOTRACK D3.3.6.",
+            "lcc",
+            lcc(samples.life_cycle_case()),
+        ),
+        _section(
+            "Does monitoring pay?",
+            "Switch actuators, with inputs from INNOTRACK D3.3.6.",
+            "monitoring",
+            business_case(samples.monitoring_case()),
+        ),
+    ]
     return replace(
         whole,
         title="Reliability report: a simulated railway",
@@ -30,18 +80,7 @@ def demo(*, seed: Seed = 1) -> Result:
     )
 
 
-def _coilers() -> Result:
-    history = read(samples.coilers(), unit="h")
-    panel = below(monitor(history))
-    section = joined(
-        "Real data: two coilers",
-        [trend(history), replace(panel, charts=panel.charts[:1], findings=())],
-        ["_coilers"] * 2,
-    )
-    return replace(
-        section,
-        _subtitle=(
-            "Three years of breakdowns of two strip coilers, from a published hot-strip-mill "
-            "study. Not simulated."
-        ),
-    )
+def _section(title: str, source: str, suffix: str, *parts: Result) -> Result:
+    """Each analysis with its first chart, and its tables one click below."""
+    brief = [replace(below(part), charts=part.charts[:1]) for part in parts]
+    return replace(joined(title, brief, [f"_{suffix}"] * len(parts)), _subtitle=source)

@@ -11,7 +11,7 @@ from wearline.analysis.life_table import Fitter, fits_table
 from wearline.analysis.life_words import between
 from wearline.analysis.repair import describe, repair_table
 from wearline.analysis.trend_table import fit_trends
-from wearline.history.groups import asset_keys, strata
+from wearline.history.groups import strata
 from wearline.history.selection import sampled
 from wearline.report.sections import Context
 from wearline.result import Column, Finding, Result, View
@@ -24,14 +24,7 @@ _FEWEST = 10
 
 def suited_models(context: Context) -> Result | None:
     history, alpha = context.history, context.alpha
-    by = next(
-        (
-            [name]
-            for name in context.groups
-            if (keys := asset_keys(history, [name])) is not None and keys.n_unique() <= 12
-        ),
-        [],
-    )
+    by = context.asset_groups[:1]
     by = by or (["asset"] if 1 < history.assets.height <= 6 else [])
     groups = strata(history, by)
     trends = (

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,11 +13,16 @@ from wearline._settings import Names, duration
 from wearline._words import number, shorten
 from wearline.analysis.availability import availability
 from wearline.analysis.common import ASSET, FAILURES, answer, default_period, per_year, times
+from wearline.analysis.compliance import compliance
+from wearline.analysis.factors import factors
 from wearline.analysis.forecast import forecast
+from wearline.analysis.linear import linear
 from wearline.analysis.monitor import watch
 from wearline.analysis.pareto import pareto
 from wearline.analysis.seasons import COLD, compare_seasons
 from wearline.analysis.trend import VERDICT, by_urgency, trend
+from wearline.decisions.work_list import work_list
+from wearline.errors import InputError
 from wearline.history.groups import columns_of, find, hierarchy, natural_groups
 from wearline.history.model import History
 from wearline.result import Column, Finding, Result, View
@@ -34,7 +40,22 @@ class Context:
     groups: list[str]
     confidence: float
     alpha: float
+    planning: tuple[float | None, float | None, Any]
     locked: list[str] = field(default_factory=list)
+
+    @cached_property
+    def forecast(self) -> Result | None:
+        return (
+            forecast(self.history, confidence=self.confidence)
+            if self.history._in_service.any()
+            else None
+        )
+
+    @cached_property
+    def asset_groups(self) -> list[str]:
+        """The groupings that belong to assets, and have few enough levels to compare."""
+        found = (find(self.history, name) for name in self.groups)
+        return [name for name, values, fixed in found if fixed and values.n_unique() <= 30]
 
 
 def groupings(history: History, by: Names) -> list[str]:
@@ -200,12 +221,70 @@ def groups(context: Context) -> Result | None:
                 )
             )
         )
+    if len(context.asset_groups) > 1:
+        # The risk factors say which groups differ, with the others allowed for.
+        parts = [
+            replace(
+                part,
+                charts=(),
+                findings=tuple(f for f in part.findings if f.level in ("alert", "good")),
+            )
+            for part in parts
+        ]
     return joined("Groups", parts, [f"_by_{name}" for name in context.groups])
 
 
 def outlook(context: Context) -> Result | None:
+    return context.forecast and below(context.forecast)
+
+
+def next_steps(context: Context) -> Result | None:
+    if context.forecast is None or context.history.assets.height < 2:
+        return None
+    return work_list(
+        context.history, context.assets.tables["trend"], context.forecast, *context.planning
+    )
+
+
+def programme(context: Context) -> Result | None:
     history = context.history
-    return below(forecast(history, confidence=context.confidence))
+    if history._epoch is None or not (history.events["kind"] == "preventive").any():
+        return None
+    stated = history._sections.get("compliance", {})
+    try:
+        by: dict[str, Any] = {} if "by" in stated else {"by": context.asset_groups[:1]}
+        return below(compliance(history, confidence=context.confidence, alpha=context.alpha, **by))
+    except InputError as error:
+        if stated:
+            raise
+        context.locked.append(f"Compliance cannot be shown. {error}")
+        return None
+
+
+def risk_factors(context: Context) -> Result | None:
+    if len(context.asset_groups) < 2:
+        return None
+    return below(
+        factors(
+            context.history,
+            by=context.asset_groups,
+            confidence=context.confidence,
+            alpha=context.alpha,
+        )
+    )
+
+
+def along_the_line(context: Context) -> Result | None:
+    if context.history._track is None:
+        return None
+    return below(
+        linear(
+            context.history,
+            by=context.asset_groups[:1],
+            confidence=context.confidence,
+            alpha=context.alpha,
+        )
+    )
 
 
 def cold_and_warm(context: Context) -> Result | None:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 YEAR = 8760.0
 START = datetime(2021, 1, 1)
-_LINES = ["Coast", "Harbour", "Hill", "Valley"]
+LINES = ["Coast", "Harbour", "Hill", "Valley"]
 # Invented makes, each with its failure rate against the average and its quoted MTBF in days.
 _MAKES = {"Alder": (0.7, 180), "Birch": (1.0, 150), "Cedar": (1.5, 150)}
 # Cause: component, free text, and its weight in warm and in cold months.
@@ -69,9 +69,9 @@ def railway(
     register = pl.DataFrame(
         {
             "asset": names,
-            "line": pl.Series(_LINES).gather(np.arange(assets) * len(_LINES) // assets),
+            "line": pl.Series(LINES).gather(np.arange(assets) * len(LINES) // assets),
             "manufacturer": pl.Series(list(_MAKES)).gather(make),
-            "installed": _moments(born).dt.date(),
+            "installed": moments(born).dt.date(),
             "quoted MTBF (days)": quoted[make].astype(int),
         }
     )
@@ -90,8 +90,8 @@ def railway(
         status=pl.when(pl.Series(rng.random(orders.height) < 0.005))
         .then(pl.lit("cancelled"))
         .otherwise(pl.lit("closed")),
-        start=_moments(orders["hour"].to_numpy()),
-        end=_moments((orders["hour"] + orders["down"]).to_numpy()),
+        start=moments(orders["hour"].to_numpy()),
+        end=moments((orders["hour"] + orders["down"]).to_numpy()),
         due="due",
         component="component",
         cause="cause",
@@ -103,12 +103,12 @@ def railway(
     return Railway(orders, register, truth)
 
 
-def _moments(hours: NDArray[np.float64]) -> pl.Series:
+def moments(hours: NDArray[np.float64]) -> pl.Series:
     return pl.Series(np.datetime64(START, "us") + (hours * 60).astype("timedelta64[m]"))
 
 
 def _is_cold(hours: NDArray[np.float64]) -> NDArray[np.bool_]:
-    return _moments(hours).dt.month().is_in([11, 12, 1, 2, 3]).to_numpy()
+    return moments(hours).dt.month().is_in([11, 12, 1, 2, 3]).to_numpy()
 
 
 def _failures(
@@ -156,7 +156,7 @@ def _services(rng: np.random.Generator, opens: NDArray[np.float64], span: float)
         {
             "index": asset,
             "hour": hour,
-            "due": _moments(due).dt.date(),
+            "due": moments(due).dt.date(),
             "down": rng.uniform(0.75, 2, len(due)),
             "cost": np.round(rng.uniform(150, 260, len(due)), 2),
         }

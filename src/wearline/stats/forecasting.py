@@ -65,7 +65,7 @@ class Counts:
             + k * np.log1p(-p)
         )
 
-    def quantile(self, share: float) -> Floats:
+    def quantile(self, share: Floats | float) -> Floats:
         # Cantelli's inequality brackets it.
         low, high = (
             np.full(self.mean.shape, -1.0),

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from wearline.stats.records import Floats, Ints, quietly, total
+from wearline.stats.records import Floats, Ints, Records, quietly, total
 
 _FIRMEST_PRIOR = 1e4
 
@@ -111,3 +111,24 @@ def shrink(counts: Floats, exposure: Floats, group: Ints, size: int, phi: float 
     )
     prior = float(np.clip(1 / max(spread, unseen / 2), 0.05, _FIRMEST_PRIOR))
     return Shrunk(prior + counts, prior / mean + exposure, mean)
+
+
+@quietly
+def share_bounds(hits: Floats, trials: Floats, confidence: float) -> tuple[Floats, Floats]:
+    """Exact (Clopper-Pearson) bounds on a share."""
+    tail = (1 - confidence) / 2
+    lower = np.where(hits > 0, special.betaincinv(hits, trials - hits + 1, tail), 0)
+    return lower, np.where(hits < trials, special.betaincinv(hits + 1, trials - hits, 1 - tail), 1)
+
+
+@quietly
+def repeat_phi(records: Records) -> float:
+    """φ from repeat calls alone: the excess of gaps under a tenth of their window's mean."""
+    follows = ~records.opening
+    if follows.sum() < 20:
+        return 1.0
+    short = np.mean(
+        (records.gaps(records.share) * (records.counts + 1)[records.window])[follows] < 0.1
+    )
+    repeats = float(np.clip(1 - (1 - short) / np.exp(-0.1), 0, 0.95))
+    return (1 + repeats) / (1 - repeats)

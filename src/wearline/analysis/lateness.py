@@ -1,0 +1,155 @@
+"""Failures against lateness, against being overdue, and against the overhauls so far."""
+
+import warnings
+from collections.abc import Sequence
+
+import numpy as np
+import polars as pl
+from scipy.special import ndtr
+
+from wearline.analysis.common import frame
+from wearline.history.groups import Strata
+from wearline.history.model import History
+from wearline.stats.outages import fresh_time
+from wearline.stats.rates import repeat_phi, z_value
+from wearline.stats.records import Floats, largest, total
+
+_SMALL_CELL = 10
+
+
+def lateness(
+    history: History,
+    jobs: pl.DataFrame,
+    groups: Strata | None,
+    days: Sequence[int],
+    confidence: float,
+) -> pl.DataFrame:
+    """Every asset counts, also one that never failed or never had a job."""
+    jobs, size = jobs.drop_nulls("index"), history.assets.height
+    worst = largest(jobs["index"].to_numpy(), jobs["days"].to_numpy(), size)
+    failed = (
+        np.bincount(
+            history.events["index"].filter(history.events["kind"] == "failure").to_numpy(),
+            minlength=size,
+        )
+        > 0
+    )
+    rows = []
+    for limit in days:
+        late = worst > limit
+        cell = 2 * ~late + ~failed
+        a, b, c, d = np.bincount(cell, minlength=4).astype(float)
+        crude = (
+            a
+            * d
+            / (b * c)
+            * np.exp(
+                np.array([0, -1, 1]) * z_value(confidence) * np.sqrt(1 / a + 1 / b + 1 / c + 1 / d)
+            )
+        )
+        adjusted = np.full(3, np.nan)
+        if groups is not None:
+            adjusted = _mantel_haenszel(
+                np.bincount(4 * groups.group + cell, minlength=4 * groups.size)
+                .reshape(-1, 2, 2)
+                .astype(float),
+                confidence,
+            )
+        rows.append([late.mean(), a / (a + c), *crude, *adjusted])
+    names = [
+        "share_all",
+        "share_failed",
+        *(
+            name + side
+            for name in ("odds_ratio", "adjusted_odds_ratio")
+            for side in ("", "_lower", "_upper")
+        ),
+    ]
+    return frame(days=list(days), **dict(zip(names, np.array(rows).T, strict=True)))
+
+
+def _mantel_haenszel(tables: Floats, confidence: float) -> Floats:
+    if not (
+        (tables[:, 0, 0] * tables[:, 1, 1]).any() and (tables[:, 0, 1] * tables[:, 1, 0]).any()
+    ):
+        return np.full(3, np.nan)
+    from statsmodels.stats.contingency_tables import StratifiedTable
+
+    with warnings.catch_warnings(action="ignore"):
+        pooled = StratifiedTable(tables.transpose(1, 2, 0))
+        return np.array([pooled.oddsratio_pooled, *pooled.oddsratio_pooled_confint(1 - confidence)])
+
+
+def overdue_rates(history: History, jobs: pl.DataFrame, confidence: float) -> pl.DataFrame:
+    """The ratio compares each asset with itself (Mantel-Haenszel), so its make or site cannot cause
+    it.
+    """
+    clock, late = (
+        history._on_clock,
+        jobs.drop_nulls("index").filter(pl.col("until") > pl.col("due")),
+    )
+    index = late["index"].to_numpy().astype(np.intp)
+    start, stop = np.clip(
+        [late["due"].to_numpy(), late["until"].to_numpy()], clock.start[index], clock.stop[index]
+    )
+    fresh = fresh_time(start, stop, index)
+    during = total(index, clock.rank(index, stop) - clock.rank(index, stop - fresh), clock.size)
+    overdue, n = total(index, fresh, clock.size), clock.counts
+    share = np.nan_to_num(overdue / clock.exposure)
+    above, below = (during * (1 - share)).sum(), ((n - during) * share).sum()
+    error = np.sqrt(repeat_phi(clock) * (n * share * (1 - share)).sum() / (above * below))
+    ratio = above / below * np.exp(np.array([0, -1, 1]) * z_value(confidence) * error)
+    failures, exposure = (
+        np.array([during.sum(), n.sum() - during.sum()]),
+        np.array([overdue.sum(), clock.exposure.sum() - overdue.sum()]),
+    )
+    values = {
+        "expected": (n * share).sum(),
+        "crude_rate_ratio": failures[0] / exposure[0] / (failures[1] / exposure[1]),
+        "rate_ratio": ratio[0],
+        "rate_ratio_lower": ratio[1],
+        "rate_ratio_upper": ratio[2],
+        "p": 2 * ndtr(-abs(np.log(ratio[0])) / error),
+    }
+    return frame(
+        state=["overdue", "in date"],
+        failures=failures.astype(int),
+        exposure=exposure,
+        rate=failures / exposure,
+        **{name: np.array([value, np.nan]) for name, value in values.items()},
+    )
+
+
+def overhaul_counts(history: History, jobs: pl.DataFrame, groups: Strata) -> pl.DataFrame:
+    clock = history._on_clock
+    edges = pl.concat(
+        [
+            pl.DataFrame({"done": clock.start}).with_row_index("index"),
+            jobs.select("index", "done").drop_nulls(),
+        ]
+    ).sort("index", maintain_order=True)
+    index = edges["index"].to_numpy().astype(np.intp)
+    start = np.clip(edges["done"].to_numpy(), clock.start[index], clock.stop[index])
+    stop = np.where(np.diff(index, append=-1) == 0, np.roll(start, -1), clock.stop[index])
+    spells = frame(
+        group=groups.group[index],
+        overhauls=np.arange(len(index)) - np.searchsorted(index, index),
+        failures=clock.rank(index, stop) - clock.rank(index, start),
+        exposure=stop - start,
+    )
+    table = (
+        spells.filter(pl.col("exposure") > 0)
+        .group_by("group", "overhauls")
+        .agg(
+            assets=pl.len(),
+            failed=(pl.col("failures") > 0).sum(),
+            failures=pl.sum("failures"),
+            exposure=pl.sum("exposure"),
+        )
+        .sort("group", "overhauls")
+    )
+    return table.with_columns(
+        groups.labels.gather(table["group"]),
+        rate=pl.col("failures") / pl.col("exposure"),
+        small=(pl.col("assets") < _SMALL_CELL) | (pl.col("failures") < 5),
+    )

@@ -1,0 +1,41 @@
+"""Progress on standard error."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from rich.console import Console
+
+from wearline._progress import LOGGER
+from wearline.render import terminal
+
+_LARGE_BYTES = 5_000_000
+
+
+@contextmanager
+def progress(files: list[str]) -> Iterator[None]:
+    """A spinner on a terminal; elsewhere a line a step, but only for a large input."""
+    console = Console(stderr=True)
+    paths = [p for file in map(Path, files) for p in (file.glob("*") if file.is_dir() else [file])]
+    large = sum(path.stat().st_size for path in paths if path.is_file()) > _LARGE_BYTES
+    status = console.status("Working")
+
+    class Steps(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            text = terminal.plain(record.getMessage() + "…")
+            if console.is_terminal:
+                status.update(text)
+            elif large:
+                console.print(text, soft_wrap=True)
+
+    handler = Steps()
+    LOGGER.addHandler(handler)
+    LOGGER.setLevel(logging.INFO)
+    if console.is_terminal:
+        status.start()
+    try:
+        yield
+    finally:
+        status.stop()
+        LOGGER.removeHandler(handler)

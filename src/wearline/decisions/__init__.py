@@ -1,0 +1,1 @@
+"""Fitted models and costs to a Result."""

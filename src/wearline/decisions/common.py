@@ -1,0 +1,38 @@
+"""What the decisions share: each works from a history or from typed numbers."""
+
+from collections.abc import Iterable, Mapping
+from typing import Annotated
+
+import polars as pl
+from pydantic import Field
+
+from wearline.analysis.common import answer
+from wearline.history.model import History
+from wearline.result import Chart, Finding, Result, View
+
+YEAR = 8760.0
+Positive = Annotated[float, Field(gt=0)]
+
+
+def decision(
+    history: History | None,
+    title: str,
+    tables: Mapping[str, pl.DataFrame],
+    findings: Iterable[Finding],
+    views: Iterable[View],
+    charts: Iterable[Chart | None],
+    warnings: Iterable[str] = (),
+    unit: str = "h",
+) -> Result:
+    if history is not None:
+        return answer(history, title, tables, findings, views, charts, warnings)
+    return Result(
+        title,
+        tables,
+        tuple(findings),
+        tuple(warnings),
+        tuple(filter(None, charts)),
+        _views=tuple(view for view in views if view.rows.height),
+        _unit=unit,
+        _subtitle="From the numbers given",
+    )

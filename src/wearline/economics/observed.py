@@ -1,0 +1,61 @@
+"""Each asset's own failure rate and delay, from a log, to stand in for a case's."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from wearline.analysis.common import require_history
+from wearline.analysis.repair import asset_strata
+from wearline.history.build import read
+from wearline.history.groups import natural_groups
+from wearline.history.model import History
+from wearline.stats.rates import repeat_phi, shrink
+from wearline.stats.records import Floats, quietly, total
+
+# An asset's own means and shares are blended with this many failures at the fleet's.
+_PRIOR_FAILURES = 5
+
+
+@dataclass(frozen=True)
+class Observed:
+    """For the assets in service. `per_year` is shrunk, so that a run of bad
+    luck buys no monitor.
+    """
+
+    history: History
+    per_year: Floats
+
+    @property
+    def names(self) -> pl.Series:
+        return self.history.assets["asset"].filter(self.history._in_service)
+
+    def mean(self, values: Floats) -> Floats:
+        """Each asset's mean of a value a failure, in which NaN is unknown."""
+        index, size, known = (
+            self.history._records.window,
+            self.history.assets.height,
+            np.isfinite(values),
+        )
+        sums = total(index[known], values[known], size) + _PRIOR_FAILURES * values[known].mean()
+        means = sums / (total(index, known, size) + _PRIOR_FAILURES)
+        return np.asarray(means[self.history._in_service])
+
+    @property
+    def minutes(self) -> Floats | None:
+        delays = self.history._failures["delay"]
+        return delays.to_numpy() * 60 if delays.count() else None
+
+
+@quietly
+def observe(log: Any) -> Observed:
+    history = log if isinstance(log, History) else read(log)
+    require_history(history)
+    history._need_dates("--log")
+    history._need_failures()
+    records, peers = history._records, asset_strata(history, natural_groups(history)[:2])
+    rates = shrink(
+        records.counts.astype(float), records.exposure, peers.group, peers.size, repeat_phi(records)
+    ).rate
+    return Observed(history, rates[history._in_service] * 8760)
