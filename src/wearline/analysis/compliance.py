@@ -254,7 +254,7 @@ def _findings(
     overdue = tables["overdue"].row(0, named=True)
     if (
         whole["late"] <= (1 - _NEARLY_ALL) * whole["due"]
-        or (overdue["expected"] or 0) < _FEWEST_EXPECTED
+        or max(overdue["expected"] or 0, overdue["failures"]) < _FEWEST_EXPECTED
     ):
         why = (
             "Nearly every job is on time"
@@ -279,7 +279,7 @@ def _findings(
             Finding(
                 f"The same assets fail {ratio}. That is an association: busy spells or bad "
                 "weather can cause both.",
-                "watch",
+                "watch" if overdue["rate_ratio_lower"] > 1.2 else "note",
             )
         )
     elif ratio:

@@ -165,11 +165,8 @@ def one_year(case: Document, level: int) -> Year:
 @quietly
 def annuity(rate: Any, years: Any) -> Floats:
     """The present value of 1 in each of the years from 0, the first undiscounted."""
-    return np.where(
-        np.abs(rate) < 1e-12,
-        years,
-        -np.expm1(-years * np.log1p(rate)) * (1 + rate) / np.asarray(rate, float),
-    )
+    worth = -np.expm1(-years * np.log1p(rate)) * (1 + rate) / np.asarray(rate, float)
+    return np.asarray(np.where(np.abs(rate) < 1e-12, years, worth), dtype=np.float64)
 
 
 def npv(case: Document, level: int) -> Floats:

@@ -227,7 +227,9 @@ def groups(context: Context) -> Result | None:
             replace(
                 part,
                 charts=(),
-                findings=tuple(f for f in part.findings if f.level in ("alert", "good")),
+                findings=tuple(
+                    f for f in part.findings if f.level != "watch" and "quoted" not in f.text
+                ),
             )
             for part in parts
         ]
