@@ -40,6 +40,7 @@ if TYPE_CHECKING:
     from wearline.report.compose import report
     from wearline.report.demo import demo
     from wearline.result import Chart, Finding, Result
+    from wearline.wayside.command import wayside
 
 __version__ = "0.1.0"
 __all__ = [
@@ -70,6 +71,7 @@ __all__ = [
     "seasons",
     "spares",
     "trend",
+    "wayside",
     "zero_failure",
 ]
 _HOMES = {

@@ -14,7 +14,7 @@ class Command:
     module: str
     question: str
     topic: str
-    takes: Literal["log", "optional log", "cases", "file", "nothing"] = "log"
+    takes: Literal["log", "optional log", "cases", "file", "readings", "nothing"] = "log"
     writes: str | None = None
 
     @property
@@ -104,6 +104,9 @@ COMMANDS = {
             "Does condition monitoring pay?",
             _MONEY,
             "cases",
+        ),
+        Command(
+            "wayside", "wayside.command", "Is it the wheel or the detector?", _FLEET, "readings"
         ),
     )
 }

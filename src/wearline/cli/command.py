@@ -27,13 +27,17 @@ _ARGUMENTS = {
     "log": ("FILE...", "The log: files, a folder, or - for standard input."),
     "optional log": ("[FILE...]", "A log or a life table; or none, to work from typed numbers."),
     "cases": ("CASE...", "A case file in TOML."),
+    "readings": ("FILE...", "Readings: CSV, Parquet or raw files, or a folder of them."),
     "file": ("FILE", "The table to read."),
 }
 
 
 def build(command: Command) -> Callable[..., None]:
     function = command.load()
-    model, reads = settings_of(function), command.takes in ("log", "optional log", "cases")
+    model, reads = (
+        settings_of(function),
+        command.takes in ("log", "optional log", "cases", "readings"),
+    )
 
     def run(**values: Any) -> None:
         files = values.get("files") or []
@@ -45,7 +49,7 @@ def build(command: Command) -> Callable[..., None]:
             values[n]
             for m in (model, ReadSettings)
             for n, f in m.model_fields.items()
-            if is_file(f) and n != "save" and values.get(n)
+            if is_file(f) and n not in ("save", "scratch") and values.get(n)
         ]
         check_outputs([output, settings.get("save")], [*files, *named])
         if output:

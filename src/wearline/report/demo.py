@@ -17,6 +17,7 @@ from wearline.history.build import read
 from wearline.report.compose import report
 from wearline.report.sections import below, joined
 from wearline.result import Result
+from wearline.wayside.command import wayside
 
 
 @checked
@@ -59,6 +60,12 @@ def demo(*, seed: Seed = 1) -> Result:
             inspection(defects, by="geometry"),
         ),
         _section(
+            "Wayside detectors",
+            "Simulated wheel temperatures, with planted faults.",
+            "wayside",
+            _wayside(seed),
+        ),
+        _section(
             "Life-cycle cost",
             "One switch, with inputs from INNOTRACK D3.3.6.",
             "lcc",
@@ -78,6 +85,12 @@ def demo(*, seed: Seed = 1) -> Result:
         charts=tuple(chart for part in (whole, *extras) for chart in part.charts),
         _sections=(*whole._sections, *extras),
     )
+
+
+def _wayside(seed: int) -> Result:
+    corridor = samples.corridor(16, sites=8, trains_per_day=8, seed=seed)
+    result = wayside(corridor.readings, sites=corridor.sites)
+    return replace(result, tables={name: result.tables[name] for name in ("wheels", "detectors")})
 
 
 def _section(title: str, source: str, suffix: str, *parts: Result) -> Result:

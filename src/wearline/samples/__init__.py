@@ -2,12 +2,15 @@
 
 from pathlib import Path
 
+from wearline.samples._corridor import Corridor, corridor
 from wearline.samples._programme import relays, track
 from wearline.samples._railway import Railway, railway
 
 __all__ = [
+    "Corridor",
     "Railway",
     "coilers",
+    "corridor",
     "criticality_tree",
     "life_cycle_case",
     "monitoring_case",
