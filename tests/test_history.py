@@ -216,3 +216,50 @@ def test_a_saved_study_repeats_the_choices(run, exports, tmp_path):
         'Did you mean "failure"'
         in run("check", exports / "sap-list.txt", "--config", "study.toml").err
     )
+
+
+@pytest.mark.parametrize(
+    ("text", "failures", "downtime", "cost"),
+    [
+        ("Anlage;Datum;Kosten\nA;13.01.2024;1.200,-\nA;14.01.2024;950,-", 2, None, 2150),
+        ("Asset,Date,Hours since last repair,Cost per hour\nA,2024-01-13,300,9", 1, None, None),
+        ("Asset,Date,Labor Cost,Material Cost\nA,2024-01-13,100,1000", 1, None, 1100),
+        ("Asset,Date,Labor Cost,Total Cost\nA,2024-01-13,100,1000", 1, None, 1000),
+        (
+            "Asset,Start,End\n"
+            "A,2024-01-13 08:00,2024-01-13 10:00\n"
+            "A,2024-03-13 08:00,2099-12-31 00:00",
+            2,
+            2,
+            None,
+        ),
+        ("Asset,Date,Downtime (mm:ss)\nA,2024-01-13,30:00", 1, 0.5, None),
+        ("Asset,Date,Downtime (hh:mm:ss)\nA,2024-01-13,02:30", 1, 2.5, None),
+        (
+            "Asset,Date,Type,Status\nA,2024-01-13,Repair after inspection,Closed - can run",
+            1,
+            None,
+            None,
+        ),
+        ("Job,Asset,Date\nReplace belt,A,2024-01-13\nReplace belt,A,2024-03-15", 2, None, None),
+    ],
+)
+def test_headers_and_values_that_invite_a_misread(write, text, failures, downtime, cost):
+    assert wl.pareto(wl.read(write(text))).tables["pareto"].select(
+        "failures", "downtime", "cost"
+    ).row(0) == (failures, downtime, cost)
+
+
+def test_unused_columns_that_could_change_the_answer_are_named(write):
+    history = wl.read(
+        write("Plant,Asset,Date,Cost,Currency\nN,P,2024-01-13,1,EUR\nS,P,2024-01-14,9,JPY\n"),
+        assets=write("Asset,Status\nP,OK\nQ,Retired\n", "register.csv"),
+    )
+    assert (
+        warned(history, "--col site=Plant")
+        and warned(history, "currencies")
+        and warned(history, "out of use")
+    )
+    lives = write("Hours,Result\n400,F\n100,F\n600,S\n", "lives.csv")
+    assert warned(wl.read(lives), "--col failed=COLUMN")
+    assert summary(wl.read(lives, col={"failed": "Result"}))["failures"] == 2

@@ -298,3 +298,19 @@ def test_the_simulated_hot_spots_are_found():
     )
     planted = set(track.truth.filter("hot")["asset"])
     assert len(found & planted) >= 0.9 * len(found | planted)
+
+
+def test_the_day_an_order_was_raised_is_not_its_start(write):
+    history = wl.read(
+        write(
+            "ASSETNUM,WORKTYPE,REPORTDATE,TARGSTARTDATE,ACTFINISH\n"
+            "A,PM,2024-01-01,2024-01-15,2024-06-16\n"
+            "A,PM,2024-02-01,2024-02-15,\n"
+            "A,CM,2024-09-01,,\n"
+        )
+    )
+    assert wl.compliance(history).tables["compliance"].select("due", "on_time", "open").row(0) == (
+        2,
+        0,
+        1,
+    )

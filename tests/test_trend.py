@@ -1,7 +1,7 @@
 import numpy as np
 import polars as pl
 import pytest
-from fleets import ages, assert_printed, steady_fleet
+from fleets import ages, assert_printed, log, steady_fleet
 from scipy import optimize
 
 import wearline as wl
@@ -134,6 +134,16 @@ def test_false_alarms_are_rare_and_real_wear_is_found(cluster, late):
     assert found >= 0.9 * 5 * fleets
 
 
+def test_the_failure_that_opens_a_log_does_not_make_it_improve():
+    rng = np.random.default_rng(3)
+    rows = pl.concat(
+        wl.trend(wl.read(log("A", rng.exponential(900, 10).cumsum()))).tables["fleet"]
+        for _ in range(60)
+    )
+    assert (rows["verdict"] == "improving").sum() <= 4
+    assert set(rows["failures"]) == {10}
+
+
 def test_the_simulated_railways_wear_is_found(railway, switches):
     worsening = wl.trend(switches).tables["trend"].filter(verdict="worsening")["asset"]
     assert set(worsening) == set(railway.truth.filter("wearing")["asset"])
@@ -145,7 +155,7 @@ def test_degenerate_assets_get_a_status():
     ).tables["trend"]
     assert dict(table.select("asset", "status").rows()) == {
         "none": "no failures",
-        "one": "one failure",
+        "one": "too few failures",
         "tied": "no finite estimate",
         "unseen": "not observed",
         "fine": "ok",

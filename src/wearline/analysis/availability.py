@@ -240,7 +240,8 @@ def _lines(
     return keyed(
         groups.keys,
         lines.with_columns(
-            all_up=pl.Series(1 - lost / observed), below_target=up < target
+            all_up=pl.when(up.is_not_null()).then(pl.Series(1 - lost / observed)),
+            below_target=up < target,
         ).insert_column(0, groups.labels),
     )
 

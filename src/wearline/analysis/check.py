@@ -57,7 +57,10 @@ def check(
         else "none was set aside"
     )
     findings = [
-        Finding(f"Of {count(rows, 'row')}, {used:,} are used ({percent(used / rows)}) and {lost}."),
+        Finding(
+            f"Of {count(rows, 'row')}, {used:,} {'is' if used == 1 else 'are'} used "
+            f"({percent(used / rows)}) and {lost}."
+        ),
         *advice(history),
     ]
     if save is not None:

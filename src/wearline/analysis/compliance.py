@@ -10,14 +10,14 @@ from wearline import _charts as charts
 from wearline._settings import LISTED, Alpha, By, Confidence, Duration, checked, duration
 from wearline._words import count, number, percent, shorten, span
 from wearline.analysis.common import answer, frame, heading, require_history, times
-from wearline.analysis.jobs import planned_intervals, preventive_jobs
+from wearline.analysis.jobs import dated_when_raised, planned_intervals, preventive_jobs
 from wearline.analysis.lateness import lateness, overdue_rates, overhaul_counts
 from wearline.analysis.repair import asset_strata
 from wearline.errors import InputError
 from wearline.history.groups import UNKNOWN
 from wearline.history.model import History
 from wearline.history.settings import File
-from wearline.result import Column, Finding, Result, View
+from wearline.result import Caveat, Column, Finding, Result, View
 from wearline.stats.rates import share_bounds
 from wearline.stats.records import quietly
 
@@ -186,9 +186,16 @@ def compliance(
         if str(tolerance).endswith("%")
         else span(duration(tolerance, "tolerance", zero=True), "h")
     )
-    bare = ["A bare --tolerance is in hours. For days, write it as 30d."] * (
-        not isinstance(tolerance, str) or tolerance.strip().isdigit()
-    )
+    notes: list[str] = []
+    if dated_when_raised(history) and "started" not in history._columns:
+        notes = ["The log has no actual start, so a job counts from when it was finished."]
+        if "end" not in history._columns:
+            notes = [
+                Caveat(
+                    "Jobs are dated by when their order was raised, not by when the work was "
+                    "done. Name that date with --col started=COLUMN."
+                )
+            ]
     return answer(
         history,
         "Preventive work",
@@ -196,7 +203,7 @@ def compliance(
         _findings(tables, near, groups.title if by else "", alpha),
         views,
         [chart if over_time.height > 1 else None],
-        bare,
+        notes,
     )
 
 

@@ -175,7 +175,8 @@ def repeat_faults(history: History, location: str, alpha: float) -> Result:
         least, seen, chance = repeats.row(0)
         findings.append(
             Finding(
-                f"{count(seen, 'location')} had {least} or more faults, where chance would give "
+                f"{count(seen, 'asset' if location == 'asset' else 'location')} had {least} or "
+                "more faults, where chance would give "
                 f"{number(chance, 2) if chance >= 0.1 else 'none'}. Those that stand out: "
                 f"{listing(map(shorten, places['location'][:4]), 4, places.height)}."
             )

@@ -165,7 +165,7 @@ def _findings(
         tables["forecast_fleet"].row(0, named=True),
     )
     top = tables["forecast"].head(3 if tables["forecast"].height > 3 else 0)
-    start = f" from {history._when(history._span[1])}" if history._epoch else ""
+    start = f" from {history._when(history._span[1])}" if history._epoch else " ahead"
     text = (
         f"In the {span(outlook.horizon, history.unit)}{start}, expect about "
         f"{number(fleet['expected'], 2)} failures ({fleet['expected_lower']:,.0f} to "

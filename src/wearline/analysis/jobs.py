@@ -12,8 +12,19 @@ from wearline.history.model import History
 from wearline.history.orders import hours_between
 from wearline.reading.numbers import header_unit
 from wearline.reading.sources import read_table
-from wearline.reading.table import as_text, words
+from wearline.reading.table import as_text, key, words
 
+_RAISED = (
+    "report",
+    "creat",
+    "raised",
+    "opened",
+    "notif",
+    "entered",
+    "erfass",
+    "abertura",
+    "apertura",
+)
 _INTERVAL_WORDS = {"interval", "cycle", "intervall", "periodicite", "intervalo"}
 
 
@@ -72,6 +83,11 @@ def planned_intervals(history: History, interval: Duration | None, plan: Any) ->
     return hours
 
 
+def dated_when_raised(history: History) -> bool:
+    """The date on which an order was raised says nothing of when the work began."""
+    return any(stem in key(history._columns["time"]) for stem in _RAISED)
+
+
 def preventive_jobs(history: History, intervals: pl.Series, window: float | None) -> pl.DataFrame:
     """A row a job: index, interval, and on the clock `done` (null while open) and `due`."""
     epoch = history._need_dates("Compliance")
@@ -79,9 +95,14 @@ def preventive_jobs(history: History, intervals: pl.Series, window: float | None
     def clock(moment: pl.Expr) -> pl.Expr:
         return hours_between(pl.lit(epoch), moment)
 
-    began = pl.coalesce("started", pl.when(~pl.col("open")).then("time"))
+    began = pl.coalesce(
+        "started",
+        pl.when(~pl.col("open")).then(
+            "end" if dated_when_raised(history) and "end" in history._columns else "time"
+        ),
+    )
     orders = (
-        history.events.select("index", "kind", "started", "open", "time", "due")
+        history.events.select("index", "kind", "started", "open", "time", "end", "due")
         .filter(kind="preventive")
         .select("index", done=clock(began), due=clock(pl.col("due")))
     )

@@ -146,6 +146,11 @@ def life(
     fits = fits_table(fitter, models, weights if rank == "weighted" else None)
     best = winners(fits, models)
     fits, notes = _with_p_values(fits, fitter, best, seed)
+    if not unit and any(str(time).strip()[-1:].isalpha() for time in (*at, given or 0)):
+        raise InputError(
+            "The lives have no unit, so a time such as 1y cannot be placed. Add --unit h, or give "
+            "a bare number."
+        )
     times = np.array([duration(time, "at", unit) for time in at])
     survived = 0.0 if given is None else duration(given, "given", unit, zero=True)
     tables = {

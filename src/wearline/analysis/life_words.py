@@ -94,8 +94,8 @@ def findings(
         elif 0 < row["failures"] < 5:
             found.append(
                 Finding(
-                    f"{name}That rests on {count(row['failures'], 'failure')}. Go by the bounds, "
-                    "not the estimates.",
+                    f"{name}The fit rests on {count(row['failures'], 'failure')}. Go by the "
+                    "bounds, not the estimates.",
                     "watch",
                 )
             )

@@ -166,11 +166,8 @@ def linear(
         ),
     ]
     spread = track.defects["position"].to_numpy()
-    bunched = (
-        len(spread) > 20
-        and segments.height > 20
-        and np.nanmax(spread) - np.nanmin(spread)
-        < 0.02 * (segments["stop"].to_numpy().max() - segments["start"].to_numpy().min())
+    bunched = len(spread) > 2 and np.nanmax(spread) - np.nanmin(spread) < 0.02 * (
+        segments["stop"].to_numpy().max() - segments["start"].to_numpy().min()
     )
     doubts = [
         Caveat(

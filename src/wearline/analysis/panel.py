@@ -84,7 +84,7 @@ def front_panel(
     column = {period: _LABEL + _CELL * n for n, (period, _) in enumerate(periods)}
     drawing, y = Drawing(), 30
     # The assets share a unit; the first row may be the whole fleet, which fails far more often.
-    usual = cells.filter(pl.col("asset").is_in(names[1:] or names))["tmtbf"].to_numpy().mean()
+    usual = cells.filter(pl.col("asset").is_in(names[1:] or names)).select(pl.mean("tmtbf")).item()
     drawing.text(0, 6, "Period", "left")
     drawing.text(0, 20, "ending", "left")
     for period, end in periods:

@@ -173,7 +173,10 @@ def repair_table(
     for kind in kinds:
         fit = fit_kijima(data, kind, confidence, rho, preventive_rho)
         status = np.select(
-            [fit.failures < _FEWEST, fit.weibull.verified],
+            [
+                fit.failures < _FEWEST,
+                fit.weibull.verified & (fit.weibull.theta[:, 1] < np.log(100)),
+            ],
             ["too few failures", "ok"],
             "no finite estimate",
         )

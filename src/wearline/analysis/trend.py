@@ -99,12 +99,10 @@ def trend(
 @quietly
 def _asset_table(history: History, assets: Trends, confidence: float, alpha: float) -> pl.DataFrame:
     peers = strata(history, natural_groups(history)[:2])
-    fits = assets.fits
-    shrunk = shrink(
-        fits.failures, fits.exposure, peers.group, peers.size, assets.clustering.fleet
-    ).rate
-    shrunk = np.where(fits.exposure > 0, shrunk, np.nan)
-    rank = np.argsort(np.lexsort((-fits.failures, -np.nan_to_num(shrunk)))) + 1
+    failures, exposure = history._records.counts.astype(float), history._records.exposure
+    shrunk = shrink(failures, exposure, peers.group, peers.size, assets.clustering.fleet).rate
+    shrunk = np.where(exposure > 0, shrunk, np.nan)
+    rank = np.argsort(np.lexsort((-failures, -np.nan_to_num(shrunk)))) + 1
     quotes = _against_quote(history, strata(history, "asset"), assets, confidence, alpha)
     return pl.concat(
         [

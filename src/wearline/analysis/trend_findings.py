@@ -25,7 +25,11 @@ def _halves(row: Row) -> str:
 
 def _halves_agree(row: Row) -> bool:
     """A trend test weighs the very start most, so it can differ from a plain count of halves."""
-    return bool((row["second_half"] > row["first_half"]) == row["verdict"].endswith("worsening"))
+    return bool(
+        (row["second_half"] - row["first_half"])
+        * (1 if row["verdict"].endswith("worsening") else -1)
+        > 0
+    )
 
 
 def for_fleet(history: History, fleet: pl.DataFrame) -> list[Finding]:
@@ -127,7 +131,7 @@ def for_assets(
     judged = table.filter(pl.col("verdict") != "too few").height
     if not (table["verdict"] == "worsening").any():
         rest = (
-            f" The other {table.height - judged:,} have under 5 failures each, too few to judge."
+            f" With under 5 failures, {table.height - judged:,} more cannot be judged."
             if judged < table.height
             else ""
         )

@@ -13,7 +13,7 @@ from wearline.stats.power_law import PowerLawFits, fit_power_law, unbiased_beta
 from wearline.stats.power_law_bounds import power_law_bounds
 from wearline.stats.power_law_fit_test import fit_test
 from wearline.stats.rates import count_bounds, overdispersion, rate_ratio
-from wearline.stats.records import Bools, Floats, quietly, total
+from wearline.stats.records import Bools, Floats, Records, quietly, total
 from wearline.stats.trend_tests import (
     Clustering,
     TrendTests,
@@ -41,7 +41,8 @@ def fit_trends(
     clusters: Clustering | None = None,
 ) -> Trends:
     """`clusters` may be passed on from another grouping of the same windows."""
-    records, group, size = strata.records, strata.group, strata.size
+    group, size = strata.group, strata.size
+    records, start, stop = _between_edge_failures(history, strata)
     each = np.arange(records.size)
     fits = fit_power_law(records, group, size)
     singly = np.array_equal(group, each)
@@ -51,21 +52,23 @@ def fit_trends(
     bounds = power_law_bounds(fits, confidence, history._in_service[strata.asset])
     cvm, cvm_p = fit_test(fits)
     tests = trend_tests(records, group, size)
-    n, exposure = fits.failures, fits.exposure
+    n, exposure = (
+        total(group, values, size) for values in (strata.records.counts, strata.records.exposure)
+    )
     verdict, p = verdicts(tests, n, phi, alpha)
     status = np.select(
-        [exposure <= 0, n == 0, n < 2, np.isnan(fits.beta), fits.beta <= 0],
+        [exposure <= 0, n == 0, fits.failures < 2, np.isnan(fits.beta), fits.beta <= 0],
         [
             "not observed",
             "no failures",
-            "one failure",
+            "too few failures",
             "no finite estimate",
             "rate falls faster than a power law",
         ],
         "ok",
     )
     curve, shape = (
-        np.where(np.isfinite(fits.beta) & (n >= 2), 1, np.nan),
+        np.where(np.isfinite(fits.beta) & (fits.failures >= 2), 1, np.nan),
         np.where(status == "ok", 1, np.nan),
     )
     fewest, most = count_bounds(n, confidence)
@@ -77,9 +80,7 @@ def fit_trends(
         )
     )
     ratio = rate_ratio(n, exposure, n.sum() - n, exposure.sum() - exposure, confidence, spread)
-    start, stop = (
-        history.assets[name].to_numpy()[strata.asset] for name in ("seen_from", "seen_to")
-    )
+
     doubtful = total(group, (start > records.start) | (stop < records.stop), size) > 0
     seen = records.cut(each, start, stop)[0] if doubtful.any() else records
     earlier, later = (
@@ -123,6 +124,34 @@ def fit_trends(
         window_in_doubt=doubtful,
     )
     return Trends(table, fits, clusters)
+
+
+def _between_edge_failures(history: History, strata: Strata) -> tuple[Records, Floats, Floats]:
+    """The records to fit, and the part of each window that can be trusted, in the same ages.
+
+    A log's first and last records set its window, so they are not random within it. Such a failure
+    is the origin, or truncates the record; as an ordinary event it makes a short log seem to
+    improve.
+    """
+    records, settings = strata.records, history._settings
+    start, stop, origin = records.start.copy(), records.stop.copy(), np.zeros(records.size)
+    if history._epoch is not None and settings.window == "log":
+        events, time = history.events.select("index", "age", "time", "kind"), pl.col("time")
+        first, last = (
+            events.filter(time == edge, kind="failure") for edge in (time.min(), time.max())
+        )
+        for index, age, *_ in first.head(1).rows() if settings.from_ is None else ():
+            own = (strata.asset == index) & (age - start < 24)
+            start[own], origin[own] = age, age * (history.assets["installed"][int(index)] is None)
+        for index, age, *_ in last.head(1).rows() if settings.until is None else ():
+            stop[(strata.asset == index) & (stop - age < 24) & (age > start)] = age
+        cut = records.cut(np.arange(records.size), start, stop)[0]
+        records = Records(cut.age - origin[cut.window], cut.window, start - origin, stop - origin)
+    seen = (
+        np.clip(history.assets[name].to_numpy()[strata.asset], start, stop) - origin
+        for name in ("seen_from", "seen_to")
+    )
+    return records, next(seen), next(seen)
 
 
 def _tempered(

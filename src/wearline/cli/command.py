@@ -3,6 +3,7 @@
 import inspect
 import sys
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from importlib.resources import files as package_files
 from pathlib import Path
 from typing import Annotated, Any
@@ -14,7 +15,8 @@ from wearline import render
 from wearline._commands import Command
 from wearline._files import write_whole
 from wearline._settings import flag, settings_of, validated
-from wearline.cli.options import given, is_file, options, parameter
+from wearline._words import listing
+from wearline.cli.options import bare_durations, given, is_file, options, parameter
 from wearline.cli.progress import progress
 from wearline.errors import InputError
 from wearline.history.build import read
@@ -59,6 +61,16 @@ def build(command: Command) -> Callable[..., None]:
         with progress(files):
             subject = _subject(command, files, reading, settings, values)
             result = function(*subject, **settings)
+            if result._unit == "h" and (
+                bare := bare_durations(model, settings) + bare_durations(ReadSettings, reading)
+            ):
+                result = replace(
+                    result,
+                    warnings=(
+                        *result.warnings,
+                        f"A bare number for {listing(bare)} is in hours. For days, write 30d.",
+                    ),
+                )
             if output:
                 result.save(output, table=values["table"], chart=values["chart"])
         return show(result, output, values["json"])

@@ -6,12 +6,24 @@ from typing import Annotated
 import polars as pl
 from pydantic import Field
 
+from wearline._words import HOURS
 from wearline.analysis.common import answer
+from wearline.errors import InputError
 from wearline.history.model import History
 from wearline.result import Chart, Finding, Result, View
 
 YEAR = 8760.0
 Positive = Annotated[float, Field(gt=0)]
+
+
+def year_of(history: History) -> float:
+    """A year in the history's unit."""
+    if history.unit not in HOURS:
+        raise InputError(
+            f"This needs times, and {history._name} counts in {history.unit or 'no stated unit'}. "
+            "If they are times, add --unit h, or d or y."
+        )
+    return YEAR / HOURS[history.unit]
 
 
 def decision(

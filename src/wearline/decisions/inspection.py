@@ -142,6 +142,11 @@ def inspection(
     )
     if limits[0] > limits[1]:
         raise InputError("--shortest is longer than --longest.")
+    if today > limits[1] * (1 + 1e-9):
+        raise InputError(
+            f"Today's interval, {span(1 / today, unit)}, is under --shortest. Give the real one "
+            "with --current."
+        )
     if effort * today < limits[0] * (1 - 1e-9):
         raise InputError(
             f"--effort {effort:g} is too small to visit everything within --longest. That needs "

@@ -239,7 +239,7 @@ def _row(
         if policy.name == "overhaul"
         else cost[0] < (1 - _WORTHWHILE) * baseline[0]
     ):
-        status = "a failure costs too little more"
+        status = "planned work would save nothing"
     row: dict[str, Any] = {
         "group": wear.group,
         "policy": policy.name,

@@ -21,7 +21,7 @@ def recommend(
             ""
             if age["beta"] is None
             else f" (β {number(age['beta'], 2)}"
-            + (f", {number(lower, 2)} to {number(upper, 2)})" if lower < upper else ")")
+            + (f", {number(lower, 2)} to {number(upper, 2)})" if lower < min(upper, 1) else ")")
         )
         return [
             Finding(

@@ -11,7 +11,7 @@ from wearline._settings import By, Duration, checked, duration
 from wearline._words import number, percent, shorten, span
 from wearline.analysis.common import frame, require_history
 from wearline.analysis.trend_table import fit_trends
-from wearline.decisions.common import YEAR, decision
+from wearline.decisions.common import YEAR, decision, year_of
 from wearline.decisions.criticality import rank_tree
 from wearline.decisions.tree import read_tree
 from wearline.errors import InputError
@@ -76,9 +76,6 @@ def spares(
         )
     if lead_time is not None:
         parts = parts.with_columns(lead_time=duration(lead_time, "lead_time"))
-        notes += ["A bare --lead-time is in hours. For days, write it as 60d."] * (
-            not str(lead_time).strip()[-1].isalpha() and isinstance(lead_time, str | float)
-        )
     parts = parts if "target" in parts.columns else parts.with_columns(target=service)
     yearly, doubt, phi, lead, target = (
         parts[name].to_numpy()
@@ -167,7 +164,7 @@ def spares(
 def _from_log(history: History, by: Any) -> tuple[pl.DataFrame, list[str]]:
     require_history(history)
     history._need_failures()
-    year = duration("1y", "lead_time", history.unit)
+    year = year_of(history)
     groups, notes = (
         strata(history, by),
         [
@@ -176,6 +173,11 @@ def _from_log(history: History, by: Any) -> tuple[pl.DataFrame, list[str]]:
         ],
     )
     records = groups.records
+    if len(records.age) < 3 or history._span[1] < year / 13:
+        raise InputError(
+            f"{history._name} is too short to give a demand. Use a longer log, or "
+            "--demand-per-year."
+        )
     verdict = fit_trends(history, groups, 0.9, 0.05).table["verdict"]
     moving = verdict.is_in(["worsening", "improving"]).to_numpy()
     if moving.any():

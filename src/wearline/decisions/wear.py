@@ -54,7 +54,11 @@ def fitted_wear(
     for best, simple in zip(
         table.filter("best").iter_rows(named=True), renewed.iter_rows(named=True), strict=True
     ):
-        row = best if best["status"] == "ok" and (best["p_new"] or 0) < alpha else simple
+        row = (
+            best
+            if best["status"] == "ok" and max(best["p_new"], best["p_constant"]) < alpha
+            else simple
+        )
         values = np.array(
             [row[f"{name}{side}"] for name in ("eta", "beta") for side in ("", "_lower", "_upper")],
             dtype=float,
@@ -62,7 +66,7 @@ def fitted_wear(
         logs, r = np.log(values).reshape(2, 3), row["beta_eta_correlation"] or 0
         errors = (logs[:, 2] - logs[:, 1]) / 2 / z_value(confidence)
         doubt = _doubt(row["failures"], row["status"] == "ok")
-        if doubt is None and row is best and row["p_constant"] >= alpha:
+        if doubt is None and row is simple and best["status"] == "ok" and best["p_new"] < alpha:
             doubt = "no clear wear-out"
         repairs = (
             ""

@@ -12,7 +12,7 @@ from wearline import _charts as charts
 from wearline._settings import LISTED, Duration, checked, duration
 from wearline._words import listing, number, percent, shorten
 from wearline.analysis.common import frame, require_history
-from wearline.decisions.common import YEAR, decision
+from wearline.decisions.common import YEAR, decision, year_of
 from wearline.decisions.tree import numbers
 from wearline.errors import InputError
 from wearline.history.ages import refuse
@@ -61,9 +61,9 @@ def zero_failure(
         years = duration(survived, "survived", "y")
     elif history is not None:
         require_history(history)
-        years = (history._span[1] - history._on_clock.age.max(initial=history._span[0])) / duration(
-            "1y", "survived", history.unit
-        )
+        quiet = history._span[1] - history._on_clock.age.max(initial=history._span[0])
+        # The last record is what ends a log, unless --until says otherwise.
+        years = 0.0 if history._epoch and quiet <= 24 else quiet / year_of(history)
     else:
         raise InputError("Give the years without a failure, such as --survived 12, or name a log.")
     if years <= 0:

@@ -30,7 +30,8 @@ def has_word(column: pl.Series, group: str, more: Sequence[str] = ()) -> pl.Seri
     return where_value(
         column,
         lambda v: (
-            key(v) in known or (known & set(words(v)) and not VALUES["negation"] & set(words(v)))
+            key(v) in known
+            or (known & (set(words(v)) - {"can"}) and not VALUES["negation"] & set(words(v)))
         ),
     )
 
@@ -42,7 +43,8 @@ def _plain_meaning(value: str) -> str | None:
         for kind in ("failure", "preventive")
         if key(value) in VALUES[f"{kind}_codes"] or own & VALUES[kind]
     ]
-    return meanings[0] if len(meanings) == 1 and not own & VALUES["negation"] else None
+    mixed = own & VALUES["negation"] or (meanings and own & VALUES[f"not_plainly_{meanings[0]}"])
+    return meanings[0] if len(meanings) == 1 and not mixed else None
 
 
 def classify(orders: pl.DataFrame, settings: ReadSettings) -> tuple[pl.Series, pl.Series]:

@@ -17,7 +17,7 @@ from wearline.history.roles import holds_dates, sample
 from wearline.history.settings import ReadSettings
 from wearline.history.vocabulary import VALUES, ranked
 from wearline.reading.numbers import is_blank, parse_numbers
-from wearline.reading.table import Table, as_text, key, words
+from wearline.reading.table import Table, as_text, key, match_column, words
 from wearline.result import Caveat
 
 _HEADERS = {
@@ -38,8 +38,13 @@ _HEADERS = {
     "upper": {"upper"},
     "entry": {"entry"},
     "count": {"count", "quantity", "qty", "n", "frequency"},
-    "failed": {"failed", "failure", "event", "status", "state"},
+    "failed": {"failed", "fs", "failure", "event", "status", "state"},
     "censored": {"censored", "suspended", "suspension", "censor"},
+}
+_STEMS = {
+    "entry": {"entry"},
+    "censored": {"censored", "suspended", "running"},
+    "failed": {"failed", "delta"},
 }
 _FAILED = VALUES["yes"] | {"f", "failed", "failure", "fail"}
 _WORKING = VALUES["no"] | {"s", "c", "suspended", "suspension", "censored", "working", "running"}
@@ -69,8 +74,18 @@ def columns_of(table: Table, settings: ReadSettings) -> dict[str, str]:
             if key(c) in known or (timed and set(words(c)[:1]) & known)
         ]
         found.update({role: named[0]} if named else {})
-    if settings.col.get("time") in table.cells.columns:
-        found["time"] = settings.col["time"]
+    for role, stems in _STEMS.items():
+        named = [
+            c for c in table.cells.columns if c not in found.values() and stems & set(words(c))
+        ]
+        found |= {role: named[0]} if named and role not in found else {}
+    found |= {
+        role: name
+        for role in _HEADERS
+        if (name := match_column(settings.col.get(role, ""), table.cells.columns))
+    }
+    if "censored" in settings.col:
+        found.pop("failed", None)
     if {"lower", "upper"} <= set(found):
         found.pop("time", None)
     first = found.get("time") or found.get("lower" if "upper" in found else "")
@@ -97,6 +112,8 @@ def read_lives(table: Table, settings: ReadSettings, sections: Mapping[str, Any]
         if getattr(settings, name) is not None:
             raise InputError(f"{flag(name)} needs a log, and {table.name} is a table of lives.")
     columns = columns_of(table, settings)
+    for role in settings.col.keys() & _HEADERS.keys():
+        table.column(settings.col[role], f"--col {role}")
     refuse(table, table.origin["fault"].is_not_null(), table.origin["fault"], "{}")
 
     def numbers(role: str, blank: float | None) -> pl.Series:
@@ -156,7 +173,7 @@ def read_lives(table: Table, settings: ReadSettings, sections: Mapping[str, Any]
         pl.DataFrame(),
         aside,
         unit,
-        (*table.notes, *_cumulative(table, lives)),
+        (*table.notes, *_unmarked(table, columns), *_cumulative(table, lives)),
         table.name,
         None,
         funnel,
@@ -185,6 +202,19 @@ def _failed(table: Table, columns: Mapping[str, str]) -> pl.Series:
     return marks.is_in(yes)
 
 
+def _unmarked(table: Table, columns: Mapping[str, str]) -> list[str]:
+    unused = [name for name in table.cells.columns if name not in columns.values()]
+    if not unused or {"failed", "censored", "upper"} & set(columns):
+        return []
+    return [
+        Caveat(
+            f"Every row counts as a failure. If one of {quoted(unused)} marks units that still "
+            "work, or counts them, name it with --col failed=COLUMN, censored=COLUMN or "
+            "count=COLUMN."
+        )
+    ]
+
+
 def _cumulative(table: Table, lives: pl.DataFrame) -> list[str]:
     """Times that only rise, on one asset, are probably its failure record rather than lives."""
     named = ranked("asset", table.cells.columns)
@@ -193,7 +223,7 @@ def _cumulative(table: Table, lives: pl.DataFrame) -> list[str]:
     )
     steps = rows.select(pl.col("lower").diff().over("asset")).to_series().drop_nulls()
     plain = lives.height - rows.height <= rows["asset"].n_unique() and (lives["count"] == 1).all()
-    if len(steps) < 4 or (steps < 0).any() or not plain:
+    if len(steps) < 4 or (steps < 0).any() or not (steps > 0).any() or not plain:
         return []
     text = (
         "The times only rise, as the cumulative failure times of a repaired asset do. If that is "

@@ -185,6 +185,13 @@ class OrderReader:
             hours, bare = parse_durations(
                 cells, self.table.name, self.settings.decimal, self._decimal_hint()
             )
+            if (
+                key(cells.name).endswith("mmss") and "h" not in key(cells.name)[-6:]
+            ) or header_unit(cells.name) == "min":
+                # Under such a header, 12:30 is minutes and seconds.
+                hours = (hours / 60).zip_with(
+                    as_text(cells).str.contains(r"^\d+:\d\d$").fill_null(False), hours
+                )
             if bare.null_count() < len(bare):
                 hours = hours.fill_null(bare * self._unit(role, cells.name, bare, spans))
             hours = hours.set(hours < 0, None)
@@ -220,11 +227,14 @@ class OrderReader:
             # Within one day, dates alone give no duration; zero would be a wrong one.
             same_day = orders["time"].dt.date() == orders["end"].dt.date()
             spans = spans.set(same_day.fill_null(False), None)
-        backwards = (spans < 0).arg_true()
+        # Years past the last record, an end is a placeholder for "still open".
+        far = orders.select(pl.col("end") > pl.max("time") + timedelta(days=3 * 365)).to_series()
+        backwards = ((spans < 0) | far).arg_true()
         if len(backwards):
             self.warnings.append(
-                f"The end is before the start in {count(len(backwards), 'order')}, whose duration "
-                f"counts as unknown. The first is at {self.table.where(backwards[0])}."
+                "The end is before the start, or years after the log, in "
+                f"{count(len(backwards), 'order')}, whose duration counts as unknown. The first "
+                f"is at {self.table.where(backwards[0])}."
             )
             spans = spans.scatter(backwards, None)
         return orders.with_columns(

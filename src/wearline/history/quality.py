@@ -2,10 +2,23 @@
 
 import polars as pl
 
-from wearline._words import count, listing, percent
+from wearline._words import count, listing, percent, quoted
 from wearline.history.cleaning import IS_FAILURE
+from wearline.history.groups import find
+from wearline.history.kinds import has_word
 from wearline.history.model import History
+from wearline.history.vocabulary import ranked, score
+from wearline.reading.table import key
 from wearline.result import Caveat
+
+_WAY_OUT = {
+    "order repeated in a later row": (
+        " If such rows are separate work, add --col id= to keep them all."
+    ),
+    "outside the asset's service life": (
+        " Check the register's dates, or switch them off with --col installed=."
+    ),
+}
 
 
 def quality_warnings(history: History) -> list[str]:
@@ -23,6 +36,7 @@ def quality_warnings(history: History) -> list[str]:
         *_unrecorded(history),
         *_identical(history),
         *_unregistered(history),
+        *_second_looks(history),
     ]
 
 
@@ -34,6 +48,7 @@ def _lost_rows(history: History) -> list[str]:
         "no asset",
         "fits no segment",
         "no readable date",
+        "order repeated in a later row",
         "outside the asset's service life",
     ):
         rows = history._funnel.filter(pl.col("step") == step)["rows"].sum()
@@ -44,6 +59,7 @@ def _lost_rows(history: History) -> list[str]:
                 f"Set aside {count(rows, 'row')} ({percent(rows / total)}): {step}. "
                 f"The first is {file}, row {row}."
             )
+            text += _WAY_OUT.get(step, "")
             warnings.append(Caveat(text) if rows > 0.1 * total else text)
     return warnings
 
@@ -78,6 +94,59 @@ def _identical(history: History) -> list[str]:
         f"order number to tell them apart, all were kept.{advice}"
     )
     return [Caveat(text) if copies > 0.2 * history.events.height else text]
+
+
+def _second_looks(history: History) -> list[str]:
+    """Columns that were not used, and could change what the used ones mean."""
+    cells, warnings = history._cells, []
+    used = {name for names in history._columns.values() for name in (names, *names.split("+"))}
+    unused = [name for name in cells.columns if name not in used]
+    for role in ("cost", "downtime"):
+        if (
+            role in history._columns
+            and role not in history._settings.col
+            and (others := ranked(role, unused))
+        ):
+            warnings.append(
+                f'The {role} is from "{history._columns[role]}", not {quoted(others, 3)}. To add '
+                f"columns, use --col {role}=A+B."
+            )
+    for name in unused:
+        if (
+            key(name) in ("currency", "wahrung", "devise", "moneda", "moeda")
+            and history._has("cost")
+            and cells[name].drop_nulls().n_unique() > 1
+        ):
+            warnings.append(
+                Caveat(
+                    "Costs are in several currencies, and were added as they stand. Choose one "
+                    f'with --where "{name}=VALUE".'
+                )
+            )
+        if key(name) in ("site", "plant", "werk") and not find(history, name)[2]:
+            warnings.append(
+                Caveat(
+                    f'One asset name occurs under several values of "{name}". If those are '
+                    f"different assets, add --col site={name}."
+                )
+            )
+    for column in history._attributes:
+        if score("status", column.name) and (
+            gone := (has_word(column, "gone") & history.assets["retired"].is_null()).sum()
+        ):
+            warnings.append(
+                Caveat(
+                    f"The register marks {count(gone, 'asset')} as out of use, with no retirement "
+                    "date, so their whole time counts as working. Add the dates, or choose with "
+                    f'--where "{column.name}=VALUE".'
+                )
+            )
+    if not history.unit:
+        warnings.append(
+            "The table names no unit. Give it with --unit; until then, a duration typed as 28d or "
+            "1y takes the table to be in hours."
+        )
+    return warnings
 
 
 def _unregistered(history: History) -> list[str]:

@@ -18,8 +18,10 @@ LOG_ROLES = (
     *("id", "parent", "cost", "delay", "cause", "component", "text"),
 )
 REGISTER_ROLES = ("register_asset", "installed", "retired", "quoted_mtbf")
+LIFE_ROLES = ("failed", "censored", "count", "entry", "lower", "upper", "age")
 _PLAIN = ("site", "id", "parent", "asset", "breakdown", "status", "kind", "cost", "delay")
 _LAST = ("downtime", "component", "cause", "text")
+_COST_PARTS = ("lab", "material", "matcost", "part", "tool", "serv", "contract", "lohn", "obra")
 _SAMPLE = 300
 
 
@@ -28,7 +30,7 @@ class NoDatesError(InputError):
 
 
 def check_role_names(stated: Mapping[str, str]) -> None:
-    known = (*LOG_ROLES, *REGISTER_ROLES)
+    known = (*LOG_ROLES, *REGISTER_ROLES, *LIFE_ROLES)
     for role in stated:
         if role not in known:
             raise InputError(
@@ -58,8 +60,17 @@ def assign(table: Table, stated: Mapping[str, str], *, lenient: bool = False) ->
         taken = {name for names in roles.values() for name in names}
         free = [name for name in samples if name not in taken and name not in dates]
         found = [name for name in ranked(role, free) if _suits(role, samples[name], table)]
+        parts = [
+            name
+            for name in found
+            if role == "cost" and any(stem in key(name) for stem in _COST_PARTS)
+        ]
         if role not in roles and found:
-            roles[role] = (found[0],)
+            roles[role] = (
+                tuple(parts)
+                if found[0] in parts and parts == found
+                else (next(n for n in found if n not in parts or parts == found),)
+            )
     if stated.get("asset") != "":
         _correct_by_values(table, roles, stated)
     return {role: roles[role] for role in LOG_ROLES if roles.get(role)}
@@ -113,7 +124,7 @@ def _assign_moments(
     free = [name for name in dates if name not in taken]
     dues = ranked("due", free)
     actual = [name for name in free if name not in dues and not score("not_actual", name)]
-    ends = ranked("end", actual)
+    ends = [name for name in ranked("end", actual) if "start" not in words(name)]
     starts = sorted((n for n in actual if n not in ends), key=lambda name: -score("time", name))
     # A failure date that only some orders have would lose all the others.
     filled = (
@@ -155,10 +166,16 @@ def _no_time(table: Table, dates: list[str]) -> NoDatesError:
         if dates
         else "has no column of dates"
     )
+    for name in [] if dates else ranked("time", table.cells.columns)[:1]:
+        cause += (
+            f' that can be read ("{name}" holds '
+            f"{quoted(table.cells[name].drop_nulls().head(1)) or 'nothing'})"
+        )
     return NoDatesError(
         f"{table.name} {cause}, and a log needs the time of each order. Its columns are "
-        f"{quoted(table.cells.columns, 30)}. If one holds that time, name it with "
-        "--col time=COLUMN. A table of ages needs the columns asset, age and event."
+        f"{quoted(table.cells.columns, 30)}. If one holds that time, name it with --col "
+        "time=COLUMN. A table of ages needs the columns asset, age and event, and one of lives "
+        "needs time and failed."
     )
 
 
@@ -169,6 +186,8 @@ def _suits(role: str, values: pl.Series, table: Table) -> bool:
         hours, bare = parse_durations(values, table.name, hint=".")
         return 2 * (bare if role == "cost" else hours.fill_null(bare)).null_count() <= len(values)
     text = as_text(values)
+    if role in ("id", "parent"):
+        return 2 * int(text.str.contains(r"\d").sum()) > len(text)
     if role == "breakdown":
         return all(key(value) in VALUES["yes"] | VALUES["no"] for value in text.unique())
     if role == "asset":

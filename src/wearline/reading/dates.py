@@ -178,7 +178,7 @@ def _settle(parts: pl.DataFrame, place: str, column: str) -> Order | None:
     a, b, c = (parts[name].cast(pl.Int32, strict=False) for name in "abc")
     day_first = parts["cell"].filter(a.is_between(13, 31) & (b <= 12))
     month_first = parts["cell"].filter(b.is_between(13, 31) & (a <= 12))
-    where = f'{place}: the dates in column "{column}"'
+    where = f"{place}: dates" if place == column else f'{place}: the dates in column "{column}"'
     if len(day_first) and len(month_first):
         raise InputError(
             f'{where} mix day first ("{day_first[0]}") and month first ("{month_first[0]}"), as '

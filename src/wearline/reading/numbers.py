@@ -31,7 +31,11 @@ def is_blank(column: pl.Series) -> pl.Series:
 
 def _digits(column: pl.Series) -> tuple[pl.Series, pl.Series]:
     """Each number without its currency, spaces and sign, and whether it is negative."""
-    bare = column.str.replace_all(_CURRENCY, "").str.replace_all(r"[\s'’]", "")
+    bare = (
+        column.str.replace_all(_CURRENCY, "")
+        .str.replace_all(r"[\s'’]", "")
+        .str.replace(r"([.,])[-–]{1,2}$", "${1}00")
+    )
     negative = bare.str.contains(r"^[-−].|.-$|^\(.*\)$")
     return bare.str.replace(r"^[-−+(]", "").str.replace(r"[-)]$", ""), negative
 

@@ -45,6 +45,7 @@ _FORMATS: dict[str, Callable[[Any], str]] = {
 
 def _texts(values: pl.Series, kind: str, size: float, missing: str) -> pl.Series:
     """Each distinct value is formatted once, and rounding first keeps them few."""
+    values = values.fill_nan(None) if values.dtype.is_float() else values
     if kind in ("number", "duration"):
         values = values / size
         values = values.round(0).zip_with(values.abs() >= 100, values.round_sig_figs(3))

@@ -278,7 +278,8 @@ def _assign(
         chosen = np.flatnonzero(own[row] == column)
         holder, paid = np.full(columns, -1), np.zeros(rows)
         holder[column[chosen]], paid[row[chosen]] = row[chosen], cost[chosen]
-        # Each other edge offers a swap with the train that holds its pass, or takes an unclaimed one.
+        # Each other edge offers a swap with the train that holds its pass, or takes an unclaimed
+        # one.
         rival, matched = holder[column], own[row] < columns
         wanted = rival * columns + own[row]
         found = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
@@ -289,8 +290,12 @@ def _assign(
         better = np.flatnonzero((extra < -1e-9) & matched & (rival > row))
         # Apply the swaps that are the best for both of their trains.
         best = np.zeros(rows)
-        np.minimum.at(best, np.r_[row[better], rival[better]], np.tile(extra[better] + 1e-12 * better, 2))
-        better = better[np.minimum(best[row[better]], best[rival[better]]) == extra[better] + 1e-12 * better]
+        np.minimum.at(
+            best, np.r_[row[better], rival[better]], np.tile(extra[better] + 1e-12 * better, 2)
+        )
+        better = better[
+            np.minimum(best[row[better]], best[rival[better]]) == extra[better] + 1e-12 * better
+        ]
         if not len(better):
             break
         own[row[better]], own[rival[better]] = column[better], own[row[better]]
