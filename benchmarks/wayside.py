@@ -10,12 +10,15 @@ from harness import process
 MAKE = """
 import sys, wearline
 for n in range(int(sys.argv[2]), int(sys.argv[3])):
-    corridor = wearline.samples.corridor(8, sites=40, trains_per_day=22, faults=False, first_day=8 * n)
+    corridor = wearline.samples.corridor(
+        8, sites=40, trains_per_day=22, faults=False, first_day=8 * n
+    )
     corridor.readings.write_parquet(f"{sys.argv[1]}/{n:03}.parquet")
 """
 BASELINE = """
 import sys, polars as pl
-passes = pl.scan_parquet(sys.argv[1] + "/*.parquet").group_by("line", "milepost", "time", "direction")
+readings = pl.scan_parquet(sys.argv[1] + "/*.parquet")
+passes = readings.group_by("line", "milepost", "time", "direction")
 passes.agg(pl.mean("temperature"), sd=pl.std("temperature")).collect(engine="streaming")
 """
 WHOLE = "import sys, wearline; wearline.wayside(sys.argv[1]).save(sys.argv[2])"

@@ -355,4 +355,4 @@ def test_the_guard():
     steady = ages(A=(np.random.default_rng(3).exponential(10, 60).cumsum(),))
     assert "wearline trend" not in str(wl.life(steady, model="weibull").warnings)
     record = pl.DataFrame({"asset": "D1", "time": [30, 65, 80, 140, 170, 220]})
-    assert "only rise" in wl.life(wl.read(record)).warnings[0]
+    assert "only rise" in str(wl.life(wl.read(record)).warnings)

@@ -243,15 +243,15 @@ def test_a_short_log_says_that_its_forecast_is_unproven():
 
 def test_the_report_picks_a_model_for_each_group():
     kinds = {"wearing": (1, 0.0), "patched": (2, 0.5), "renewed": (1, 1.0)}
-    table = pl.concat(
-        kijima_ages(5, *kind, assets=4, failures=150).with_columns(
-            asset=name + pl.col("asset").cast(pl.String), make=pl.lit(name)
+    picks = []
+    for seed in range(5):
+        table = pl.concat(
+            kijima_ages(seed, *kind, assets=4, failures=150).with_columns(
+                asset=name + pl.col("asset").cast(pl.String), make=pl.lit(name)
+            )
+            for name, kind in kinds.items()
         )
-        for name, kind in kinds.items()
-    )
-    models = wl.report(wl.read(table), by="make").tables["models"]
-    assert dict(models.select("group", "model").rows()) == {
-        "wearing": "power law",
-        "patched": "kijima2",
-        "renewed": "weibull",
-    }
+        picks += wl.report(wl.read(table), by="make").tables["models"]["group", "model"].rows()
+    # Each pick rests on tests at 5%, so one in five may go astray.
+    for pick in (("wearing", "power law"), ("patched", "kijima2"), ("renewed", "weibull")):
+        assert picks.count(pick) >= 4

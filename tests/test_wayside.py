@@ -1,8 +1,6 @@
 import logging
 import subprocess
 import sys
-import threading
-import time
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -12,6 +10,7 @@ from corridors import scores
 from polars.testing import assert_frame_equal
 
 import wearline as wl
+from wearline.wayside import scan
 
 
 @pytest.fixture(scope="module")
@@ -41,8 +40,8 @@ def test_trains_wheels_and_detectors_on_the_simulator(seed):
 
 
 def test_partitions_chunks_and_row_order_change_nothing(corridor, plain, tmp_path, monkeypatch):
-    monkeypatch.setattr("wearline.wayside.scan.ROWS", 77_777)
-    monkeypatch.setattr("wearline.wayside.scan.TEXT_BYTES", 3_000_000)
+    monkeypatch.setattr(scan, "ROWS", 77_777)
+    monkeypatch.setattr(scan, "TEXT_BYTES", 3_000_000)
     half = corridor.readings.height // 2 + 3
     corridor.readings[:half].sample(fraction=1, shuffle=True, seed=1).write_parquet(
         tmp_path / "a.parquet"
@@ -198,9 +197,29 @@ def test_the_wayside_report(plain, tmp_path, page):
     assert page.locator("figure").count() == 3
 
 
+# This worker dies on starting its second partition, with the result of the first in its memory.
+DYING_WORKER = """
+import os
+from distributed import WorkerPlugin
+
+class Dying(WorkerPlugin):
+    started = 0
+
+    def transition(self, key, start, finish, **_):
+        self.started += finish == "executing" and key.startswith("judge")
+        if self.started == 2:
+            os._exit(9)
+
+async def dask_setup(worker):
+    await worker.plugin_add(plugin=Dying())
+"""
+
+
 def test_a_cluster_gives_the_same_tables_when_a_worker_is_stopped(corridor, plain, tmp_path):
     distributed = pytest.importorskip("distributed")
     corridor.readings.write_parquet(tmp_path / "readings.parquet")
+
+    (tmp_path / "dying.py").write_text(DYING_WORKER)
 
     def start(*arguments):
         shared = [
@@ -220,26 +239,14 @@ def test_a_cluster_gives_the_same_tables_when_a_worker_is_stopped(corridor, plai
 
     processes = [
         start("scheduler", "--port", "0"),
-        *(start("worker", "--nthreads", "1", "--no-nanny") for _ in range(2)),
+        start("worker", "--nthreads", "1", "--no-nanny"),
+        start("worker", "--nthreads", "1", "--no-nanny", "--preload", tmp_path / "dying.py"),
     ]
     try:
         with distributed.Client(
             scheduler_file=str(tmp_path / "scheduler.json"), set_as_default=False
         ) as client:
             client.wait_for_workers(2, timeout=120)
-            held = []
-
-            def stop_one_part_way():
-                while not held and processes[0].poll() is None:
-                    stored = client.has_what()
-                    if all(
-                        any(key.startswith("judge") for key in keys) for keys in stored.values()
-                    ):
-                        processes[1].kill()
-                        held.append(stored)
-                    time.sleep(0.01)
-
-            threading.Thread(target=stop_one_part_way, daemon=True).start()
             result = wl.wayside(
                 tmp_path / "readings.parquet",
                 sites=corridor.sites,
@@ -247,7 +254,7 @@ def test_a_cluster_gives_the_same_tables_when_a_worker_is_stopped(corridor, plai
                 scheduler=client.scheduler.address,
                 scratch=tmp_path,
             )
-            assert held and len(client.nthreads()) == 1
+            assert processes[2].poll() == 9 and len(client.nthreads()) == 1
     finally:
         logging.getLogger("distributed").setLevel(logging.CRITICAL)
         for process in processes:

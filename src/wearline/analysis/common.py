@@ -56,16 +56,17 @@ def require_history(history: object, *, or_lives: bool = False) -> None:
 
 def frame(**columns: Any) -> pl.DataFrame:
     """Arrays as a table in which NaN and infinity are unknown."""
-    return pl.DataFrame(
-        {
-            name.rstrip("_"): pl.Series(
-                np.where(np.isfinite(values), values, np.nan), nan_to_null=True
-            )
-            if isinstance(values, np.ndarray) and values.dtype.kind == "f"
-            else values
-            for name, values in columns.items()
-        }
-    )
+    known = {
+        name.rstrip("_"): pl.Series(np.where(np.isfinite(values), values, np.nan), nan_to_null=True)
+        if isinstance(values, np.ndarray) and values.dtype.kind == "f"
+        else values
+        for name, values in columns.items()
+    }
+    arrays = {n: v for n, v in known.items() if isinstance(v, np.ndarray | pl.Series | list)}
+    if any(map(len, arrays.values())) or not arrays:
+        return pl.DataFrame(known)
+    # Beside a single value, Polars would forget the types of empty columns.
+    return pl.DataFrame(arrays).select(n if n in arrays else pl.lit(v).alias(n) for n, v in known.items())
 
 
 def keyed(keys: pl.DataFrame, table: pl.DataFrame) -> pl.DataFrame:

@@ -165,10 +165,11 @@ def _findings(
         tables["forecast_fleet"].row(0, named=True),
     )
     top = tables["forecast"].head(3 if tables["forecast"].height > 3 else 0)
+    expected = number(fleet["expected"], 2)
     start = f" from {history._when(history._span[1])}" if history._epoch else " ahead"
     text = (
         f"In the {span(outlook.horizon, history.unit)}{start}, expect about "
-        f"{number(fleet['expected'], 2)} failures ({fleet['expected_lower']:,.0f} to "
+        f"{expected} failure{'s' * (expected != '1')} ({fleet['expected_lower']:,.0f} to "
         f"{fleet['expected_upper']:,.0f})"
     )
     names = [f"{shorten(a)} ({number(e, 2)})" for a, e in top.select("asset", "expected").rows()]

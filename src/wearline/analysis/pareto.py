@@ -92,12 +92,7 @@ def pareto(
 def _findings(history: History, table: pl.DataFrame, what: str, measure: str) -> list[Finding]:
     known = table.filter(pl.col("group") != UNKNOWN).drop_nulls(measure)
     if known.height < 2:
-        return [
-            Finding(
-                f"All {count(table['failures'].sum(), 'failure')} with a known {what} have the "
-                "same one."
-            )
-        ]
+        return [Finding(f"There is nothing to rank: the failures name no more than one {what}.")]
     top = known.head(min(3, max(known.height // 3, 1)))
     names = [
         f"{shorten(name, 40)} ({percent(share)})"

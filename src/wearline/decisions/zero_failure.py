@@ -69,7 +69,7 @@ def zero_failure(
     if years <= 0:
         raise InputError(
             "The log ends at a failure, so it shows no run without one. Give --survived, or the "
-            "end of observation."
+            "end of observation with --until."
         )
     ahead = np.array([duration(h, "horizon", "y") for h in horizon])
     chance, further = np.repeat(CHANCES, len(ahead)), np.tile(ahead, len(CHANCES))

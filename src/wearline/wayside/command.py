@@ -237,7 +237,8 @@ def _partitions(
     ordered = passes.select(
         "pass", "unit", "axles", "counted", "rising", "track_sides", "braking"
     ).sort(pl.min("pass").over("unit"), "pass")
-    ordered = ordered.with_columns(part=(2 * pl.col("axles").cum_sum()).min().over("unit") // size)
+    ordered = ordered.with_columns(passed=2 * pl.col("axles").cast(pl.Int64).cum_sum())
+    ordered = ordered.with_columns(part=pl.min("passed").over("unit") // size).drop("passed")
     own = pieces.join(ordered.select("pass", "part"), on="pass").partition_by("part", as_dict=True)
     return (
         (part, own[number]) for number, part in ordered.partition_by("part", as_dict=True).items()

@@ -97,15 +97,13 @@ def judge(
     sites = np.add.reduceat(working[..., 0].astype(int), firsts(np.bincount(train)))
     found = pl.concat(
         frame(
-            **{"pass": passes["pass"].gather(row)},
+            **{"pass": passes["pass"].to_numpy()[row]},
             side=side + 1,
             axle=axle + 1,
-            verdict=verdict,
-            rule=rule,
             temperature=heat[row, side, axle].astype(float),
             level=stats["median"][row, side, 0].astype(float),
             sites_read=sites[train[row], side],
-        )
+        ).with_columns(verdict=pl.lit(verdict), rule=pl.lit(rule))
         for verdict, rule, (row, side, axle) in flags
     )
     return scanners, found
