@@ -1,6 +1,10 @@
 import json
 import os
+import re
 import shutil
+import subprocess
+import sys
+import uuid
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -71,6 +75,49 @@ def run(capsys, tmp_path, monkeypatch):
         return Run(stop.value.code, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def postgres():
+    """The URL of a new, empty database on the test server."""
+    import sqlalchemy as sa
+
+    server = os.environ.get("WEARLINE_TEST_POSTGRES")
+    if not server:
+        pytest.skip("WEARLINE_TEST_POSTGRES names no PostgreSQL server")
+    url, name = sa.make_url(server), f"wearline_{uuid.uuid4().hex}"
+    engine = sa.create_engine(
+        url.set(drivername="postgresql+psycopg"), isolation_level="AUTOCOMMIT"
+    )
+    with engine.connect() as connection:
+        connection.exec_driver_sql(f"CREATE DATABASE {name}")
+        yield url.set(database=name).render_as_string(hide_password=False)
+        connection.exec_driver_sql(f"DROP DATABASE {name} WITH (FORCE)")
+    engine.dispose()
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def place(request, tmp_path):
+    """Where a workspace can be made."""
+    return (
+        str(tmp_path / "w.db") if request.param == "sqlite" else request.getfixturevalue("postgres")
+    )
+
+
+@pytest.fixture
+def serve():
+    """Starts `wearline serve` on a free port, and gives its address."""
+    servers = []
+
+    def serve(place, *options):
+        command = [sys.executable, "-m", "wearline", "serve", "--workspace", place, "--port", "0"]
+        servers.append(subprocess.Popen([*command, *options], stderr=subprocess.PIPE, text=True))
+        return re.search(r"http://\S+(?=/ )", servers[-1].stderr.readline())[0]
+
+    yield serve
+    for server in servers:
+        server.terminate()
+        assert "Traceback" not in server.communicate(timeout=60)[1]
 
 
 @pytest.fixture(scope="session")

@@ -41,6 +41,7 @@ if TYPE_CHECKING:
     from wearline.report.demo import demo
     from wearline.result import Chart, Finding, Result
     from wearline.wayside.command import wayside
+    from wearline.workspace.store import Workspace
 
 __version__ = "0.1.0"
 __all__ = [
@@ -49,6 +50,7 @@ __all__ = [
     "History",
     "InputError",
     "Result",
+    "Workspace",
     "availability",
     "business_case",
     "check",
@@ -79,6 +81,7 @@ _HOMES = {
     **dict.fromkeys(("Chart", "Finding", "Result"), "result"),
     "History": "history.model",
     "read": "history.build",
+    "Workspace": "workspace.store",
 }
 
 

@@ -30,6 +30,15 @@ class Command:
 
 _START, _FLEET = "Start here", "How the fleet is doing"
 _PROGRAMME, _DECIDE, _MONEY = "Is maintenance working", "What to do", "What it costs"
+KEEPING_TOPIC = "Keep it up to date"
+# These act on a workspace, and are no analyses.
+KEEPING = {
+    "import": "Add an export to a stored history.",
+    "imports": "What has been imported?",
+    "undo": "Take an import back.",
+    "export": "Write a workspace to plain files.",
+    "serve": "Open the workbench in a browser.",
+}
 COMMANDS = {
     command.name: command
     for command in (

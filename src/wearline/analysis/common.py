@@ -66,7 +66,9 @@ def frame(**columns: Any) -> pl.DataFrame:
     if any(map(len, arrays.values())) or not arrays:
         return pl.DataFrame(known)
     # Beside a single value, Polars would forget the types of empty columns.
-    return pl.DataFrame(arrays).select(n if n in arrays else pl.lit(v).alias(n) for n, v in known.items())
+    return pl.DataFrame(arrays).select(
+        n if n in arrays else pl.lit(v).alias(n) for n, v in known.items()
+    )
 
 
 def keyed(keys: pl.DataFrame, table: pl.DataFrame) -> pl.DataFrame:

@@ -130,7 +130,7 @@ def mcf(
             parse_moment(split, "--split", history._settings.date_order)
             - history._need_dates("--split")
         ).total_seconds() / 3600
-        tables["split"], finding = _before_and_after(history, cut, confidence, alpha)
+        tables["split"], finding = before_and_after(history, cut, confidence, alpha)
         findings.insert(0, finding)
         views.append(
             View(
@@ -172,7 +172,7 @@ def _comparison(groups: Strata, amount: Floats) -> pl.DataFrame:
     return frame(group=groups.labels, assets=sizes, z=z * enough, p=adjusted_p(p * enough))
 
 
-def _before_and_after(
+def before_and_after(
     history: History, cut: float, confidence: float, alpha: float
 ) -> tuple[pl.DataFrame, Finding]:
     first, last = history._span

@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 from pydantic import Field
 
+from wearline import _limits as limits
 from wearline._progress import step
 from wearline._settings import Alpha, Duration, Names, checked, duration
 from wearline._words import count, listing, number, shorten
@@ -20,7 +21,6 @@ from wearline.stats.records import Floats, Ints, Records, largest
 from wearline.stats.time_scales import time_scales
 
 FLEET = "All assets"
-_MOST_CELLS = 20_000_000
 _PANEL_ROWS = 6
 Measure = Literal["tmtbf", "incmtbf", "imtbf"]
 
@@ -72,18 +72,17 @@ def watch(
     step("Monitoring periods")
     first, last = 0.0, history._span[1]
     periods = max(int(np.ceil((last - first) / length - 1e-9)), 1)
-    if periods * len(assets) > _MOST_CELLS or periods > 20_000:
-        raise InputError(
-            f"--period gives {periods:,} periods for {count(len(assets), 'asset')}. Choose a "
-            "longer one, or narrow the log with --from."
-        )
+    advice = "Choose a longer one, or narrow the log with --from and --until."
+    limits.PERIODS.check(periods, "--period gives", advice)
+    if not recent:
+        limits.ASSET_PERIODS.check(periods * len(assets), "--period gives", advice)
     # A near-empty tail of the log is no place to look first.
     recorded = float((history.assets["seen_to"].to_numpy() - history._offset).max())
     finished = max(int((recorded - first) / length + 1e-9), 1)
     if at is not None and at > periods:
         raise InputError(f"--at: the log has {count(periods, 'period')}, not {at}.")
     at = at or finished
-    periods = min(periods, finished + 1) if recent else periods
+    periods = min(periods, at + (at == finished)) if recent else periods
     skipped = max(periods - recent, 0) if recent else 0
     edges = first + length * np.arange(skipped, periods + 1)
 

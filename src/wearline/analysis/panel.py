@@ -28,10 +28,18 @@ class Drawing:
         self._texts: dict[tuple[str, bool], list[dict[str, Any]]] = {}
 
     def box(
-        self, x: float, y: float, width: float, height: float, fill: str, edge: str = "transparent"
+        self,
+        x: float,
+        y: float,
+        width: float,
+        height: float,
+        fill: str,
+        edge: str = "transparent",
+        **about: Any,
     ) -> None:
+        """`about` says what the box stands for, so that a page can link it."""
         self._boxes.append(
-            {"x": x, "y": y, "x2": x + width, "y2": y + height, "fill": fill, "edge": edge}
+            {"x": x, "y": y, "x2": x + width, "y2": y + height, "fill": fill, "edge": edge, **about}
         )
 
     def line(self, x: float, y: float, x2: float, y2: float) -> None:
@@ -129,6 +137,9 @@ def front_panel(
                     _ROW - 3,
                     _FILL[light] if cell["finished"] else "white",
                     edge,
+                    asset=name,
+                    start=(cell["period"] - 1) * length,
+                    stop=cell["period"] * length,
                 )
                 # Part of a period says little about its own MTBF.
                 known = cell[scale] is not None and (cell["finished"] or scale != "tmtbf")
@@ -186,7 +197,7 @@ def mimic(
                         cells.get(member, {}),
                     )
                     light, value = cell.get(f"{measure}_light"), cell.get(measure)
-                    drawing.box(x, top, _BOX, _TALL, _FILL[light], charts.GREY)
+                    drawing.box(x, top, _BOX, _TALL, _FILL[light], charts.GREY, asset=member)
                     drawing.text(x + _BOX / 2, top + 15, shorten(member, 17), bold=True)
                     drawing.text(
                         x + _BOX / 2,

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from wearline import _charts as charts
 from wearline._settings import By, checked
-from wearline._words import count, listing, number, percent, shorten, span
+from wearline._words import listing, number, percent, shorten, span
 from wearline.analysis.common import FAILURES, answer, heading, require_history
 from wearline.errors import InputError
 from wearline.history.groups import UNKNOWN, event_keys

@@ -28,6 +28,14 @@ _URGENCY = [
 VERDICT = Column("verdict", "Trend", "verdict")
 MTBF = Column("mtbf", "Average MTBF", "duration")
 IMTBF = Column("imtbf", "MTBF now", "duration", bounds=True)
+CHANGES = (
+    Column("kind", "Change"),
+    Column("start", "From", "moment"),
+    Column("end", "To", "moment"),
+    FAILURES,
+    Column("rate_ratio", "Times the rate around it", "number"),
+    Column("p", "p", "p"),
+)
 STATISTICS = (
     Column("beta", "β", "number", bounds=True),
     Column("cvm_p", "Fit p", "p"),
@@ -159,7 +167,6 @@ def _views(
         f"MTBF is the mean time between one asset's failures. Brackets hold {confidence:.0%} "
         "bounds."
     )
-    when = (Column("start", "From", "moment"), Column("end", "To", "moment"))
     return [
         View(
             f"Trend by {label.label.lower()}",
@@ -170,14 +177,7 @@ def _views(
         View(
             "Bursts, lulls and steps",
             tables["changes"].sort("p"),
-            (
-                ASSET,
-                Column("kind", "Change"),
-                *when,
-                FAILURES,
-                Column("rate_ratio", "Times the rate around it", "number"),
-                Column("p", "p", "p"),
-            ),
+            (ASSET, *CHANGES),
             detail=True,
         ),
         View(

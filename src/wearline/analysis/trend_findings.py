@@ -140,7 +140,13 @@ def for_assets(
             if judged
             else "No asset has the 5 failures needed to judge its trend."
         )
-        findings.insert(0, Finding(text))
+        if table.height > 1:
+            findings.insert(0, Finding(text))
+        elif not findings:
+            alone = (
+                "shows no clear trend" if judged else "lacks the 5 failures needed to judge a trend"
+            )
+            findings.append(Finding(f"{shorten(table['asset'][0])} {alone}."))
     bursts = bursts.filter(~pl.col("asset").is_in(told))
     for place, change in enumerate(bursts.head(2).iter_rows(named=True), 1):
         more = (

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 import wearline
-from wearline._commands import COMMANDS
+from wearline._commands import COMMANDS, KEEPING, KEEPING_TOPIC
 from wearline.errors import InputError
 
 
@@ -47,6 +47,14 @@ def application(invoked: str | None) -> typer.Typer:
             from wearline.cli.command import build
 
             register(build(command))
+        else:
+            register(lambda: None)
+    for name, text in KEEPING.items():
+        register = app.command(name, short_help=text, rich_help_panel=KEEPING_TOPIC)
+        if name == invoked:
+            from wearline.cli import workspace
+
+            register(workspace.build(name))
         else:
             register(lambda: None)
     return app

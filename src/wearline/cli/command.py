@@ -13,14 +13,16 @@ from rich.console import Console
 
 from wearline import render
 from wearline._commands import Command
+from wearline._fields import shape
 from wearline._files import write_whole
 from wearline._settings import flag, settings_of, validated
 from wearline._words import listing
-from wearline.cli.options import bare_durations, given, is_file, options, parameter
+from wearline.cli.options import bare_durations, given, options, parameter
 from wearline.cli.progress import progress
 from wearline.errors import InputError
 from wearline.history.build import read
 from wearline.history.settings import ReadSettings
+from wearline.reading.sql import is_url
 from wearline.render import terminal
 from wearline.result import Result
 
@@ -32,6 +34,17 @@ _ARGUMENTS = {
     "readings": ("FILE...", "Readings: CSV, Parquet or raw files, or a folder of them."),
     "file": ("FILE", "The table to read."),
 }
+_WORKSPACE = parameter(
+    "workspace",
+    Annotated[
+        str | None,
+        typer.Option(
+            metavar="W",
+            help="Take the log from a workspace: a file, or a PostgreSQL URL.",
+            rich_help_panel=READING,
+        ),
+    ],
+)
 
 
 def build(command: Command) -> Callable[..., None]:
@@ -51,12 +64,14 @@ def build(command: Command) -> Callable[..., None]:
             values[n]
             for m in (model, ReadSettings)
             for n, f in m.model_fields.items()
-            if is_file(f) and n not in ("save", "scratch") and values.get(n)
+            if shape(f) == "file" and n not in ("save", "scratch") and values.get(n)
         ]
-        check_outputs([output, settings.get("save")], [*files, *named])
+        check_outputs(
+            [output, settings.get("save")], [*files, *named, values.get("workspace") or ""]
+        )
         if output:
             render.check_format(Path(output))
-        if values.get("config") is None:
+        if values.get("config") is None and not values.get("workspace"):
             validated(model, settings)
         with progress(files):
             subject = _subject(command, files, reading, settings, values)
@@ -81,7 +96,7 @@ def build(command: Command) -> Callable[..., None]:
         for p in options(model, "Settings")
         if not reads or p.name not in ReadSettings.model_fields
     ]
-    parameters += _output_options(command) + (reading_options() if reads else [])
+    parameters += _output_options(command) + ([_WORKSPACE, *reading_options()] if reads else [])
     if command.takes in _ARGUMENTS:
         name, text = _ARGUMENTS[command.takes]
         parameters.insert(
@@ -122,9 +137,18 @@ def _subject(
     """The function's positional arguments. A case's log becomes one of its settings."""
     logs = files if command.takes.endswith("log") else list(filter(None, [settings.get("log")]))
     history = None
-    if logs:
-        if "by" in settings and {"top", "min_assets", "min_failures"} & set(reading):
-            reading.setdefault("group", settings["by"])
+    if "by" in settings and {"top", "min_assets", "min_failures"} & set(reading):
+        reading.setdefault("group", settings["by"])
+    if values.get("workspace"):
+        if logs:
+            raise InputError(
+                "Name a log or --workspace, not both. `wearline import` adds a log to it."
+            )
+        from wearline.workspace.store import Workspace
+
+        with Workspace(values["workspace"], create=False) as workspace:
+            history = workspace.read(config=values["config"], **reading)
+    elif logs:
         history = read(logs, config=values["config"], **reading)
     elif command.takes == "log":
         raise InputError(f"Name the log to read, such as: wearline {command.name} orders.xlsx")
@@ -208,7 +232,7 @@ def _output_options(command: Command) -> list[inspect.Parameter]:
 
 def check_outputs(outputs: list[str | None], inputs: list[str]) -> None:
     for output in map(Path, filter(None, outputs)):
-        for source in map(Path, inputs):
+        for source in (Path(name) for name in inputs if name and not is_url(name)):
             if output.exists() and source.exists() and output.samefile(source):
                 raise InputError(f"{output} is one of the inputs. Write to another name.")
         if not output.parent.is_dir():

@@ -8,6 +8,7 @@ from pathlib import Path
 from rich.console import Console
 
 from wearline._progress import LOGGER
+from wearline.reading.sql import is_url
 from wearline.render import terminal
 
 _LARGE_BYTES = 5_000_000
@@ -17,7 +18,8 @@ _LARGE_BYTES = 5_000_000
 def progress(files: list[str]) -> Iterator[None]:
     """A spinner on a terminal; elsewhere a line a step, but only for a large input."""
     console = Console(stderr=True)
-    paths = [p for file in map(Path, files) for p in (file.glob("*") if file.is_dir() else [file])]
+    named = [Path(file) for file in files if not is_url(file) and len(file) < 255]
+    paths = [p for file in named for p in (file.glob("*") if file.is_dir() else [file])]
     large = sum(path.stat().st_size for path in paths if path.is_file()) > _LARGE_BYTES
     status = console.status("Working")
 

@@ -20,6 +20,14 @@ Case = str | PathLike[str] | Mapping[str, Any]
 Document = dict[str, Any]
 
 
+class Named(dict[str, Any]):
+    """A case that comes from no file, with the name that messages and tables call it by."""
+
+    def __init__(self, name: str, document: Mapping[str, Any]) -> None:
+        super().__init__(document)
+        self.name = name
+
+
 def _not_percent(value: float) -> float:
     if value >= 1:
         raise ValueError(f"write {value:g}% as {value / 100:g}")
@@ -60,7 +68,7 @@ class Range:
 def load(case: Case, changes: Mapping[str, Any]) -> tuple[str, Document]:
     """A case's name and its document, with `--set` applied and each range as a Range."""
     name, document = (
-        ("case", copy.deepcopy(dict(case)))
+        (getattr(case, "name", "case"), copy.deepcopy(dict(case)))
         if isinstance(case, Mapping)
         else (Path(case).stem, load_toml(case))
     )

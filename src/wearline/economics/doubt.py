@@ -10,6 +10,7 @@ import numpy as np
 import polars as pl
 
 from wearline import _charts as charts
+from wearline import _limits as limits
 from wearline._words import number
 from wearline.analysis.common import frame
 from wearline.economics.cases import Document, Range, filled, leaves
@@ -38,6 +39,7 @@ def ranges_of(document: Document) -> dict[str, Range]:
 
 def monte_carlo(document: Document, model: Model, draws: int, seed: int) -> Floats:
     """Alternatives share each draw of an input that they share, so their differences are sharp."""
+    limits.DRAWS.check(draws, "--draws asks for")
     rng, ranges, blocks = np.random.default_rng(seed), ranges_of(document), []
     for first in range(0, draws, _AT_ONCE):
         size = min(_AT_ONCE, draws - first)

@@ -10,20 +10,21 @@ import polars as pl
 
 from wearline._progress import step
 from wearline._settings import validated
-from wearline._words import count, listing
+from wearline._words import count
 from wearline.errors import InputError
 from wearline.history import ages, cleaning, life_tables, selection, track, windows
 from wearline.history.cleaning import Funnel
 from wearline.history.kinds import KIND, classify, kind_warnings
+from wearline.history.log import Log, gather
 from wearline.history.model import History
-from wearline.history.orders import OrderReader, hours_between
+from wearline.history.orders import hours_between
 from wearline.history.quality import quality_warnings
 from wearline.history.register import Register, apply_aliases, read_register, working_locations
-from wearline.history.roles import NoDatesError, assign, check_role_names
+from wearline.history.roles import check_role_names
 from wearline.history.settings import ReadSettings, load_study
 from wearline.reading.dates import parse_moment
 from wearline.reading.sources import Source, read_tables
-from wearline.reading.table import Table, as_text, match_column
+from wearline.reading.table import Table
 
 _EVENT_COLUMNS = (
     *("asset", "kind", "age", "time", "end", "downtime", "cost", "delay", "cause", "component"),
@@ -64,23 +65,35 @@ def open_tables(
     ]
     if not flat:
         raise InputError("Name a file to read, such as orders.xlsx.")
-    return read_tables(flat, encoding=settings.encoding, sheet=settings.sheet)
+    return read_tables(flat, encoding=settings.encoding, sheet=settings.sheet, query=settings.query)
 
 
 def from_tables(
     tables: Sequence[Table], settings: ReadSettings, sections: Mapping[str, Any]
 ) -> History:
-    step("Cleaning the orders")
-    notes = [note for table in tables for note in table.notes]
-    aged = ages.age_column(tables[0]) and "time" not in settings.col
-    if (aged or life_tables.columns_of(tables[0], settings)) and len(tables) > 1:
+    aged = is_aged(tables[0], settings)
+    if not aged and not life_tables.columns_of(tables[0], settings):
+        return from_log(gather(tables, settings), settings, sections)
+    if len(tables) > 1:
         raise InputError(f"{tables[0].name} and {tables[1].name} have different columns. Name one.")
-    if not aged and life_tables.columns_of(tables[0], settings):
+    if not aged:
         return life_tables.read_lives(tables[0], settings, sections)
-    if aged:
-        history, funnel = _from_ages(tables[0], settings, notes)
-    else:
-        history, funnel = _from_log(tables, settings, notes)
+    return _cleaned(*_from_ages(tables[0], settings, list(tables[0].notes)), sections)
+
+
+def is_aged(table: Table, settings: ReadSettings) -> bool:
+    return bool(ages.age_column(table)) and "time" not in settings.col
+
+
+def from_log(
+    log: Log, settings: ReadSettings, sections: Mapping[str, Any], excluded: pl.Series | None = None
+) -> History:
+    """`excluded` has the reason for each order that someone has left out by hand."""
+    return _cleaned(*_from_log(log, settings, excluded), sections)
+
+
+def _cleaned(history: History, funnel: Funnel, sections: Mapping[str, Any]) -> History:
+    settings = history._settings
     history = selection.apply_where(history, funnel)
     if history._epoch is not None:
         funnel.orders = history.events
@@ -143,20 +156,11 @@ def _from_ages(table: Table, settings: ReadSettings, notes: list[str]) -> tuple[
 
 
 def _from_log(
-    tables: Sequence[Table], settings: ReadSettings, notes: list[str]
+    log: Log, settings: ReadSettings, excluded: pl.Series | None
 ) -> tuple[History, Funnel]:
-    readers = _readers(tables, settings, notes)
-    orders = pl.concat([reader.read() for reader in readers]).with_row_index("line")
-    notes += [warning for reader in readers for warning in reader.warnings]
-    order = next((reader.date_order for reader in readers if reader.date_order), None)
-    files = (
-        orders["file"]
-        .unique(maintain_order=True)
-        .str.replace(r" \[.*\]$", "")
-        .unique(maintain_order=True)
-    )
-    name = listing(files.head(2), 2, len(files))
-    cells = _all_cells([reader.table.cells for reader in readers])
+    step("Cleaning the orders")
+    orders, cells, notes = log.orders.with_row_index("line"), log.cells, list(log.notes)
+    name, order = log.name, log.date_order
     placed = None if settings.segments is None else track.place(orders, cells, name, settings)
     orders = (
         orders.with_columns(placed.track.defects["asset"])
@@ -193,6 +197,11 @@ def _from_log(
     _drop_out_of_service(funnel, assets)
     funnel.require_rows(name)
     assets = windows.with_windows(assets, funnel.orders, first, last, settings.window == "records")
+    if excluded is not None:
+        # The asset was still observed, so its window is set first.
+        reason = pl.lit(excluded).gather(pl.col("line"))
+        funnel.drop("excluded by hand", reason.is_not_null(), "excluded by hand: " + reason)
+        funnel.require_rows(name)
     events = _events(funnel.orders, assets)
     edges, sparse = windows.sparse_ends(events["time"])
     notes += sparse
@@ -201,11 +210,6 @@ def _from_log(
         cells = cells.with_columns(
             working_locations(orders, settings, order).alias("working_location")
         )
-    columns = {
-        role: "+".join(names)
-        for reader in reversed(readers)
-        for role, names in reader.roles.items()
-    }
     history = History(
         assets,
         events,
@@ -215,7 +219,7 @@ def _from_log(
         name,
         first,
         pl.DataFrame(),
-        {**columns, **register.columns},
+        {**log.columns, **register.columns},
         cells,
         attributes,
         settings.model_copy(update={"date_order": order}),
@@ -227,42 +231,6 @@ def _from_log(
         ),
     )
     return history, funnel
-
-
-def _readers(
-    tables: Sequence[Table], settings: ReadSettings, notes: list[str]
-) -> list[OrderReader]:
-    readers: list[OrderReader] = []
-    refusals: list[NoDatesError] = []
-    stated = {"asset": "", **settings.col} if settings.segments is not None else settings.col
-    for wanted in settings.col.values() if len(tables) > 1 else ():
-        column = wanted.split("+")[0]
-        if (
-            column
-            and settings.assets is None
-            and not any(match_column(column, t.cells.columns) for t in tables)
-        ):
-            tables[0].column(column, "--col")
-    for table in tables:
-        try:
-            readers.append(
-                OrderReader(table, assign(table, stated, lenient=len(tables) > 1), settings)
-            )
-        except NoDatesError as error:
-            refusals.append(error)
-            notes.append(
-                f"Skipped {table.name}, which has no dated orders. If it is the register, pass it "
-                "with --assets."
-            )
-    if not readers:
-        raise refusals[0]
-    for reader in readers:
-        if "asset" not in reader.roles and any("asset" in other.roles for other in readers):
-            raise InputError(
-                f"{reader.table.name} has no asset column, and the other files have. "
-                "Leave it out, or name the column with --col asset=COLUMN."
-            )
-    return readers
 
 
 def _named(orders: pl.DataFrame, settings: ReadSettings, notes: list[str]) -> pl.DataFrame:
@@ -341,11 +309,3 @@ def _events(orders: pl.DataFrame, assets: pl.DataFrame) -> pl.DataFrame:
             age=hours_between(pl.lit(assets["born"].gather(index)), pl.col("time"))
         )
     return events.select(_EVENT_COLUMNS).sort("index", "age", "line")
-
-
-def _all_cells(frames: Sequence[pl.DataFrame]) -> pl.DataFrame:
-    if len(frames) == 1:
-        return frames[0]
-    return pl.concat(
-        [pl.DataFrame([as_text(column) for column in frame]) for frame in frames], how="diagonal"
-    )

@@ -9,12 +9,13 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, Field
 
+from wearline import _limits as limits
 from wearline._commands import COMMANDS
 from wearline._settings import PAIRS, STRICT, Duration, Names
 from wearline._words import suggestion
 from wearline.errors import InputError
 
-_FILES = ("assets", "segments", "aliases", "install_dates", "movements")
+SIDE_TABLES = ("assets", "segments", "aliases", "install_dates", "movements")
 Unit = Literal["s", "min", "h", "d"]
 File = Annotated[Any, "FILE"]
 
@@ -40,6 +41,7 @@ class ReadSettings(BaseModel):
     decimal: Literal[".", ","] | None = _option("The decimal mark.")
     encoding: str | None = _option("The text encoding, such as cp1252.")
     sheet: str | None = _option("Read only this sheet of a workbook.")
+    query: str | None = _option("With a database URL in place of a file: the SELECT to read.")
     downtime_unit: Unit | None = _option("The unit of the downtime column.")
     delay_unit: Unit | None = _option("The unit of the delay column.")
     unit: str | None = _option("The unit of an age or life table, such as h or km.")
@@ -75,14 +77,22 @@ class ReadSettings(BaseModel):
     )
 
 
+def parse_toml(text: str, name: object) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"{name} is not valid TOML: {error}.") from None
+
+
 def load_toml(path: str | PathLike[str]) -> dict[str, Any]:
     try:
-        return tomllib.loads(Path(path).read_text(encoding="utf-8-sig"))
+        limits.FILE.check(Path(path).stat().st_size / 1e6, f"{path} is")
+        return parse_toml(Path(path).read_text(encoding="utf-8-sig"), path)
     except FileNotFoundError:
         raise InputError(f"{path} does not exist. Check the name and the folder.") from None
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
-    except (tomllib.TOMLDecodeError, UnicodeError) as error:
+    except UnicodeError as error:
         raise InputError(f"{path} is not valid TOML in UTF-8: {error}.") from None
 
 
@@ -94,17 +104,21 @@ def load_study(path: str | PathLike[str]) -> tuple[dict[str, Any], dict[str, Any
     for written, field in (("columns", "col"), ("from", "from_")):
         if written in study:
             study[field] = study.pop(written)
-    for name in _FILES:
+    for name in SIDE_TABLES:
         if isinstance(study.get(name), str):
             study[name] = Path(path).parent / study[name]
     own = ReadSettings.model_fields
     sections = {k: v for k, v in study.items() if isinstance(v, dict) and k not in own}
+    check_sections(sections, path)
+    return {k: v for k, v in study.items() if k not in sections}, sections
+
+
+def check_sections(sections: Mapping[str, Any], path: object) -> None:
     known = [*COMMANDS, "mimic"]
     for name in sections.keys() - set(known):
         raise InputError(
             f"{path}: there is no section [{name}].{suggestion(name, [*known, 'columns'])}"
         )
-    return {k: v for k, v in study.items() if k not in sections}, sections
 
 
 def study_text(settings: ReadSettings, sections: Mapping[str, Any], folder: Path) -> str:
@@ -114,10 +128,10 @@ def study_text(settings: ReadSettings, sections: Mapping[str, Any], folder: Path
     study: dict[str, Any] = {"format": 1}
     for name, value in settings:
         if value is None or (
-            name not in _FILES and value == ReadSettings.model_fields[name].default
+            name not in SIDE_TABLES and value == ReadSettings.model_fields[name].default
         ):
             continue
-        if name in _FILES:
+        if name in SIDE_TABLES:
             if not isinstance(value, str | PathLike):
                 continue
             file = Path(value).resolve()

@@ -1,22 +1,22 @@
 """Files, folders, archives, standard input and frames. The content tells the format."""
 
-import gzip
-import io
-import lzma
+import os
 import re
 import sys
-import zipfile
-import zlib
+import tempfile
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from os import PathLike
-from pathlib import Path, PurePosixPath
-from typing import Any, Protocol, runtime_checkable
+from pathlib import Path
+from typing import IO, Any, Protocol, runtime_checkable
 
 import polars as pl
 
+from wearline import _limits as limits
 from wearline._progress import step
 from wearline.errors import InputError
+from wearline.reading.archives import may_be_table, survey, unpacked
+from wearline.reading.sql import is_url, read_query
 from wearline.reading.table import Table, build, stack
 from wearline.reading.text import read_delimited, to_utf8
 from wearline.reading.workbook import read_markup, read_workbook
@@ -33,8 +33,6 @@ class Frame(Protocol):
 
 
 Source = str | PathLike[str] | Frame
-_SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods", ".parquet"}
-_ARCHIVES = {".gz", ".xz", ".zip"}
 _MARKUP = re.compile(
     rb"\s*(<(!doctype|\?xml|html|table|head|meta|body|div|style|!--)|mime-version)", re.I
 )
@@ -42,40 +40,65 @@ _DEEPEST_ARCHIVE = 3
 
 
 def read_tables(
-    sources: Sequence[Source], *, encoding: str | None = None, sheet: str | None = None
+    sources: Sequence[Source | Table],
+    *,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    query: str | None = None,
 ) -> list[Table]:
     """One table for each distinct header among the sources."""
+    if query and not any(map(is_url, sources)):
+        raise InputError(
+            "--query needs a database URL in place of the file, such as sqlite:///plant.db."
+        )
     tables: list[Table] = []
     for source in sources:
-        if not isinstance(source, str | PathLike):
-            tables.append(_from_frame(_as_polars(source), "the frame"))
-            continue
-        for name, data in _files(source):
-            step(f"Reading {name}")
-            tables += _from_bytes(data, name, encoding, sheet, 0)
+        if isinstance(source, Table):
+            tables.append(source)
+        elif not isinstance(source, str | PathLike):
+            tables.append(from_frame(_as_polars(source), "the frame"))
+        elif is_url(source):
+            tables.append(from_frame(*read_query(str(source), query)))
+        else:
+            for name, data in _files(source):
+                step(f"Reading {name}")
+                tables += _from_bytes(data, name, encoding, sheet)
+    limits.ROWS.check(sum(table.cells.height for table in tables), "These files have")
     return stack(tables)
 
 
-def read_table(source: Source, *, encoding: str | None = None, sheet: str | None = None) -> Table:
+def read_table(
+    source: Source | Table, *, encoding: str | None = None, sheet: str | None = None
+) -> Table:
     tables = read_tables([source], encoding=encoding, sheet=sheet)
     if len(tables) > 1:
         raise InputError(f"{tables[0].name} and {tables[1].name} have different columns. Name one.")
     return tables[0]
 
 
+def files_of(source: str | PathLike[str]) -> Sequence[str | PathLike[str]]:
+    """A folder's tables in order of name. Anything else stands for itself."""
+    if not os.path.isdir(source):  # noqa: PTH112 (a URL may be too long for Path)
+        return [source]
+    files = sorted(p for p in Path(source).glob("*") if p.is_file() and may_be_table(p.name))
+    if not files:
+        raise InputError(f"The folder {source} holds no CSV, Excel or Parquet file.")
+    return files
+
+
 def _files(source: str | PathLike[str]) -> Iterator[tuple[str, bytes]]:
     if source == "-":
-        yield "standard input", sys.stdin.buffer.read()
+        yield "standard input", _spooled(sys.stdin.buffer, "Standard input")
         return
     path = Path(source)
     try:
-        if not path.is_dir():
-            yield path.name, path.read_bytes()
-            return
-        files = sorted(p for p in path.iterdir() if p.is_file() and _may_be_table(p.name))
-        if not files:
-            raise InputError(f"The folder {path} holds no CSV, Excel or Parquet file.")
-        for file in files:
+        for file in map(Path, files_of(path)):
+            limits.FILE.check(file.stat().st_size / 1e6, f"{file.name} is")
+            with file.open("rb") as stream:
+                if not file.is_file():
+                    yield file.name, _spooled(stream, file.name)
+                    continue
+                survey(stream, file.name, limits.FILE)
             yield file.name, file.read_bytes()
     except FileNotFoundError:
         raise InputError(f"{path} does not exist. Check the name and the folder.") from None
@@ -83,28 +106,35 @@ def _files(source: str | PathLike[str]) -> Iterator[tuple[str, bytes]]:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
 
 
-def _may_be_table(name: str) -> bool:
-    path = PurePosixPath(name)
-    return path.suffix.lower() in _SUFFIXES | _ARCHIVES and not path.name.startswith((".", "~$"))
+def _spooled(pipe: IO[bytes], name: str) -> bytes:
+    """A pipe can be read only once, so it waits on disk while it is surveyed."""
+    with tempfile.TemporaryFile() as copy:
+        while block := pipe.read(1 << 22):
+            copy.write(block)
+            limits.FILE.check(copy.tell() / 1e6, f"{name} is")
+        copy.seek(0)
+        survey(copy, name, limits.FILE)
+        copy.seek(0)
+        return copy.read()
 
 
 def _from_bytes(
-    data: bytes, name: str, encoding: str | None, sheet: str | None, depth: int
+    data: bytes, name: str, encoding: str | None, sheet: str | None, within: tuple[int, ...] = ()
 ) -> list[Table]:
-    members = _unpacked(data, name)
+    """`within` has the bytes unpacked so far from each archive around these."""
+    members = unpacked(data, name, sum(within))
     if members is not None:
-        if depth >= _DEEPEST_ARCHIVE:
+        if len(within) >= _DEEPEST_ARCHIVE:
             raise InputError(f"{name} is an archive within archives. Unpack it first.")
-        return [
-            t for n, inner in members for t in _from_bytes(inner, n, encoding, sheet, depth + 1)
-        ]
+        tables: list[Table] = []
+        for member, inner in members:
+            held = sum(len(m) for _, m in members) + sum(t.cells.estimated_size() for t in tables)
+            tables += _from_bytes(inner, member, encoding, sheet, (*within, int(held)))
+        return tables
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return read_workbook(data, name, sheet)
     if data.startswith(b"PAR1"):
-        try:
-            return [_from_frame(pl.read_parquet(io.BytesIO(data)), name)]
-        except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError):
-            raise InputError(f"{name} is a damaged Parquet file. Export it again.") from None
+        return [from_frame(_parquet(data, name), name)]
     if data.startswith(b"%PDF"):
         raise InputError(f"{name} is a PDF. Export the log as CSV or Excel instead.")
     data, notes = to_utf8(data, name, encoding)
@@ -116,34 +146,14 @@ def _from_bytes(
     return [replace(table, notes=(*table.notes, *notes)) for table in tables]
 
 
-def _unpacked(data: bytes, name: str) -> list[tuple[str, bytes]] | None:
+def _parquet(data: bytes, name: str) -> pl.DataFrame:
     try:
-        if data.startswith(b"\x1f\x8b"):
-            return [(name, gzip.decompress(data))]
-        if data.startswith(b"\xfd7zXZ"):
-            return [(name, lzma.decompress(data))]
-        if not data.startswith(b"PK\x03\x04"):
-            return None
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            inside = sorted(archive.namelist())
-            if "mimetype" in inside or any(member.startswith("xl/") for member in inside):
-                return None
-            members = [(f"{name}/{m}", archive.read(m)) for m in inside if _may_be_table(m)]
-    except (
-        OSError,
-        EOFError,
-        RuntimeError,
-        ValueError,
-        zipfile.BadZipFile,
-        lzma.LZMAError,
-        zlib.error,
-    ):
-        raise InputError(
-            f"{name} is damaged, cut short or has a password. Copy or export it again."
-        ) from None
-    if not members:
-        raise InputError(f"{name} holds no table. Export the log as CSV, Excel or Parquet.")
-    return members
+        rows = pl.scan_parquet(data)
+        limits.COLUMNS.check(len(rows.collect_schema()), f"{name} has")
+        limits.ROWS.check(rows.select(pl.len()).collect().item(), f"{name} has")
+        return rows.collect()
+    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError):
+        raise InputError(f"{name} is a damaged Parquet file. Export it again.") from None
 
 
 def _as_polars(frame: Any) -> pl.DataFrame:
@@ -173,7 +183,7 @@ def _as_polars(frame: Any) -> pl.DataFrame:
     return pl.DataFrame(columns)
 
 
-def _from_frame(frame: pl.DataFrame, name: str) -> Table:
+def from_frame(frame: pl.DataFrame, name: str) -> Table:
     plain = [c for c in frame if not (c.dtype.is_nested() or c.dtype in (pl.Binary, pl.Object))]
     if not plain:
         raise InputError(f"There are no columns in {name}.")

@@ -4,10 +4,11 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import polars as pl
 
+from wearline import _limits as limits
 from wearline._words import quoted, suggestion
 from wearline.errors import InputError
 
@@ -38,9 +39,6 @@ class Table:
 
     def where(self, index: int) -> str:
         return f"{self.origin['file'][index]}, row {self.origin['row'][index]}"
-
-    def renamed(self, name: str) -> "Table":
-        return replace(self, name=name)
 
 
 def words(text: str) -> list[str]:
@@ -108,6 +106,16 @@ def build(
     titles: Sequence[Sequence[str]] = (),
 ) -> Table:
     """Name the columns and drop what is layout: blanks, rules, repeated headers and totals."""
+    limits.COLUMNS.check(len(header), f"{name} has")
+    limits.ROWS.check(body.height, f"{name} has")
+    for label, column in zip(header, body, strict=True):
+        if column.dtype == pl.String and (column.str.len_bytes() > limits.CELL.most).any():
+            lengths = column.str.len_chars()
+            row = lengths.arg_max() or 0
+            limits.CELL.check(
+                lengths[row], f"{name}, row {rows[row]}: a cell has", "A quote may be left open."
+            )
+        limits.CELL.check(len(label), f"{name}: a header has")
     labels = [" ".join(cell.replace("\ufeff", "").split()) for cell in header]
     body = body.rename(dict(zip(body.columns, _distinct(labels), strict=True)))
     trimmed = pl.col(pl.String).str.strip_chars()

@@ -10,6 +10,7 @@ from itertools import islice
 
 import polars as pl
 
+from wearline import _limits as limits
 from wearline.errors import InputError
 from wearline.reading.table import HEADER_SEARCH_ROWS, Table, build, header_index, no_header
 
@@ -113,10 +114,13 @@ def read_delimited(data: bytes, name: str) -> Table:
         data = data.replace(b"\r", b"\n")
     if not data.strip():
         raise InputError(f"{name} is empty. Export the log again, with its header row.")
+    # At its own limit, the csv module would give up on a long cell before ours is reached.
+    csv.field_size_limit(max(csv.field_size_limit(), min(len(data), 2**31 - 1)))
     lines = data[:_SAMPLE_BYTES].decode(errors="ignore").split("\n")[: 4 * HEADER_SEARCH_ROWS]
     declared = re.fullmatch(r'"?sep=(.)"?', lines[0].strip(" "))
     separator = declared[1] if declared else _separator(lines)
     sample = [[] if _is_remark(line) else _split(line, separator) for line in lines]
+    limits.COLUMNS.check(max(len(row) for row in sample[:HEADER_SEARCH_ROWS]), f"{name} has")
     top = header_index(sample)
     if top is None:
         raise no_header(name)

@@ -11,6 +11,7 @@ from wearline.result import Result
 _ISO = "%Y-%m-%dT%H:%M:%S"
 # A spreadsheet would run a cell that starts so.
 _FORMULA = r"^\s*[=+\-@\t\r]"
+_NEGATIVE = r"^-[\d.,]*$"
 
 
 def to_json(result: Result) -> str:
@@ -32,8 +33,15 @@ def to_csv(result: Result, name: str | None) -> bytes:
         raise InputError(
             f'--table: there is no table "{name}". The tables are {quoted(result.tables, 60)}.'
         )
-    table = result.tables[name]
-    safe = table.with_columns(pl.col(pl.String).str.replace(_FORMULA, "'$0"))
+    return csv_bytes(result.tables[name])
+
+
+def csv_bytes(table: pl.DataFrame) -> bytes:
+    text_cells = pl.col(pl.String)
+    guarded = text_cells.str.replace(_FORMULA, "'$0")
+    safe = table.with_columns(
+        pl.when(text_cells.str.contains(_NEGATIVE)).then(text_cells).otherwise(guarded)
+    )
     safe.columns = pl.Series(table.columns).str.replace(_FORMULA, "'$0").to_list()
     # Excel needs the byte-order mark to read accents, and other programs are happier without it.
     text = safe.write_csv(datetime_format=_ISO)

@@ -21,10 +21,11 @@ _ROWS, _DETAIL_ROWS = 12, 200
 
 
 @functools.cache
-def environment() -> jinja2.Environment:
-    loader = jinja2.PackageLoader("wearline.render", "templates")
+def environment(*packages: str) -> jinja2.Environment:
+    """The templates of these packages, with ours. Each may redefine `link`, `svg` and `said`."""
+    loaders = [jinja2.PackageLoader(name, "templates") for name in (*packages, "wearline.render")]
     environment = jinja2.Environment(
-        loader=loader,
+        loader=jinja2.ChoiceLoader(loaders),
         autoescape=True,
         trim_blocks=True,
         lstrip_blocks=True,
@@ -32,6 +33,8 @@ def environment() -> jinja2.Environment:
     )
     environment.tests["caveat"] = lambda warning: isinstance(warning, Caveat)
     environment.globals.update(
+        said=str,
+        link=lambda name: Markup('href="#assets" data-asset="{}"').format(name),
         svg=lambda *chart: Markup(to_svg(*chart)),
         is_fixed=is_fixed,
         narrow=NARROW,

@@ -14,6 +14,23 @@ from wearline.result import Column, DrillDown, Result, View
 _ORDERS = 20_000
 
 
+def order_columns(history: History, orders: pl.DataFrame) -> tuple[Column, ...]:
+    details = (
+        Column("kind", "Kind"),
+        Column("id", "Order"),
+        Column("cause", "Cause"),
+        Column("component", "Component"),
+        Column("downtime", "Downtime", "duration"),
+        Column("cost", "Cost", "money"),
+        Column("text", "Text"),
+    )
+    return (
+        Column("time", "Date", "moment") if history._epoch else Column("age", "Age", "duration"),
+        *(column for column in details if orders[column.name].count()),
+        Column("row", "Row"),
+    )
+
+
 def drill_down(history: History, assets: Result) -> DrillDown:
     table = readable(assets.tables["trend"])
     attributes = history._attributes.drop(
@@ -35,17 +52,6 @@ def drill_down(history: History, assets: Result) -> DrillDown:
     sizes = history.events["index"].value_counts()
     load = concern.replace_strict(sizes["index"], sizes["count"], default=0).cum_sum()
     listed = history.events.filter(pl.col("index").is_in(concern.filter(load <= _ORDERS).implode()))
-    details = (
-        Column("time", "Date", "moment") if history._epoch else Column("age", "Age", "duration"),
-        Column("kind", "Kind"),
-        Column("id", "Order"),
-        Column("cause", "Cause"),
-        Column("component", "Component"),
-        Column("downtime", "Downtime", "duration"),
-        Column("cost", "Cost", "money"),
-        Column("text", "Text"),
-        Column("row", "Row"),
-    )
     clock, changes = history._on_clock, assets.tables["changes"].filter(kind="burst")
     hours = pl.col("start", "end")
     hours = (hours - pl.lit(history._epoch)).dt.total_seconds() / 3600 if history._epoch else hours
@@ -62,7 +68,7 @@ def drill_down(history: History, assets: Result) -> DrillDown:
             beta=table.select(pl.when(pl.col("verdict") != "too few").then("beta")).to_series()
         ),
         clock.share,
-        View("", listed, tuple(column for column in details if listed[column.name].count())),
+        View("", listed, order_columns(history, listed)),
         changes.select("asset", hours),
         None
         if history._epoch is None

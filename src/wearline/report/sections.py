@@ -1,6 +1,6 @@
 """The report's sections, in order. Each returns nothing where the data does not allow it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from wearline import _charts as charts
-from wearline._settings import Names, duration
+from wearline._settings import Names, duration, settings_of, validated
 from wearline._words import number, shorten
 from wearline.analysis.availability import availability
 from wearline.analysis.common import ASSET, FAILURES, answer, default_period, per_year, times
@@ -17,7 +17,7 @@ from wearline.analysis.compliance import compliance
 from wearline.analysis.factors import factors
 from wearline.analysis.forecast import forecast
 from wearline.analysis.linear import linear
-from wearline.analysis.monitor import watch
+from wearline.analysis.monitor import monitor, watch
 from wearline.analysis.pareto import pareto
 from wearline.analysis.seasons import COLD, compare_seasons
 from wearline.analysis.trend import VERDICT, by_urgency, trend
@@ -88,26 +88,20 @@ def below(result: Result) -> Result:
 
 def front_panel(context: Context) -> Result | None:
     history = context.history
-    stated = dict(history._sections.get("monitor", {}))
-    whole = history._span[1]
-    length = duration(stated.pop("period", default_period(history)), "period", history.unit)
-    if whole < 2 * length:
+    stated = {"alpha": context.alpha, **history._sections.get("monitor", {})}
+    length = duration(stated.get("period", default_period(history)), "period", history.unit)
+    if history._span[1] < 2 * length:
         context.locked.append("The front panel needs a log that covers at least two periods.")
         return None
-    concern = (
-        by_urgency(context.assets.tables["trend"].with_row_index())["index"]
-        .head(_WATCHED)
-        .to_numpy()
-        .astype(np.intp)
-    )
-    return watch(
-        history,
-        concern,
-        stated.pop("by", None),
-        length,
-        **{"alpha": context.alpha, **stated},
-        recent=None if "at" in stated else 14,
-    )
+    return panel_for(history, context.assets, stated)
+
+
+def panel_for(history: History, assets: Result, stated: Mapping[str, Any]) -> Result:
+    """The front panel of the assets of most concern, by `monitor`'s settings."""
+    settings = dict(validated(settings_of(monitor), {"period": default_period(history), **stated}))
+    concern = by_urgency(assets.tables["trend"].with_row_index())["index"].head(_WATCHED)
+    length = duration(settings.pop("period"), "period", history.unit)
+    return watch(history, concern.to_numpy().astype(np.intp), length=length, **settings, recent=14)
 
 
 def trends(context: Context) -> Result:

@@ -1,0 +1,85 @@
+"""Every analysis, with its settings as a form and its result to download."""
+
+import inspect
+from itertools import groupby
+
+from fastapi import APIRouter, Request
+from fastapi.responses import Response
+
+from wearline._settings import settings_of
+from wearline.web import forms
+from wearline.web.pages.fleet import attempt, scope_of
+from wearline.web.showing import Posted, address, download, fragment, go, page, texts
+from wearline.web.workbench import ANALYSES, Bench
+from wearline.workspace.documents import MissingError
+
+router = APIRouter()
+_FIRST_FIELDS = 4
+_ADVANCED = ("confidence", "alpha", "seed")
+
+
+@router.get("/analyses")
+def index() -> Response:
+    topics = list(dict.fromkeys(command.topic for command in ANALYSES.values()))
+    ordered = sorted(ANALYSES.values(), key=lambda command: topics.index(command.topic))
+    return page(
+        "analyses.html", topics=[(t, list(cs)) for t, cs in groupby(ordered, lambda c: c.topic)]
+    )
+
+
+@router.get("/analyses/{name}")
+def analysis(bench: Bench, request: Request, name: str) -> Response:
+    if name not in ANALYSES:
+        raise MissingError(f'There is no analysis "{name}".')
+    command, typed = ANALYSES[name], dict(request.query_params)
+    asked, has_log = bool(typed), bool(bench.workspace._contents().orders)
+    if command.takes == "optional log" and not has_log:
+        typed.setdefault("source", "typed")
+    if typed.get("format"):
+        return download(bench.analyse(name, typed), name, typed)
+
+    def draw() -> str:
+        result = bench.analyse(name, typed)
+        linked = result._subtitle == bench.history(typed)._describe() if has_log else False
+        return fragment(
+            "_result.html", result=result, linked=linked, here=address(f"/analyses/{name}", typed)
+        )
+
+    body, error = attempt(bench, lambda: bench.page(bench.key(name, typed), draw))
+    fields = forms.fields(settings_of(command.load()), typed)
+    first = [field for field in fields if field.name not in _ADVANCED][:_FIRST_FIELDS]
+    interviews = {
+        f"interview:{found.id}": f"Interview: {found.name}"
+        for found in bench.documents.all("interview")
+    }
+    log = {"workspace": "The workspace's history"} if has_log else {}
+    sources = {
+        "optional log": {**log, "typed": "The numbers typed below"},
+        "file": interviews,
+        "readings": {},
+    }
+    return page(
+        "analysis.html",
+        command=command,
+        summary=forms.said(inspect.cleandoc(command.load().__doc__ or "").split("\n\n")[0]),
+        first=first,
+        rest=[field for field in fields if field not in first],
+        sources=sources.get(command.takes),
+        offered={"criticality": interviews, "log": log},
+        uploaded={value: bench.uploads.label(value) for value in typed.values()},
+        typed=typed,
+        scope=scope_of(bench, typed) if has_log and command.takes.endswith("log") else None,
+        body=body,
+        error=error if asked else None,
+        prompt=None if asked else error,
+    )
+
+
+@router.post("/analyses/{name}")
+def submit(bench: Bench, name: str, form: Posted) -> Response:
+    """Files become tokens, so that a result has an address that can be loaded again."""
+    typed = {field: value for field, value in texts(form).items() if not field.startswith("file.")}
+    for field in (field for field in form if field.startswith("file.")):
+        if token := bench.uploads.keep(form.getlist(field)):
+            typed[field.removeprefix("file.")] = token
+    return go(address(f"/analyses/{name if name in ANALYSES else ''}", typed) + "#result")

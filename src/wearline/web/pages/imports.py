@@ -1,0 +1,146 @@
+"""Dropping in an export, seeing how it is read, and importing it."""
+
+import secrets
+from dataclasses import replace
+from typing import Any
+
+from fastapi import APIRouter, Request
+from fastapi.responses import JSONResponse, Response
+
+from wearline import _limits as limits
+from wearline._settings import validated
+from wearline.analysis.check import check
+from wearline.errors import InputError
+from wearline.history.settings import SIDE_TABLES, ReadSettings
+from wearline.reading.table import as_text
+from wearline.web import forms, mapping
+from wearline.web.jobs import Job
+from wearline.web.showing import Posted, address, go, page, texts
+from wearline.web.workbench import Bench, Typed, Workbench
+from wearline.workspace import importing
+from wearline.workspace.documents import MissingError
+
+router = APIRouter()
+_UPLOADS = ("orders", *SIDE_TABLES)
+
+
+@router.get("/import")
+def start(bench: Bench) -> Response:
+    return page(
+        "import.html",
+        imports=bench.workspace.imports().tables["imports"].reverse().to_dicts(),
+        sides=[f for f in forms.fields(ReadSettings, {}) if f.name in SIDE_TABLES],
+        most=limits.UPLOAD.most,
+    )
+
+
+@router.post("/import")
+def upload(bench: Bench, request: Request, form: Posted) -> Response:
+    tokens = {role: bench.uploads.keep(form.getlist(role)) for role in _UPLOADS}
+    if not any(tokens.values()):
+        raise InputError("Choose a file to import.")
+    following = address("/import/check", tokens)
+    # The script that shows an upload's progress would otherwise load the next page twice.
+    return (
+        JSONResponse({"next": following})
+        if request.headers.get("accept") == "application/json"
+        else go(following)
+    )
+
+
+@router.get("/import/check")
+def first_look(bench: Bench, request: Request) -> Response:
+    return _preview(bench, dict(request.query_params))
+
+
+@router.post("/import/check")
+def corrected(bench: Bench, form: Posted) -> Response:
+    typed = texts(form)
+    # Another column of work types brings other types, which must be seen before they are stored.
+    if typed.get("action") != "import" or typed.get("col.kind") != typed.get("was.kind"):
+        return _preview(bench, typed)
+    try:
+        offered = _with_choices(_opened(bench, typed), typed)
+    except InputError:
+        return _preview(bench, typed)
+    token, back = (
+        secrets.token_hex(12),
+        address("/import/check", {n: typed.get(n) for n in _UPLOADS}),
+    )
+    bench.jobs[token] = Job(lambda: bench.workspace._add(offered), back)
+    return go(f"/import/jobs/{token}")
+
+
+@router.get("/import/jobs/{token}")
+def progress(bench: Bench, token: str) -> Response:
+    if token not in bench.jobs:
+        raise MissingError(
+            "That import is not running here. The Import page lists those that were stored."
+        )
+    job = bench.jobs[token]
+    job.wait(0.5)
+    return page("job.html", job=job, error=job.error and bench.uploads.without_paths(job.error))
+
+
+@router.post("/imports/{number}/undo")
+def undo(bench: Bench, number: int) -> Response:
+    bench.workspace.undo(number)
+    return go("/import")
+
+
+def _opened(bench: Workbench, typed: Typed) -> importing.Offer:
+    files = {role: bench.uploads.files(typed[role]) for role in _UPLOADS if typed.get(role)}
+    given: dict[str, Any] = {role: paths[0] for role, paths in files.items() if role != "orders"}
+    given |= {name: typed[name] for name in ("encoding", "sheet") if typed.get(name)}
+    return bench.offers.get(
+        repr((files, given)), lambda: importing.offer(files.get("orders", []), None, given)
+    )
+
+
+def _with_choices(offered: importing.Offer, typed: Typed) -> importing.Offer:
+    given: dict[str, Any] = {name: typed[name] for name in mapping.FILE_SETTINGS if typed.get(name)}
+    given |= {"col": mapping.chosen_columns(typed), **mapping.chosen_types(typed)}
+    return replace(offered, settings=validated(ReadSettings, given))
+
+
+def _preview(bench: Workbench, typed: Typed) -> Response:
+    stored, columns = bench.workspace._contents().settings.col, mapping.chosen_columns(typed)
+    shown: dict[str, Any] = {"table": None, "error": None, "history": None, "types": []}
+    try:
+        offered = _opened(bench, typed)
+        for table in (source.table for source in offered.orders[:1] if source.table):
+            shown |= {
+                "table": table,
+                "sample": list(
+                    zip(
+                        *(as_text(column.head(5)).fill_null("") for column in table.cells),
+                        strict=True,
+                    )
+                ),
+                "roles": mapping.recognised(table, {**stored, **columns}),
+            }
+        offered = _with_choices(offered, typed)
+        _, tally, history = bench.workspace._rehearse(offered)
+        shown |= {"tally": tally, "chosen": bool(offered.settings.failure)}
+        if history is not None:
+            shown |= {
+                "history": history,
+                "quality": check(history, save=None),
+                "types": mapping.work_types(history),
+            }
+    except InputError as error:
+        shown["error"] = bench.uploads.without_paths(str(error))
+    return page(
+        "import_check.html",
+        **shown,
+        typed=typed,
+        tokens={role: typed[role] for role in _UPLOADS if typed.get(role)},
+        names=", ".join(
+            filter(None, (bench.uploads.label(typed.get(role, "")) for role in _UPLOADS))
+        ),
+        labels=mapping.ROLES,
+        second=mapping.SECOND,
+        most_types=mapping.MOST_TYPES,
+        corrected=columns,
+        fields=[f for f in forms.fields(ReadSettings, typed) if f.name in mapping.FILE_SETTINGS],
+    )

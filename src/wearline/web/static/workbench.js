@@ -1,0 +1,83 @@
+"use strict";
+const busy = document.getElementById("busy");
+const all = (selector) => document.querySelectorAll(selector);
+
+// A first computation on a large history takes seconds, so say that one is under way.
+let waiting;
+function leaving() {
+  clearTimeout(waiting);
+  waiting = setTimeout(() => { busy.hidden = false; }, 500);
+}
+addEventListener("pageshow", () => { clearTimeout(waiting); busy.hidden = true; });
+addEventListener("click", (event) => {
+  const link = event.target.closest("a[href^='/']:not([download])");
+  if (link && !event.ctrlKey && !event.metaKey && !link.hash) leaving();
+});
+addEventListener("submit", (event) => {
+  const question = event.target.dataset.confirm;
+  if (question && !confirm(question)) event.preventDefault();
+  if (!event.defaultPrevented && !event.submitter?.hasAttribute("data-download")) leaving();
+});
+
+for (const input of all("[data-clears]")) {
+  input.addEventListener("input", () => { document.getElementById(input.dataset.clears).value = ""; });
+}
+
+for (const form of all("form[data-upload]")) {
+  const zone = form.querySelector(".drop");
+  const bar = form.querySelector("progress");
+  const problem = form.querySelector(".problem");
+  const say = (text) => { problem.textContent = text; problem.hidden = false; bar.hidden = true; };
+  for (const name of ["dragover", "dragleave", "drop"]) {
+    zone.addEventListener(name, (event) => {
+      event.preventDefault();
+      zone.classList.toggle("over", name === "dragover");
+      if (name === "drop") {
+        zone.querySelector("input").files = event.dataTransfer.files;
+        form.requestSubmit();
+      }
+    });
+  }
+  form.addEventListener("submit", (event) => {
+    event.preventDefault();
+    const files = [...form.querySelectorAll("input[type=file]")].flatMap((input) => [...input.files]);
+    const most = Number(form.dataset.upload);
+    if (!files.length) return say("Choose a file to import.");
+    if (files.reduce((sum, file) => sum + file.size, 0) > most * 1e6) {
+      return say(`That is more than ${most} MB. Zip it, or import it from the command line.`);
+    }
+    const request = new XMLHttpRequest();
+    problem.hidden = true;
+    bar.hidden = false;
+    request.upload.onprogress = (sent) => { bar.max = sent.total; bar.value = sent.loaded; };
+    request.onerror = () => say("The server could not be reached.");
+    request.onload = () => {
+      if (request.status !== 200) return say("The upload was refused. " + request.statusText);
+      leaving();
+      location.assign(JSON.parse(request.responseText).next);
+    };
+    request.open("POST", "/import");
+    request.setRequestHeader("Accept", "application/json");
+    request.send(new FormData(form));
+  });
+}
+
+for (const form of all("form[data-live]")) {
+  const result = document.getElementById(form.dataset.live);
+  let pause, latest = 0;
+  form.addEventListener("input", () => {
+    const turn = ++latest;
+    // A result is dimmed from the moment that it no longer answers the inputs.
+    result.setAttribute("aria-busy", "true");
+    clearTimeout(pause);
+    pause = setTimeout(async () => {
+      const body = new URLSearchParams(new FormData(form));
+      body.set("action", "preview");
+      const reply = await fetch(form.getAttribute("action"), { method: "POST", body }).catch(() => null);
+      const html = reply?.ok ? await reply.text() : "<p class='problem'>The result could not be computed. Load the page again.</p>";
+      if (turn !== latest) return;
+      result.innerHTML = html;
+      result.removeAttribute("aria-busy");
+    }, 300);
+  });
+}

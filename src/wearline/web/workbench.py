@@ -1,0 +1,130 @@
+"""One served workspace, with what has been computed from it."""
+
+from collections.abc import Callable, Hashable, Mapping
+from typing import Annotated, Any, TypeVar
+
+from fastapi import Depends, Request
+
+from wearline._commands import COMMANDS, Command
+from wearline._fields import shape
+from wearline._settings import settings_of, validated
+from wearline.decisions.interview import tree_of
+from wearline.errors import InputError
+from wearline.history.build import read
+from wearline.history.model import History
+from wearline.history.settings import ReadSettings
+from wearline.reading.sources import from_frame
+from wearline.result import Result
+from wearline.web import forms
+from wearline.web.cache import Cache
+from wearline.web.jobs import Job
+from wearline.web.uploads import Uploads
+from wearline.workspace.documents import Document, MissingError
+from wearline.workspace.store import Snapshot, Workspace
+
+T = TypeVar("T")
+Typed = Mapping[str, str]
+# The settings that narrow a page to part of the history.
+SCOPE = ("where", "from_", "until")
+ANALYSES = {name: c for name, c in COMMANDS.items() if c.takes not in ("nothing", "cases")}
+
+
+class Workbench:
+    def __init__(self, workspace: Workspace) -> None:
+        self.workspace, self.documents = workspace, workspace._documents
+        self.uploads = Uploads()
+        self.jobs: dict[str, Job] = {}
+        self.offers = Cache(2)
+        self._histories, self._results, self._pages = Cache(3), Cache(24), Cache(300)
+        self._revision = ""
+
+    def close(self) -> None:
+        self.uploads.close()
+        self.workspace.close()
+
+    def revision(self) -> str:
+        """Asked at every request, so an import from anywhere shows at once."""
+        current = self.workspace._revision()
+        if current != self._revision:
+            self._revision = current
+            for cache in (self._histories, self._results, self._pages):
+                cache.clear()
+        return current
+
+    def snapshot(self, typed: Typed = {}) -> Snapshot:
+        scope = forms.settings(ReadSettings, {name: typed.get(name, "") for name in SCOPE})
+
+        def load() -> Snapshot:
+            if "where" in scope:
+                narrowed = validated(ReadSettings, scope).where
+                scope["where"] = {**self.workspace._contents().settings.where, **narrowed}
+            return self.workspace._snapshot(None, scope)
+
+        return self._remembered(self._histories, repr(scope), load)
+
+    def history(self, typed: Typed = {}) -> History:
+        return self.snapshot(typed).history
+
+    def page(self, key: Hashable, draw: Callable[[], T]) -> T:
+        return self._remembered(self._pages, key, draw)
+
+    def result(self, key: Hashable, compute: Callable[[], Result]) -> Result:
+        return self._remembered(self._results, key, compute)
+
+    def key(self, name: str, typed: Typed) -> Hashable:
+        """What an analysis depends on, apart from the history."""
+        stated = {n: v for n, v in typed.items() if v and n not in ("format", "table", "chart")}
+        trees = [self._interview(v).body for v in stated.values() if v.startswith("interview:")]
+        return name, repr(sorted(stated.items())), repr(trees)
+
+    def analyse(self, name: str, typed: Typed = {}) -> Result:
+        if name not in ANALYSES:
+            raise MissingError(f'There is no analysis "{name}".')
+        return self.result(self.key(name, typed), lambda: self._analyse(ANALYSES[name], typed))
+
+    def _remembered(self, cache: Cache, key: Hashable, compute: Callable[[], T]) -> T:
+        return cache.get((self.revision(), key), compute)
+
+    def _analyse(self, command: Command, typed: Typed) -> Result:
+        function: Callable[..., Result] = command.load()
+        model = settings_of(function)
+        settings = forms.settings(model, typed)
+        for name, field in model.model_fields.items():
+            if shape(field) == "file" and name not in forms.NEVER and typed.get(name):
+                settings[name] = self._files(typed[name], typed)[0]
+        source = typed.get("source") or ("workspace" if command.takes.endswith("log") else "")
+        if command.takes == "log":
+            return function(self.history(typed), **settings)
+        subjects = (
+            []
+            if source == "typed" and command.takes == "optional log"
+            else self._files(source, typed)
+        )
+        if command.takes == "optional log" and source not in ("typed", "workspace"):
+            subjects = [
+                read(subjects, **({"unit": settings["unit"]} if "unit" in settings else {}))
+            ]
+        return function(*subjects[: None if command.takes == "readings" else 1], **settings)
+
+    def _files(self, reference: str, typed: Typed) -> list[Any]:
+        """A browser can name the workspace, an interview or an upload, and nothing else."""
+        if not reference:
+            raise InputError("Choose a file to read.")
+        if reference == "workspace":
+            return [self.history(typed)]
+        if reference.startswith("interview:"):
+            interview = self._interview(reference)
+            return [from_frame(tree_of(interview.body), interview.name)]
+        return list(self.uploads.files(reference))
+
+    def _interview(self, reference: str) -> Document:
+        number = reference.partition(":")[2]
+        return self.documents.get("interview", int(number[:18]) if number.isdecimal() else 0)
+
+
+def _of(request: Request) -> Workbench:
+    bench: Workbench = request.app.state.workbench
+    return bench
+
+
+Bench = Annotated[Workbench, Depends(_of)]

@@ -1,0 +1,1 @@
+"""A stored history: exports as they came, with the settings, notes, cases and interviews."""

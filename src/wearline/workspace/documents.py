@@ -1,0 +1,82 @@
+"""What people write in a workspace: notes, exclusions, cases and interviews."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Any, Literal
+
+import sqlalchemy as sa
+
+from wearline.errors import InputError
+from wearline.workspace import contents
+from wearline.workspace.database import Database
+from wearline.workspace.schema import documents
+
+Kind = Literal["note", "exclusion", "case", "interview"]
+
+
+class MissingError(InputError):
+    """What was asked for is not in the workspace."""
+
+
+@dataclass(frozen=True)
+class Document:
+    id: int
+    kind: str
+    name: str
+    body: dict[str, Any]
+    at: datetime
+
+
+def now() -> datetime:
+    return datetime.now(UTC).replace(tzinfo=None, microsecond=0)
+
+
+def every(connection: sa.Connection, kind: Kind) -> list[Document]:
+    rows = connection.execute(sa.select(documents).filter_by(kind=kind).order_by(documents.c.id))
+    return [Document(*row) for row in rows]
+
+
+class Documents:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def all(self, kind: Kind, name: str | None = None) -> list[Document]:
+        with self._database.reading() as connection:
+            return [found for found in every(connection, kind) if name in (None, found.name)]
+
+    def get(self, kind: Kind, number: int) -> Document:
+        with self._database.reading() as connection:
+            return _one(connection, kind, number)
+
+    def add(self, kind: Kind, name: str, body: Mapping[str, Any]) -> Document:
+        with self._database.writing() as connection:
+            values = {"kind": kind, "name": name.replace("\0", ""), "body": body, "at": now()}
+            row = connection.execute(documents.insert().values(values).returning(documents)).one()
+            if kind == "exclusion":
+                contents.touch(connection)
+        return Document(**row._mapping)
+
+    def change(
+        self, kind: Kind, number: int, edit: Callable[[dict[str, Any]], Mapping[str, Any]]
+    ) -> None:
+        """`edit` sees the latest body, so two people's changes do not undo each other."""
+        with self._database.writing() as connection:
+            body = edit(_one(connection, kind, number).body)
+            connection.execute(documents.update().filter_by(id=number).values(body=body, at=now()))
+
+    def remove(self, kind: Kind, number: int) -> Document:
+        with self._database.writing() as connection:
+            document = _one(connection, kind, number)
+            connection.execute(documents.delete().filter_by(id=number))
+            if kind == "exclusion":
+                contents.touch(connection)
+        return document
+
+
+def _one(connection: sa.Connection, kind: Kind, number: int) -> Document:
+    wanted = sa.select(documents).filter_by(kind=kind, id=number if abs(number) < 2**31 else 0)
+    row = connection.execute(wanted).first()
+    if row is None:
+        raise MissingError(f"There is no {kind} {number} in this workspace.")
+    return Document(*row)

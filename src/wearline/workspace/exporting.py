@@ -1,0 +1,83 @@
+"""A whole workspace as plain files."""
+
+import json
+import re
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+
+import polars as pl
+import sqlalchemy as sa
+
+from wearline.decisions.interview import tree_of
+from wearline.errors import InputError
+from wearline.history.log import Log
+from wearline.history.settings import study_text
+from wearline.reading.table import as_text
+from wearline.render.data import csv_bytes
+from wearline.workspace import contents, documents
+from wearline.workspace.contents import Contents
+
+
+def _stem(number: int | None, name: str) -> str:
+    plain = re.sub(r"\W+", "-", re.sub(r"\.\w{2,7}$", "", name)).strip("-")
+    return f"{number:03}-{plain[:60]}"
+
+
+def stored_files(
+    connection: sa.Connection, held: Contents, imports: pl.DataFrame
+) -> dict[str, bytes]:
+    files = {"imports.csv": csv_bytes(imports)}
+    places = {f"orders/{_stem(source.id, source.name)}": source for source in held.orders}
+    for place, source in {**places, **held.sides}.items():
+        cells = contents.load(connection, source).cells
+        texts = pl.DataFrame([as_text(column) for column in cells])
+        files[f"{place}.csv"] = csv_bytes(texts)
+        # CSV puts an apostrophe before what a spreadsheet would run; Parquet holds it exactly.
+        files[f"exact/{Path(place).name}.parquet"] = contents.parquet(cells)
+    # What the latest export needed is the best guide to reading these files again.
+    dialect = {k: v for s in held.orders[-1:] for k, v in s.dialect.items() if k != "col"}
+    sides = {role: Path(f"{role}.csv") for role in held.sides}
+    settings = held.settings.model_copy(update=dialect | sides)
+    files["study.toml"] = study_text(settings, held.sections, Path()).encode()
+    fields: dict[documents.Kind, tuple[str, ...]] = {
+        "note": ("asset", "date", "text"),
+        "exclusion": ("asset", "time", "id", "reason"),
+    }
+    for kind, names in fields.items():
+        rows = [[found.body.get(n) for n in names] for found in documents.every(connection, kind)]
+        table = pl.DataFrame(rows, dict.fromkeys(names, pl.String), orient="row")
+        files[f"{kind}s.csv"] = csv_bytes(table)
+    for case in documents.every(connection, "case"):
+        files[f"cases/{_stem(case.id, case.name)}.toml"] = case.body["text"].encode()
+    for interview in documents.every(connection, "interview"):
+        place = f"interviews/{_stem(interview.id, interview.name)}"
+        files[f"{place}.json"] = json.dumps(interview.body, indent=1, ensure_ascii=False).encode()
+        files[f"{place}.csv"] = csv_bytes(tree_of(interview.body))
+    return files
+
+
+def merged_files(log: Log | None) -> dict[str, bytes]:
+    """Each order once, in its latest state, under Wearline's own column names."""
+    if log is None:
+        return {}
+    orders = log.orders.drop("cancelled", "open").rename(
+        {"downtime": "downtime_h", "delay": "delay_h", "work_type": "kind"}
+    )
+    return {"history.csv": csv_bytes(pl.DataFrame([column for column in orders if column.count()]))}
+
+
+def write_folder(folder: Path, files: Mapping[str, bytes]) -> Path:
+    try:
+        if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+            raise InputError(f"{folder} already holds something. Name a new or empty folder.")
+        with tempfile.TemporaryDirectory(dir=folder.parent, prefix=".wearline-") as draft:
+            for name, data in files.items():
+                Path(draft, name).parent.mkdir(exist_ok=True)
+                Path(draft, name).write_bytes(data)
+            folder.mkdir(exist_ok=True)
+            for entry in Path(draft).iterdir():
+                entry.rename(folder / entry.name)
+    except OSError as error:
+        raise InputError(f"{folder} cannot be written: {error.strerror}.") from None
+    return folder

@@ -1,0 +1,182 @@
+"""What an import would add, worked out before anything is written."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from os import PathLike
+from typing import Any
+
+from wearline._words import listing
+from wearline.errors import InputError
+from wearline.history import life_tables
+from wearline.history.build import is_aged, open_tables, read_settings
+from wearline.history.log import gather
+from wearline.history.roles import LOG_ROLES, NoDatesError
+from wearline.history.settings import SIDE_TABLES, ReadSettings
+from wearline.reading.sources import files_of, read_table
+from wearline.reading.table import Table, key
+from wearline.workspace.assembly import has_columns, reading_of
+from wearline.workspace.contents import (
+    DIALECT,
+    OPENING,
+    ORDERS,
+    Contents,
+    Source,
+    as_source,
+    patched,
+)
+
+
+@dataclass(frozen=True)
+class Offer:
+    """The tables that someone wants imported, and the settings given with them."""
+
+    orders: tuple[Source, ...]
+    sides: tuple[Source, ...]
+    settings: ReadSettings
+    sections: Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`contents` is the workspace as it would be, with `added` and `changes` applied."""
+
+    contents: Contents
+    added: tuple[Source, ...]
+    changes: Mapping[str, Any]
+    repeated_rows: int
+    notes: tuple[str, ...]
+
+
+def offer(
+    sources: Sequence[Any], config: str | PathLike[str] | None, given: Mapping[str, Any]
+) -> Offer:
+    settings, sections = read_settings(config, given)
+    flat = [s for group in sources for s in (group if isinstance(group, list | tuple) else [group])]
+    # Files are opened singly, since two of one batch may overlap too.
+    tables = [table for source in _each_file(flat) for table in open_tables([source], settings)]
+    sides = tuple(
+        as_source(read_table(source, encoding=settings.encoding), role)
+        for role in SIDE_TABLES
+        if (source := getattr(settings, role)) is not None
+    )
+    if not (tables or sides or sections or settings.model_fields_set):
+        raise InputError("Name the export to add, such as: wearline import orders.xlsx")
+    return Offer(tuple(as_source(table, ORDERS) for table in tables), sides, settings, sections)
+
+
+def _each_file(sources: Sequence[Any]) -> list[Any]:
+    return [
+        file
+        for source in sources
+        for file in (files_of(source) if isinstance(source, str | PathLike) else [source])
+    ]
+
+
+def rules_of(settings: ReadSettings) -> dict[str, Any]:
+    """The stated settings that apply to the whole history, as plain data."""
+    stated = settings.model_fields_set - {*SIDE_TABLES, *OPENING, *DIALECT}
+    return settings.model_dump(mode="json", include=stated)
+
+
+def plan(offered: Offer, contents: Contents) -> Plan:
+    stated = offered.settings
+    changes = rules_of(stated)
+    if stated.col:
+        changes["col"] = {**contents.rules.get("col", {}), **stated.col}
+    if offered.sections:
+        changes["sections"] = {**contents.sections, **offered.sections}
+    changes = {name: value for name, value in changes.items() if contents.rules.get(name) != value}
+    sides = [
+        s for s in offered.sides if s.digest != getattr(contents.sides.get(s.role), "digest", "")
+    ]
+    contents = replace(
+        contents,
+        rules=patched(contents.rules, changes),
+        sides={**contents.sides, **{side.role: side for side in sides}},
+    )
+    settings = contents.settings.model_copy(
+        update={"segments": "segments" in contents.sides or None}
+    )
+    added: list[Source] = []
+    notes, repeated, skipped = [], 0, []
+    for source in offered.orders:
+        assert source.table is not None
+        try:
+            source = _with_dialect(source, source.table, stated, settings, contents)
+        except NoDatesError as error:
+            skipped.append(error)
+            notes.append(
+                f"Skipped {source.name}, which has no dated orders. If it is the register, pass "
+                "it with --assets."
+            )
+            continue
+        twin = next((s for s in contents.orders if s.digest == source.digest), None)
+        if twin is None:
+            added.append(source)
+            contents = replace(contents, orders=(*contents.orders, source))
+            continue
+        for name in DIALECT[1:]:
+            if getattr(stated, name) not in (None, twin.dialect.get(name)) and name in twin.dialect:
+                raise InputError(
+                    f"{source.name} is already stored, and is read with another "
+                    f"--{name.replace('_', '-')}. Undo that import first, then import it again."
+                )
+        repeated += source.table.cells.height if source.table else 0
+        notes.append(f"{source.name} was imported before, so its rows were left as they are.")
+    if skipped and len(skipped) == len(offered.orders):
+        raise skipped[0]
+    return Plan(contents, (*added, *sides), changes, repeated, tuple(notes))
+
+
+def _with_dialect(
+    source: Source, table: Table, stated: ReadSettings, settings: ReadSettings, contents: Contents
+) -> Source:
+    """How the table is written is settled now, so that no later setting can misread it."""
+    if table.cells.is_empty():
+        raise NoDatesError(f"{table.name} has a header but no rows. Export the log again.")
+    header = set(map(key, source.header))
+    alike = [
+        s.dialect
+        for s in contents.orders
+        if 2 * len(header & set(map(key, s.header))) > len(header)
+    ]
+    dialect = {n: getattr(stated, n) for n in DIALECT[1:] if getattr(stated, n) is not None}
+    last = alike[-1] if alike else {}
+    inherited = {name: last[name] for name in DIALECT[1:] if name in last and name not in dialect}
+    dialect["col"] = {
+        role: column
+        for role, column in {**last.get("col", {}), **settings.col}.items()
+        if role in LOG_ROLES and has_columns(source.header, column)
+    }
+    reading = reading_of(replace(source, dialect=dialect), settings, {})
+    if is_aged(table, reading):
+        return replace(source, dialect=dialect)
+    if life_tables.columns_of(table, reading):
+        raise InputError(
+            f"{table.name} is a table of lives, not a history to add to. Use `wearline life` on it."
+        )
+    while True:
+        reading = reading_of(replace(source, dialect=dialect), settings, {})
+        try:
+            order = gather([table], reading).date_order
+            return replace(source, dialect=dialect | ({"date_order": order} if order else {}))
+        except InputError as error:
+            # What the file cannot settle itself is taken from the last export like it.
+            wanted = [name for name in inherited if f"--{name.replace('_', '-')}" in str(error)]
+            if not wanted:
+                raise
+            dialect[wanted[0]] = inherited.pop(wanted[0])
+
+
+def label(added: Sequence[Source]) -> str:
+    names = [s.name + ("" if s.role == ORDERS else f" ({SIDE_NAMES[s.role]})") for s in added]
+    return listing(dict.fromkeys(names), 12) or "settings"
+
+
+SIDE_NAMES = {
+    "assets": "register",
+    "segments": "segments",
+    "aliases": "aliases",
+    "install_dates": "install dates",
+    "movements": "movements",
+}

@@ -1,0 +1,152 @@
+"""The workbench in Chromium, against a real server."""
+
+import io
+
+import openpyxl
+import polars as pl
+import pytest
+
+import wearline as wl
+
+expect = pytest.importorskip("playwright.sync_api").expect
+expect.set_options(timeout=30_000)
+
+
+def fits(page):
+    return page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+
+
+def test_from_an_empty_workspace_to_a_download(page, serve, tmp_path, run):
+    railway = wl.samples.railway(40)
+    orders = railway.orders.rename({"asset": "Thing"}).with_columns(
+        pl.col("kind").replace({"CM": "Z1", "PM": "Z2"})
+    )
+    orders[:-1].write_csv(tmp_path / "orders.csv")
+    railway.register.write_csv(tmp_path / "register.csv")
+    page.goto(serve(str(tmp_path / "w.db")))
+    page.get_by_label("Drop work-order exports").set_input_files(tmp_path / "orders.csv")
+    page.get_by_label("Asset register").set_input_files(tmp_path / "register.csv")
+    page.get_by_role("button", name="See how it is read").click()
+    page.get_by_label("Asset", exact=True).select_option("Thing")
+    page.get_by_role("button", name="Read it again").click()
+    page.get_by_label("Z2 counts as").select_option("preventive")
+    page.get_by_role("button", name="Read it again").click()
+    page.get_by_role("button", name="Import", exact=True).click()
+    page.get_by_role("link", name="See the findings").click()
+    history = wl.read(railway.orders[:-1], assets=railway.register)
+    expect(page.locator(".figures")).to_contain_text(
+        f"{(history.events['kind'] == 'failure').sum():,}"
+    )
+
+    page.get_by_role("link", name="Front panel").click()
+    page.get_by_label("Period length").fill("56d")
+    page.get_by_label("Mimic shows").select_option("tmtbf")
+    page.get_by_role("button", name="Show").click()
+    expect(page.locator("main")).to_contain_text("Periods of 56 days")
+    page.locator("svg a[href^='/asset']").first.click()
+    expect(page.get_by_role("heading", name="Orders from")).to_be_visible()
+    page.get_by_role("link", name="Show all its orders").click()
+    page.get_by_label("What was done").fill("New rollers")
+    page.get_by_label("Date, to compare").fill(str(history.events["time"].median().date()))
+    page.get_by_role("button", name="Add").click()
+    expect(page.get_by_role("heading", name="Before and after")).to_be_visible()
+    page.get_by_role("radio").first.check()
+    page.get_by_label("Reason to leave").fill("Derailment")
+    page.get_by_role("button", name="Exclude").click()
+    expect(page.locator("#orders .entries")).to_contain_text("Derailment")
+
+    orders[-1:].with_columns(Thing=pl.lit("LATEST")).write_csv(tmp_path / "next.csv")
+    assert run("import", "next.csv", "--workspace", "w.db").code == 0
+    page.get_by_role("link", name="Assets").click()
+    page.get_by_role("searchbox").fill("late")
+    page.keyboard.press("Enter")
+    expect(page.locator("h1")).to_have_text("LATEST")
+
+    page.get_by_role("link", name="Analyses").click()
+    page.get_by_role("link", name="better or worse").click()
+    page.get_by_label("Group by").fill("line")
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("heading", name="Trend by line")).to_be_visible()
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Excel").click()
+    assert (
+        "trend" in openpyxl.load_workbook(io.BytesIO(download.value.path().read_bytes())).sheetnames
+    )
+
+    page.set_viewport_size({"width": 360, "height": 700})
+    for name in (
+        "Findings",
+        "Front panel",
+        "Assets",
+        "Analyses",
+        "Economics",
+        "Import",
+        "Settings",
+    ):
+        page.get_by_role("navigation").get_by_role("link", name=name).click()
+        page.wait_for_load_state()
+        assert fits(page), name
+
+
+def test_a_top_down_interview_by_keyboard_left_and_resumed(page, serve, tmp_path):
+    def answer(title, *keys):
+        expect(page.locator("h1")).to_contain_text(title)
+        expect(page.locator("form.box :focus")).to_be_visible()
+        for key in keys:
+            if isinstance(key, int):
+                for _ in range(key - 1):
+                    page.keyboard.press("ArrowRight")
+                page.keyboard.press("Space")
+            else:
+                page.keyboard.type(key)
+            page.keyboard.press("Tab")
+        page.get_by_role("button", name="Save and go on").press("Enter")
+
+    address = serve(str(tmp_path / "w.db"))
+    page.goto(address + "/interviews")
+    page.get_by_label("Name").fill("Quarry")
+    page.keyboard.press("Enter")
+    answer("The business", "Crushed stone")
+    answer("hurt the business", "Lost output")
+    answer("complete", 2, "Fines")
+    answer("Which KPIs", "Tonnes")
+    answer("complete", 1)
+    answer("doing on Tonnes", 6)
+    answer("Which processes", "Crushing")
+    answer("complete", 1)
+    answer("depend on Crushing", 8)
+    page.get_by_role("link", name="Leave for now").click()
+    page.get_by_role("link", name="Quarry").click()
+    answer("Which equipment", "Conveyor")
+    answer("complete", 1)
+    answer("depend on Conveyor", 6, 1)
+    answer("Which components", "Gearbox")
+    answer("complete", 1)
+    answer("depend on Gearbox", 9, 1, 2)
+    answer("When Gearbox fails", "Belt stops", "8", "2000", 1, "0.5")
+    answer("Spares of Gearbox", "1", "Store", "Habit", "Wait", "30")
+    answer("The life of Gearbox", "8", "5", "12")
+    answer("To close")
+    expect(page.locator("tr", has_text="Gearbox")).to_contain_text("5.27")
+    page.get_by_role("button", name="Save and go on").press("Enter")
+    expect(page.locator("h1")).to_have_text("Quarry is finished")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Download the tree").click()
+    tables = wl.criticality(download.value.path()).tables
+    assert tables["criticality"].filter(name="Gearbox")["unfilled_demand"][0] == 30_000
+    assert {"Fines", "Tonnes"} <= set(tables["context"]["process"])
+
+
+def test_a_case_is_recomputed_as_its_inputs_change(page, serve, tmp_path):
+    page.goto(serve(str(tmp_path / "w.db")) + "/cases")
+    page.get_by_label("Kind").select_option("business-case")
+    page.get_by_label("Start from").select_option("example")
+    page.get_by_role("button", name="Create").click()
+    page.get_by_label("Discount rate").fill("8")
+    expect(page.locator("#result")).to_contain_text("write 8% as 0.08")
+    page.get_by_label("Discount rate").fill("0.065")
+    expect(page.locator("#result")).to_contain_text("9,711")
+    page.get_by_role("button", name="Save", exact=True).click()
+    expect(page.get_by_role("status").first).to_have_text("Saved.")
+    page.reload()
+    expect(page.get_by_label("Discount rate")).to_have_value("0.065")
