@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint bench validation
 
 demo: .venv/.base
 	$(BIN)/wearline demo
@@ -17,6 +17,9 @@ lint: .venv/.lint
 
 bench: .venv/.bench
 	$(BIN)/python benchmarks/run.py
+
+validation: .venv/.test
+	$(BIN)/python tools/validation.py
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

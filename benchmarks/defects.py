@@ -1,15 +1,37 @@
-"""Placing simulated defects on segments, at the usual size and at ten times that."""
+"""Placing simulated defects on segments, against Polars reading them and a bare sorted join."""
 
-from harness import best_of
+import tempfile
+from pathlib import Path
 
-import wearline as wl
+from harness import process
+
+MAKE = """
+import sys, wearline
+track = wearline.samples.track(int(sys.argv[3]), defects_per_year=6.2)
+track.orders.head(40 * int(sys.argv[3])).write_csv(sys.argv[1])
+track.register.write_csv(sys.argv[2])
+"""
+BASELINE = """
+import sys, polars as pl
+defects, segments = (pl.read_csv(name, try_parse_dates=True) for name in sys.argv[1:])
+at = lambda name: pl.col(name).cast(str).str.replace("+", "", literal=True).cast(float).alias("at")
+defects.with_columns(at("position")).sort("at").join_asof(
+    segments.with_columns(at("from")).sort("at"), on="at", by="line", check_sortedness=False
+)
+"""
 
 times = []
-for segments in (5_000, 50_000):
-    track = wl.samples.track(segments, defects_per_year=6.2)
-    orders = track.orders.head(40 * segments)
-    times.append(
-        best_of(lambda o=orders, t=track: wl.linear(wl.read(o, segments=t.register), by="geometry"))
-    )
-    print(f"{orders.height:,} defect rows on {segments:,} segments: {times[-1]:.2f} s")
+with tempfile.TemporaryDirectory() as folder:
+    log, register = Path(folder, "defects.csv"), Path(folder, "segments.csv")
+    for segments in (5_000, 50_000):
+        process("-c", MAKE, log, register, segments, runs=1)
+        baseline, _ = process("-c", BASELINE, log, register)
+        seconds, memory = process(
+            "-m", "wearline", "linear", log, "--segments", register, "--by", "geometry", runs=2
+        )
+        times.append(seconds)
+        print(
+            f"{40 * segments:,} defect rows on {segments:,} segments: {seconds:.1f} s, "
+            f"{seconds / baseline:.1f} times Polars ({baseline:.2f} s), {memory:,.0f} MB"
+        )
 print(f"ten times the size takes {times[1] / times[0]:.1f} times as long")

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import predictr
 import surpyval
-from harness import best_of
+from harness import best_of, traced
 from surpyval import recurrent
 
 import wearline as wl
@@ -30,13 +30,16 @@ warnings.simplefilter("ignore")
 RNG = np.random.default_rng(1)
 
 
-def compare(name, ours, peer, theirs, runs=2):
-    mine = best_of(ours, 5)
+def compare(name, case, peer, runs=2):
+    """`case(times)` gives our call and the peer's, on that many times the data."""
+    ours, theirs = case(1)
+    mine, larger = best_of(ours, 5), best_of(case(10)[0], 2)
     with contextlib.redirect_stdout(io.StringIO()):
         other = best_of(theirs, runs)
     print(
         f"{name}: {mine * 1000:,.1f} ms, {other / mine:,.0f} times faster than {peer} "
-        f"({other * 1000:,.0f} ms)",
+        f"({other * 1000:,.0f} ms), {traced(ours):,.1f} MB; ten times the size takes "
+        f"{larger / mine:.1f} times as long",
         flush=True,
     )
 
@@ -66,67 +69,63 @@ def records(assets, failures):
     return np.c_[ages, flat.stop], np.r_[np.zeros(failures), 1], flat
 
 
-time, failed = censored(1000, 30)
-compare(
-    "1,000 Weibull fits of 30 points",
-    lambda: fit(time, failed),
-    "predictr",
-    lambda: [
+def many_fits(times):
+    time, failed = censored(1000 * times, 30)
+    return lambda: fit(time, failed), lambda: [
         predictr.Analysis(df=list(t[f]), ds=list(t[~f]), bounds="fb", show=False).mle()
         for t, f in zip(time, failed, strict=True)
-    ],
-    1,
-)
-time, failed = censored(1_000_000)
-compare(
-    "one Weibull fit of 1,000,000 points",
-    lambda: fit(time, failed),
-    "SurPyval",
-    lambda: surpyval.Weibull.fit(time, 1 - failed),
-)
-time, failed = censored(60)
-six = {
-    "exponential": "Exponential",
-    "weibull": "Weibull",
-    "normal": "Normal",
-    "lognormal": "LogNormal",
-    "gamma": "Gamma",
-    "weibull3": "Weibull",
-}
-compare(
-    "six families on 60 points",
-    lambda: fit(time, failed, six),
-    "SurPyval",
-    lambda: [
+    ]
+
+
+def large_fit(times):
+    time, failed = censored(1_000_000 * times)
+    return lambda: fit(time, failed), lambda: surpyval.Weibull.fit(time, 1 - failed)
+
+
+def six_families(times):
+    time, failed = censored(60 * times)
+    six = {
+        name.lower(): name for name in ("Exponential", "Weibull", "Normal", "LogNormal", "Gamma")
+    }
+    six["weibull3"] = "Weibull"
+    return lambda: fit(time, failed, six), lambda: [
         getattr(surpyval, peer).fit(time, 1 - failed, offset=name == "weibull3").aic_c()
         for name, peer in six.items()
-    ],
-    3,
-)
-ages, ends, flat = records(1000, 20)
-compare(
-    "the power law for 1,000 assets",
-    lambda: power_law_bounds(fit_power_law(flat, np.arange(1000), 1000), 0.9),
-    "SurPyval",
-    lambda: [recurrent.CrowAMSAA.fit(row, c=ends).standard_errors() for row in ages],
-    1,
-)
-table = kijima_ages(1, 2, 0.5).sort("asset", "age")
-history = wl.read(table)
-compare(
-    "Kijima II on 50 assets of 20 failures",
-    lambda: repair_table(history, strata(history), [2], 0.9, 0.05),
-    "SurPyval",
-    lambda: recurrent.GeneralizedRenewal.fit(
-        table["age"].to_numpy(), table["asset"].to_numpy(), kijima="ii"
-    ).standard_errors(),
-)
-ages, ends, flat = records(5000, 20)
-compare(
-    "the MCF of 100,000 events",
-    lambda: mean_cumulative(flat, np.ones(100_000), np.zeros(5000, int), 1),
-    "SurPyval",
-    lambda: recurrent.NonParametricCounting.fit(
-        ages.ravel(), np.repeat(np.arange(5000), 21), np.tile(ends, 5000)
-    ),
-)
+    ]
+
+
+def power_laws(times):
+    ages, ends, flat = records(1000 * times, 20)
+    return (
+        lambda: power_law_bounds(fit_power_law(flat, np.arange(flat.size), flat.size), 0.9),
+        lambda: [recurrent.CrowAMSAA.fit(row, c=ends).standard_errors() for row in ages],
+    )
+
+
+def kijima(times):
+    table = kijima_ages(1, 2, 0.5, assets=50 * times).sort("asset", "age")
+    history = wl.read(table)
+    return (
+        lambda: repair_table(history, strata(history), [2], 0.9, 0.05),
+        lambda: recurrent.GeneralizedRenewal.fit(
+            table["age"].to_numpy(), table["asset"].to_numpy(), kijima="ii"
+        ).standard_errors(),
+    )
+
+
+def mcf(times):
+    ages, ends, flat = records(5000 * times, 20)
+    return (
+        lambda: mean_cumulative(flat, np.ones(len(flat.age)), np.zeros(flat.size, int), 1),
+        lambda: recurrent.NonParametricCounting.fit(
+            ages.ravel(), np.repeat(np.arange(flat.size), 21), np.tile(ends, flat.size)
+        ),
+    )
+
+
+compare("1,000 Weibull fits of 30 points", many_fits, "predictr", 1)
+compare("one Weibull fit of 1,000,000 points", large_fit, "SurPyval")
+compare("six families on 60 points", six_families, "SurPyval", 3)
+compare("the power law for 1,000 assets", power_laws, "SurPyval", 1)
+compare("Kijima II on 50 assets of 20 failures", kijima, "SurPyval")
+compare("the MCF of 100,000 events", mcf, "SurPyval")

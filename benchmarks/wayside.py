@@ -23,6 +23,7 @@ passes.agg(pl.mean("temperature"), sd=pl.std("temperature")).collect(engine="str
 """
 WHOLE = "import sys, wearline; wearline.wayside(sys.argv[1]).save(sys.argv[2])"
 
+times = []
 with tempfile.TemporaryDirectory() as folder:
     readings = Path(folder, "readings")
     readings.mkdir()
@@ -30,11 +31,13 @@ with tempfile.TemporaryDirectory() as folder:
         process("-c", MAKE, readings, first, files, runs=1)
         baseline, _ = process("-c", BASELINE, readings, runs=2)
         seconds, memory = process("-c", WHOLE, readings, Path(folder, "report.html"), runs=1)
+        times.append(seconds)
         print(
             f"about {5 * files} million readings: {seconds:.1f} s, {seconds / baseline:.1f} times "
             f"Polars ({baseline:.1f} s), {memory:,.0f} MB",
             flush=True,
         )
+print(f"ten times the size takes {times[1] / times[0]:.1f} times as long")
 
 # Imported late, because a child's peak memory starts from its parent's.
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))

@@ -19,7 +19,7 @@ def fits(page):
 def test_from_an_empty_workspace_to_a_download(page, serve, tmp_path, run):
     railway = wl.samples.railway(40)
     orders = railway.orders.rename({"asset": "Thing"}).with_columns(
-        pl.col("kind").replace({"CM": "Z1", "PM": "Z2"})
+        pl.col("kind").replace({"corrective": "Z1", "preventive": "Z2"})
     )
     orders[:-1].write_csv(tmp_path / "orders.csv")
     railway.register.write_csv(tmp_path / "register.csv")

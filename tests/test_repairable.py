@@ -255,3 +255,10 @@ def test_the_report_picks_a_model_for_each_group():
     # Each pick rests on tests at 5%, so one in five may go astray.
     for pick in (("wearing", "power law"), ("patched", "kijima2"), ("renewed", "weibull")):
         assert picks.count(pick) >= 4
+
+
+def test_bounds_on_preventive_work_stay_open_beside_a_sharp_peak(switches):
+    table = wl.repair(switches, model="kijima2").tables["repair"].row(0, named=True)
+    for end in ("rho_preventive_lower", "rho_preventive_upper"):
+        held = wl.repair(switches, model="kijima2", preventive_rho=table[end]).tables["repair"]
+        assert table["loglik"] - held["loglik"][0] == pytest.approx(1.645**2 / 2, abs=0.15)

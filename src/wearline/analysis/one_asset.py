@@ -43,7 +43,12 @@ def one_asset(
     facts = readable(row).row(0, named=True)
     figures = [("Trend", facts["verdict"]), ("Failures", f"{facts['failures']:,}")]
     figures += [
-        (c.label, span(facts[c.name], history.unit)) for c in (MTBF, IMTBF) if facts[c.name]
+        (
+            c.label,
+            span(facts[c.name], history.unit, min(facts["imtbf"] or facts["mtbf"], facts["mtbf"])),
+        )
+        for c in (MTBF, IMTBF)
+        if facts[c.name]
     ]
     figures.append(("Rank by failure rate", f"{facts['rank']:,} of {fleet.assets.height:,}"))
     tables = {"trend": row, "changes": changes}
@@ -119,7 +124,9 @@ def _countermeasures(
             verdict += " An asset chosen for a bad spell tends to look better afterwards anyway."
         cuts.append(cut)
         tables.append(
-            table.with_columns(pl.col("rate") * per_year(history)[1], countermeasure=pl.lit(title))
+            table.with_columns(
+                pl.col("rate") * per_year(history)[1], countermeasure=pl.Series([title, ""])
+            )
         )
         findings.append(Finding(f"{shorten(text)}: {verdict}", finding.level))
     return cuts, pl.concat(tables) if tables else pl.DataFrame(), findings

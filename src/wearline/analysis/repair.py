@@ -50,7 +50,7 @@ def repair(
     best = table.filter("best")
     grouped = (Column("group", heading(groups.title)),) if by else ()
     serviced = (
-        (Column("rho_preventive", "Preventive ρ", "number", bounds=True),)
+        (Column("rho_preventive", "Preventive ρ", "fraction", bounds=True),)
         if table["rho_preventive"].count()
         else ()
     )
@@ -60,7 +60,7 @@ def repair(
         FAILURES,
         Column("beta", "β", "number", bounds=True),
         Column("eta", "η", "duration"),
-        Column("rho", "ρ", "number", bounds=True),
+        Column("rho", "ρ", "fraction", bounds=True),
         *serviced,
         Column("verdict", "Verdict"),
     )

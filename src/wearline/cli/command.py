@@ -13,11 +13,10 @@ from rich.console import Console
 
 from wearline import render
 from wearline._commands import Command
-from wearline._fields import shape
+from wearline._fields import bare_duration_warnings, shape
 from wearline._files import write_whole
 from wearline._settings import flag, settings_of, validated
-from wearline._words import listing
-from wearline.cli.options import bare_durations, given, options, parameter
+from wearline.cli.options import given, options, parameter
 from wearline.cli.progress import progress
 from wearline.errors import InputError
 from wearline.history.build import read
@@ -76,16 +75,10 @@ def build(command: Command) -> Callable[..., None]:
         with progress(files):
             subject = _subject(command, files, reading, settings, values)
             result = function(*subject, **settings)
-            if result._unit == "h" and (
-                bare := bare_durations(model, settings) + bare_durations(ReadSettings, reading)
-            ):
-                result = replace(
-                    result,
-                    warnings=(
-                        *result.warnings,
-                        f"A bare number for {listing(bare)} is in hours. For days, write 30d.",
-                    ),
-                )
+            if result._unit == "h":
+                bare = bare_duration_warnings(model, settings)
+                bare += bare_duration_warnings(ReadSettings, reading)
+                result = replace(result, warnings=(*result.warnings, *bare))
             if output:
                 result.save(output, table=values["table"], chart=values["chart"])
         return show(result, output, values["json"])

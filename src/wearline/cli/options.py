@@ -52,9 +52,3 @@ def given(model: type[BaseModel], values: Mapping[str, Any]) -> dict[str, Any]:
         for name, field in model.model_fields.items()
         if values.get(name) not in (None, [], ()) and values[name] is not False
     }
-
-
-def bare_durations(model: type[BaseModel], settings: Mapping[str, Any]) -> list[str]:
-    """The flags that were given a duration with no unit."""
-    timed = (name for name in settings if shape(model.model_fields[name]) == "duration")
-    return [flag(name) for name in timed if settings[name].replace(".", "").strip("0").isdigit()]

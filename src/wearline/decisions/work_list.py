@@ -161,7 +161,7 @@ def work_list(
         if steps
         else []
     )
-    note = "For a planner: -o work.csv --table work_list."
+    note = "A planner can load it as CSV: it is the table work_list."
     return answer(
         history,
         "Work list",

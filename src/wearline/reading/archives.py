@@ -83,7 +83,7 @@ def _members(archive: zipfile.ZipFile, name: str, already: int) -> list[tuple[st
 
 
 def _survey_sheet(stream: Stream, name: str, size: int) -> None:
-    rows, columns, run = 1, 26, 0
+    rows, columns, run = 1, 1, 0
     while block := stream.read(_BLOCK):
         run = 0 if b"<" in block else run + len(block)
         if run >= _BLOCK + 40 * limits.CELL.most:

@@ -19,6 +19,14 @@ _AXIS = {
     "labelColor": INK,
     "titleColor": INK,
 }
+# A browser's font may be wider than the one that the layout was measured in, so leave room.
+_LEGEND = {
+    "orient": "top",
+    "labelFontSize": 12,
+    "labelLimit": 150,
+    "columnPadding": 24,
+    "symbolOpacity": 1,
+}
 _CONFIG = {
     "font": _FONT,
     "aria": False,
@@ -33,7 +41,7 @@ _CONFIG = {
     "axisQuantitative": {"tickCount": 6},
     "axisTemporal": {"tickCount": 6, "grid": False},
     "axisDiscrete": {"ticks": False, "domain": False, "labelPadding": 6},
-    "legend": {"orient": "top", "labelFontSize": 12, "labelLimit": 150},
+    "legend": _LEGEND,
     "text": {"color": INK, "fontSize": 11},
     "title": {
         "anchor": "start",
@@ -54,7 +62,7 @@ def _spec(chart: Chart, width: int, **more: Any) -> str:
     if not is_fixed(chart):
         spec |= {"width": width, "autosize": {"type": "fit-x", "contains": "padding"}}
     if width == NARROW:
-        legend = {"orient": "top", "labelFontSize": 12, "columns": 2, "labelLimit": 120}
+        legend = {**_LEGEND, "columns": 2, "labelLimit": 120}
         spec["config"] = {
             **_CONFIG,
             "legend": legend,

@@ -161,50 +161,55 @@ def fit_kijima(
             repair.shape
         )
 
-    def over_other(
-        points: Floats, held: float | None, swap: bool, rounds: int = 2
-    ) -> tuple[Floats, Floats]:
-        """The best value of the other ρ at each of these, and the height there."""
+    held = rho_preventive if serviced.any() else 0.0
+
+    def over_service(points: Floats, rounds: int = 2) -> tuple[Floats, Floats]:
+        """The best preventive ρ at each of these ρ, and the height there."""
 
         def inner(others: Floats) -> Floats:
-            pair = (
-                np.broadcast_to(points.ravel(), others.shape).reshape(-1, size),
-                others.reshape(-1, size),
-            )
-            return height(*pair[:: -1 if swap else 1]).reshape(others.shape)
+            repairs = np.broadcast_to(points.ravel(), others.shape).reshape(-1, size)
+            return height(repairs, others.reshape(-1, size)).reshape(others.shape)
 
         if held is not None:
-            return np.full(points.shape, held), inner(np.full((1, points.size), held)).reshape(
-                points.shape
-            )
+            value = inner(np.full((1, points.size), held))
+            return np.full(points.shape, held), value.reshape(points.shape)
         other, value = _best(inner, _COARSE, points.size, rounds)
         return other.reshape(points.shape), value.reshape(points.shape)
 
-    held = rho_preventive if serviced.any() else 0.0
-
     def profile(points: Floats) -> Floats:
-        return over_other(points, held, False)[1]
+        return over_service(points)[1]
 
     best = (
         np.full(size, rho)
         if rho is not None
         else _best(profile, _GRID, size, 4 if held is not None else 3)[0]
     )
-    service = over_other(best[None], held, False, 4)[0]
+    service = over_service(best[None], 4)[0]
     fit = stretches.weibull(kind, best[None], service, warm)
     old, new = profile(np.repeat([[0.0], [1.0]], size, axis=1))
     rho_bounds, service_bounds = np.full((2, 2, size), np.nan)
-    fits = [fit]
+    fits, likely = [fit], best[None]
+
+    # A fresh search can miss a sharp peak, and bounds would then close on the estimate. So each
+    # profile also tries the values of the other ρ that are known to be likely.
+    def sharp_profile(points: Floats) -> Floats:
+        if held is not None:
+            return profile(points)
+        return np.maximum(profile(points), height(points, np.broadcast_to(service, points.shape)))
+
+    def service_profile(points: Floats) -> Floats:
+        heights = height(np.repeat(likely, len(points), axis=0), np.tile(points, (len(likely), 1)))
+        return np.asarray(heights.reshape(len(likely), *points.shape).max(axis=0))
+
     if confidence and rho is None:
-        rho_bounds = _interval(profile, best, fit.value, z)
+        rho_bounds = _interval(sharp_profile, best, fit.value, z)
         trials = np.nan_to_num(
-            best + np.array([0.5, 0.85, 1])[:, None, None] * (rho_bounds - best)
+            best + np.array([0.25, 0.5, 0.85, 1])[:, None, None] * (rho_bounds - best)
         ).reshape(-1, size)
-        fits.append(stretches.weibull(kind, trials, over_other(trials, held, False)[0], warm))
+        fits.append(stretches.weibull(kind, trials, over_service(trials)[0], warm))
+        likely = np.r_[likely, trials]
     if confidence and held is None:
-        service_bounds = _interval(
-            lambda points: over_other(points, rho, True)[1], service[0], fit.value, z
-        )
+        service_bounds = _interval(service_profile, service[0], fit.value, z)
     # β and η may go as far as the drop left over at each ρ allows, so their bounds carry ρ's doubt.
     theta, value = (
         np.concatenate([getattr(f, name) for f in fits]).reshape(-1, size, width)

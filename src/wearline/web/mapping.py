@@ -31,7 +31,7 @@ ROLES = {
     "breakdown": "Breakdown flag",
 }
 # The roles that often span two columns, and what the second holds.
-SECOND = {"time": "time of day", "end": "time of day", "asset": "second part", "cost": "more cost"}
+SECOND = {"time": "time of day", "end": "time of day", "asset": "second key", "cost": "second cost"}
 FILE_SETTINGS = ("date_order", "decimal", "downtime_unit", "delay_unit", "encoding", "sheet")
 MOST_TYPES = 300
 

@@ -1,12 +1,13 @@
 """One served workspace, with what has been computed from it."""
 
 from collections.abc import Callable, Hashable, Mapping
+from dataclasses import replace
 from typing import Annotated, Any, TypeVar
 
 from fastapi import Depends, Request
 
 from wearline._commands import COMMANDS, Command
-from wearline._fields import shape
+from wearline._fields import bare_duration_warnings, shape
 from wearline._settings import settings_of, validated
 from wearline.decisions.interview import tree_of
 from wearline.errors import InputError
@@ -14,7 +15,7 @@ from wearline.history.build import read
 from wearline.history.model import History
 from wearline.history.settings import ReadSettings
 from wearline.reading.sources import from_frame
-from wearline.result import Result
+from wearline.result import Caveat, Result
 from wearline.web import forms
 from wearline.web.cache import Cache
 from wearline.web.jobs import Job
@@ -92,19 +93,21 @@ class Workbench:
         for name, field in model.model_fields.items():
             if shape(field) == "file" and name not in forms.NEVER and typed.get(name):
                 settings[name] = self._files(typed[name], typed)[0]
-        source = typed.get("source") or ("workspace" if command.takes.endswith("log") else "")
+        result = function(*self._subjects(command, typed), **settings)
+        bare = bare_duration_warnings(model, settings) if result._unit == "h" else []
+        return replace(result, warnings=(*result.warnings, *map(Caveat, bare)))
+
+    def _subjects(self, command: Command, typed: Typed) -> list[Any]:
+        source = typed.get("source", "")
         if command.takes == "log":
-            return function(self.history(typed), **settings)
-        subjects = (
-            []
-            if source == "typed" and command.takes == "optional log"
-            else self._files(source, typed)
-        )
-        if command.takes == "optional log" and source not in ("typed", "workspace"):
-            subjects = [
-                read(subjects, **({"unit": settings["unit"]} if "unit" in settings else {}))
-            ]
-        return function(*subjects[: None if command.takes == "readings" else 1], **settings)
+            return [self.history(typed)]
+        if command.takes != "optional log":
+            if source == "workspace":
+                raise InputError("This analysis reads a file, not the workspace's history.")
+            return self._files(source, typed)[: None if command.takes == "readings" else 1]
+        if source in ("", "workspace", "typed"):
+            return [] if source == "typed" else [self.history(typed)]
+        return [read(self._files(source, typed), unit=typed.get("unit") or None)]
 
     def _files(self, reference: str, typed: Typed) -> list[Any]:
         """A browser can name the workspace, an interview or an upload, and nothing else."""

@@ -29,7 +29,7 @@ def search(bench: Bench, q: str = "", skip: Skip = 0) -> Response:
     table, columns = history.assets.select("asset"), [ASSET]
     if history._failures.height:
         table = readable(bench.analyse("trend", {"by": "asset"}).tables["trend"])
-        columns += [FAILURES, MTBF, IMTBF, VERDICT]
+        columns += [VERDICT, FAILURES, MTBF, IMTBF]
     texts = [history.assets["asset"], *history._attributes]
     hits = pl.DataFrame(
         [
@@ -44,7 +44,7 @@ def search(bench: Bench, q: str = "", skip: Skip = 0) -> Response:
     if exact.height == 1 or (wanted and table.height == 1):
         return go(address("/asset", name=(exact if exact.height else table)["asset"][0]))
     table = by_urgency(table) if len(columns) > 1 else table
-    columns[1:1] = [Column(f"fact {n}", column.name) for n, column in enumerate(facts)]
+    columns += [Column(f"fact {n}", column.name) for n, column in enumerate(facts)]
     view = View("", table.slice(skip, _ROWS), tuple(columns), detail=True)
     paging = _paging("/assets", {"q": q}, skip, table.height)
     return page("assets.html", view=view, unit=history.unit, q=q, paging=paging)

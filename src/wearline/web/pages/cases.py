@@ -146,7 +146,6 @@ def _page(
     return page(
         "case.html",
         case=case,
-        kind=MODELS[case.body["model"]],
         sections=case_form.sections(document),
         rivals=_rivals(bench, case),
         has_log=bool(bench.workspace._contents().orders),
