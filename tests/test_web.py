@@ -12,6 +12,7 @@ import pytest
 from fastapi.testclient import TestClient
 
 import wearline as wl
+from wearline.web.mapping import chosen_types
 from wearline.web.server import application
 from wearline.web.workbench import ANALYSES
 
@@ -343,3 +344,21 @@ def test_the_interview_refuses_a_bad_score_and_keeps_what_was_said(client):
         client.post("/interviews/1", data={"step": '["KPI", "Availability"]', "score": 11})
     )
     assert "Steel" in client.get("/interviews/1/tree.csv").text
+
+
+def test_changing_one_work_type_keeps_the_prefixes_and_types_not_shown():
+    form = {"failure": "E*\nM*\nHidden", "preventive": ""}
+    for code, was, now in (
+        ("E1", "failure", "failure"),
+        ("M1", "failure", "failure"),
+        ("M2", "failure", "preventive"),
+        ("X", "other", "failure"),
+    ):
+        form |= {f"wastype.{code}": was, f"type.{code}": now}
+    assert chosen_types(form) == {"failure": ["E*", "Hidden", "M1", "X"], "preventive": ["M2"]}
+
+
+def test_a_repeated_parameter_is_a_list(client):
+    reply = client.get("/api/analyses/pareto?where=asset=00217&where=asset=00350").json()
+    assert [row["failures"] for row in reply["tables"]["pareto"]] == [9, 5]
+    assert client.post("/api/imports", data={"settings": '"abc"'}).status_code == 400

@@ -1,53 +1,22 @@
 import shutil
-import sqlite3
 import subprocess
 import sys
 from pathlib import Path
 
-import numpy as np
 import polars as pl
 import pytest
 import sqlalchemy as sa
+from imports import FIRST, UNNUMBERED, orders, tally
 from polars.testing import assert_frame_equal
 
 import wearline as wl
 from wearline.reading import sql
-
-FIRST = """order,asset,date,type,cost,crew
-1,A,2024-01-13 08:00,CM,100,north
-2,A,2024-02-14 09:00,CM,200,north
-3,B,2024-03-15 10:00,PM,50,south
-"""
-UNNUMBERED = (
-    "asset,date,type,text\nA,2024-01-13,CM,stuck\nA,2024-01-13,CM,stuck\nB,2024-02-14,CM,slow\n"
-)
 
 
 @pytest.fixture
 def workspace(place):
     with wl.Workspace(place) as workspace:
         yield workspace
-
-
-@pytest.fixture
-def add(tmp_path, write):
-    """Imports text into a SQLite workspace, and gives the rows new, changed and unchanged."""
-    with wl.Workspace(tmp_path / "merging.db") as workspace:
-
-        def add(text, **settings):
-            add.result = workspace.add(write(text), **settings)
-            return tally(add.result)
-
-        add.read = workspace.read
-        yield add
-
-
-def tally(result):
-    return result.tables["import"].select("new", "changed", "unchanged").row(0)
-
-
-def orders(history):
-    return history.events.select("asset", "time", "kind", "downtime", "cost", "id")
 
 
 def command(*arguments):
@@ -67,92 +36,6 @@ def test_overlapping_exports_add_up_to_the_whole(workspace, railway, switches):
     assert_frame_equal(
         *(wl.trend(h, by="line").tables["trend"] for h in (workspace.read(), switches))
     )
-
-
-@pytest.mark.parametrize("numbered", [True, False])
-@pytest.mark.parametrize("seed", range(3))
-def test_any_run_of_overlapping_edited_exports_ends_at_the_truth(tmp_path, numbered, seed):
-    rng = np.random.default_rng(seed)
-    truth = pl.DataFrame(
-        {
-            "order": np.arange(400) + 1,
-            "asset": rng.choice(list("ABC"), 400),
-            "date": np.datetime64("2024-01-01") + np.sort(rng.integers(0, 90, 400)),
-            "type": rng.choice(["CM", "PM"], 400),
-            "cost": rng.integers(1, 4, 400),
-        }
-    ).drop([] if numbered else ["order"])
-    with wl.Workspace(tmp_path / "w.db") as workspace:
-        for week in range(13):
-            day = (pl.col("date") - pl.date(2024, 1, 1)).dt.total_days()
-            shown = day.is_between(7 * week - 20, 7 * week + 6)
-            truth = truth.with_columns(cost=pl.col("cost") + (shown & (rng.random(400) < 0.2)))
-            workspace.add(truth.filter(shown).sample(fraction=1, shuffle=True, seed=week))
-        assert_frame_equal(orders(workspace.read()), orders(wl.read(truth)), check_row_order=False)
-
-
-def test_an_order_seen_again_is_updated_and_keeps_what_the_export_lacks(add):
-    add(FIRST)
-    later = (
-        "Work Order;Equipment;Reported;Work Type\n0002;A;14.02.2024 09:00:30;PM\n1;A;13.01.2024 "
-        "08:00;CM\n4;B;20.04.2024 11:00;CM\n"
-    )
-    assert add(later) == (1, 1, 1)
-    assert add.read().events.select("kind", "cost").rows() == [
-        ("failure", 100),
-        ("preventive", 200),
-        ("preventive", 50),
-        ("failure", None),
-    ]
-    assert wl.pareto(add.read(), by="crew").tables["pareto"]["failures"].to_list() == [1, 1]
-
-
-def test_an_order_may_be_cancelled_redated_or_moved_to_another_asset(add):
-    add(FIRST)
-    later = (
-        "order,asset,date,type,status\n1,B,2024-01-13 08:00,CM,CLOSE\n2,A,2024-02-20 "
-        "09:00,CM,CLOSE\n3,B,2024-03-15 10:00,PM,CAN\n"
-    )
-    assert add(later) == (0, 3, 0)
-    assert add.read().events.select("asset", pl.col("time").dt.day()).rows() == [
-        ("A", 20),
-        ("B", 13),
-    ]
-
-
-def test_a_number_used_again_elsewhere_is_another_order(add):
-    add("siteid,order,asset,date\nN,1,A,2024-01-13\nS,1,A,2024-01-13\nS,2,A,2024-02-13\n")
-    assert add(
-        "siteid,order,asset,date\nW,1,A,2024-01-13\nS,2,C,2024-03-13\nS,1,A,2024-01-13\n"
-    ) == (
-        2,
-        0,
-        1,
-    )
-    assert "separate orders" in str(add.result.warnings)
-
-
-def test_logs_with_no_order_number_do_not_double_up(add):
-    assert add(UNNUMBERED) == (3, 0, 0)
-    assert add(
-        UNNUMBERED.replace("slow", "slow, oiled".replace(",", "")) + "A,2024-01-13,CM,stuck\n"
-    ) == (1, 1, 2)
-    assert add("asset,date,type\nB,2024-02-14,PM\n") == (1, 0, 0)
-    assert add("order,asset,date,type\n7,B,2024-02-14,CM\n")[0] == 0
-    assert add.read().events.height == 5
-
-
-def test_every_dialect_of_one_log_is_the_same_orders(tmp_path, exports):
-    with wl.Workspace(tmp_path / "w.db") as workspace:
-        assert workspace.add(exports).tables["import"]["new"][0] == 43
-        assert wl.pareto(workspace.read()).tables["pareto"]["failures"].to_list() == [14, 9, 5]
-
-
-def test_each_export_keeps_its_own_date_order_and_lends_it_to_one_that_cannot_tell(add):
-    add("order,asset,date\n1,A,13/01/2024\n")
-    add("order,asset,date\n2,A,01/02/2024\n")
-    add("order,asset,date\n3,A,03/25/2024\n")
-    assert add.read().events["time"].dt.strftime("%m-%d").to_list() == ["01-13", "02-01", "03-25"]
 
 
 def test_a_changed_rule_applies_to_the_whole_history_and_undo_takes_it_back(workspace, write):
@@ -193,12 +76,6 @@ def test_a_refused_import_stores_nothing(workspace, write):
     assert (workspace.imports().tables["imports"].height, workspace.read().events.height) == (1, 3)
 
 
-def test_age_tables_are_merged_too(add):
-    add("asset,age,event\nA,10,failure\nA,20,end\n")
-    assert add("asset,age,event\nA,10,failure\nA,25,failure\nA,30,end\n") == (1, 1, 1)
-    assert add.read().assets["stop"].to_list() == [30]
-
-
 def test_an_import_killed_part_way_leaves_the_workspace_as_it_was(workspace, place, write):
     workspace.add(write(FIRST))
     dying = (
@@ -210,7 +87,7 @@ def test_an_import_killed_part_way_leaves_the_workspace_as_it_was(workspace, pla
     with wl.Workspace(place) as reopened:
         assert reopened.imports().tables["imports"].height == 1
         assert_frame_equal(orders(reopened.read()), orders(wl.read(write(FIRST))))
-        assert tally(reopened.add(write(UNNUMBERED))) == (3, 0, 0)
+        assert tally(reopened.add(write("asset,date\nC,2024-05-13\n"))) == (1, 0, 0)
 
 
 def test_imports_at_once_into_a_new_workspace_lose_nothing(place, railway, tmp_path):
@@ -303,66 +180,18 @@ def test_commands_take_a_workspace_for_a_log(run, exports, tmp_path):
     assert not (tmp_path / "typo.db").exists()
 
 
-@pytest.fixture
-def plant(place):
-    url = place if "://" in place else f"sqlite:///{place}"
-    engine = sa.create_engine(sql.parsed(url), poolclass=sa.NullPool)
-    with engine.begin() as connection:
-        connection.exec_driver_sql(
-            "CREATE TABLE wo (asset text, reported timestamp, cost numeric, text text)"
-        )
-        connection.exec_driver_sql(
-            "INSERT INTO wo VALUES ('007', '2024-01-02 08:00', 1.125, 'a; b'), ('007', "
-            "'2024-03-04 09:00', NULL, 'x')"
-        )
-    return url
-
-
-def test_a_query_is_a_log_and_cannot_write(plant, run):
-    history = wl.read(plant, query="SELECT * FROM wo WHERE text LIKE '%;%' OR text = 'x';")
-    assert history.events.select("asset", "cost").rows() == [("007", 1.125), ("007", None)]
-    for query in (
-        "DELETE FROM wo",
-        "SELECT 1; DROP TABLE wo",
-        "WITH d AS (DELETE FROM wo RETURNING *) SELECT * FROM d",
-    ):
-        assert "only reads" in run("check", plant, "--query", query).err
+def test_undo_spares_the_settings_that_a_later_import_gave_too(workspace, write):
+    given = {
+        "failure": "PM",
+        "assets": write("asset\nA\nB\nC\n", "register.csv"),
+        "until": "2024-03-31",
+    }
+    workspace.add(write(FIRST), **given)
+    assert "leaves out 1 later row" in str(
+        workspace.add(write(FIRST + "4,B,2024-04-15 10:00,PM,5,south\n"), **given).warnings
+    )
+    workspace.undo(1)
     assert (
-        "holds other tables"
-        in run("import", plant, "--query", "SELECT * FROM wo", "--workspace", plant).err
-    )
-
-
-def test_the_database_itself_refuses_a_write_hidden_in_a_select(postgres):
-    engine = sa.create_engine(sql.parsed(postgres), poolclass=sa.NullPool)
-    with engine.begin() as connection:
-        connection.exec_driver_sql("CREATE SEQUENCE counter")
-    with pytest.raises(wl.InputError, match="read-only"):
-        wl.read(postgres, query="SELECT nextval('counter')")
-
-
-def test_a_password_reaches_no_report_message_or_workspace(postgres, run, tmp_path):
-    password, query = (
-        sa.make_url(postgres).password,
-        ["--query", "SELECT 'A' AS asset, now() AS date"],
-    )
-    outcomes = [
-        run("import", postgres, *query, "--workspace", "w.db"),
-        run("check", postgres, *query, "--save", "study.toml", "-o", "check.html"),
-        run("export", "out", "--workspace", "w.db"),
-        run("check", postgres),
-        run("check", postgres, "--query", "SELECT nothing"),
-        run("check", postgres + "_missing", *query),
-        run("check", postgres.replace("postgresql", "unheard"), *query),
-        run("check", postgres.replace(password, "x@" + password), *query),
-        run("trend", "--workspace", postgres),
-    ]
-    assert [outcome.code for outcome in outcomes] == [0, 0, 0, *[2] * 6]
-    assert not any(password in outcome.out + outcome.err for outcome in outcomes)
-    assert not any(password.encode() in f.read_bytes() for f in tmp_path.rglob("*") if f.is_file())
-    assert (
-        sqlite3.connect(tmp_path / "w.db")
-        .execute("SELECT source FROM imports")
-        .fetchone()[0]
-        .startswith("postgresql://127")
-    )
+        workspace.read().assets.height,
+        (workspace.read().events["kind"] == "failure").sum(),
+    ) == (3, 1)

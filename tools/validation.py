@@ -187,9 +187,12 @@ def coverage():
         }
     )
     for bounds in ("fisher", "likelihood"):
-        tables = wl.life(
-            wl.read(table), model="weibull", by="sample", bounds=bounds, failed=[0.1]
-        ).tables
+        # Likelihood bounds are computed for at most 20,000 rows at a time.
+        parts = [
+            wl.life(wl.read(part), model="weibull", by="sample", bounds=bounds, failed=[0.1]).tables
+            for part in table.iter_slices(40 * 400)
+        ]
+        tables = {name: pl.concat(part[name] for part in parts) for name in ("fits", "b_lives")}
         for what, rows, name, truth in (
             ("β", "fits", "beta", 2),
             ("η", "fits", "eta", 100),

@@ -124,7 +124,7 @@ def validated(model: type[M], values: Mapping[str, Any], label: Callable[[str], 
         first = error.errors()[0]
         path = [str(part) for part in first["loc"]]
         if first["type"] == "extra_forbidden":
-            hint = suggestion(path[-1], [name.rstrip("_") for name in model.model_fields])
+            hint = suggestion(path[-1], list(model.model_fields))
             raise InputError(f'There is no setting "{".".join(path)}".{hint}') from None
         if first["type"] == "missing":
             raise InputError(f"{label('.'.join(path))} is required.") from None

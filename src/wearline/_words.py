@@ -58,6 +58,8 @@ def span(value: float, unit: str, like: float | None = None) -> str:
     else:
         return f"{number(value)} {unit or 'time units'}"
     name, size = fitting_unit(value if like is None else like)
+    if like is None and value == HOURS["w"]:
+        name, size = "days", HOURS["d"]
     shown = value / size
     return f"{number(shown, 3 if shown >= 100 else 2)} {name}"
 

@@ -157,11 +157,12 @@ def advice(history: History) -> list[Finding]:
         )
     if not history._has("downtime"):
         tips.append(
-            "Record when each asset was back in service. That gives downtime and availability."
+            "Record when each asset was back in service, or name that column with --col "
+            "end=COLUMN. It gives downtime and availability."
         )
     if not (history._has("cause") or history._has("component")):
         tips.append(
             "Record a cause or a component for each failure, from a short list. That shows why "
-            "assets fail."
+            "assets fail. If there is one, name it with --col cause=COLUMN."
         )
     return [Finding(tip) for tip in tips]

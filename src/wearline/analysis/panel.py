@@ -73,7 +73,13 @@ class Drawing:
         return Chart(title, {"layer": layers, "width": width, "height": height}, caption)
 
 
+def _age(value: float) -> str:
+    return f"{number(value / 1e6)}M" if value >= 999_500 else _short(value)
+
+
 def _short(value: float) -> str:
+    if value >= 999_500:
+        return ">1M"
     return f"{number(value / 1000, 2)}k" if value >= 9999.5 else number(value, 2)
 
 
@@ -96,7 +102,7 @@ def front_panel(
     drawing.text(0, 6, "Period", "left")
     drawing.text(0, 20, "ending", "left")
     for period, end in periods:
-        ending = day(end - timedelta(seconds=1))[:-5] if history._epoch else _short(end)
+        ending = day(end - timedelta(seconds=1))[:-5] if history._epoch else _age(end)
         drawing.text(column[period] + _CELL / 2, 6, str(period), bold=True)
         drawing.text(column[period] + _CELL / 2, 20, ending)
     for name in names:

@@ -83,9 +83,16 @@ def fit_trends(
 
     doubtful = total(group, (start > records.start) | (stop < records.stop), size) > 0
     seen = records.cut(each, start, stop)[0] if doubtful.any() else records
+    # Where the whole window is trusted, its halves add up to the failures that a reader sees.
     earlier, later = (
-        total(group[seen.window], half & ~seen.closing, size)
-        for half in (seen.share <= 0.5, seen.share > 0.5)
+        np.where(
+            doubtful,
+            *(
+                total(group[r.window], (r.share > 0.5) == second, size)
+                for r in (seen, strata.records)
+            ),
+        )
+        for second in (False, True)
     )
     if doubtful.any():
         silent = total(group, ~history.assets["silent"].to_numpy()[strata.asset], size) == 0

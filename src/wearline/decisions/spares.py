@@ -209,7 +209,8 @@ def _from_tree(source: Any, service: float) -> pl.DataFrame:
     parts = rank_tree(read_tree(source)).filter(pl.col("overall") > 0)
     if parts.is_empty():
         raise InputError(
-            "--criticality: no part has lead_time_days, cost_per_day and demand_per_year."
+            "--criticality: no part has all three of a lead time, a cost a day and a yearly "
+            "demand (lead_time_days, cost_per_day and demand_per_year)."
         )
     target = 1 - ((1 - service) * pl.mean("overall") / pl.col("overall")).clip(
         1e-6, max(0.5, 1 - service)

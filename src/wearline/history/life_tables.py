@@ -65,6 +65,8 @@ _FOR_LOGS = (
 
 def columns_of(table: Table, settings: ReadSettings) -> dict[str, str]:
     """The life table's columns by role; nothing if this is not one."""
+    if settings.segments is not None:
+        return {}
     found: dict[str, str] = {}
     for role, known in _HEADERS.items():
         timed = role in ("time", "lower", "upper", "entry")

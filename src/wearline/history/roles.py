@@ -192,7 +192,8 @@ def _suits(role: str, values: pl.Series, table: Table) -> bool:
         return all(key(value) in VALUES["yes"] | VALUES["no"] for value in text.unique())
     if role == "asset":
         # SAP heads the unit of a duration "Unit".
-        return not text.str.to_lowercase().is_in(["h", "hr", "min", "std", "d", "ea"]).all()
+        units = text.str.to_lowercase().is_in(["h", "hr", "min", "std", "d", "ea"]).all()
+        return not units or "asset" in words(values.name)
     return True
 
 

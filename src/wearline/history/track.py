@@ -42,6 +42,10 @@ def _header(table: Table, role: str, *, needed: bool = False) -> str | None:
     return min(found, key=lambda name: key(name) != role) if found else None
 
 
+def position_header(table: Table) -> str:
+    return _header(table, "position", needed=True) or ""
+
+
 def _texts(table: Table) -> pl.DataFrame:
     """Line, direction and priority as written, and the first two as keys."""
     names = {

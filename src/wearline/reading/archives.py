@@ -14,7 +14,9 @@ from wearline.errors import InputError
 
 _SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods", ".parquet"}
 _ARCHIVES = {".gz", ".xz", ".zip"}
-_NOT_LINES = re.compile(rb"PK\x03\x04|\xd0\xcf\x11\xe0|PAR1|\x1f\x8b|\xfd7zXZ|%PDF|.{0,8}<", re.S)
+_NOT_LINES = re.compile(
+    rb"PK\x03\x04|\xd0\xcf\x11\xe0|PAR1|\x1f\x8b|\xfd7zXZ|%PDF|SQLite|.{0,8}<", re.S
+)
 _BLOCK = 1 << 22
 # A sheet is read as one rectangle, so a stray cell far from the table costs all the cells between.
 _ROOMY_SHEET = 20_000_000

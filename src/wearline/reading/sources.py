@@ -135,6 +135,11 @@ def _from_bytes(
         return read_workbook(data, name, sheet)
     if data.startswith(b"PAR1"):
         return [from_frame(_parquet(data, name), name)]
+    if data.startswith(b"SQLite format 3"):
+        raise InputError(
+            f"{name} is a database. For a workspace, write --workspace {name}; otherwise read it "
+            f"as sqlite:///{name} with --query."
+        )
     if data.startswith(b"%PDF"):
         raise InputError(f"{name} is a PDF. Export the log as CSV or Excel instead.")
     data, notes = to_utf8(data, name, encoding)

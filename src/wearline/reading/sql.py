@@ -109,6 +109,8 @@ def read_query(source: str, query: str | None) -> tuple[pl.DataFrame, str]:
                 )
     except exc.SQLAlchemyError as error:
         raise InputError(f"{name} could not be read: {complaint(error, url)}.") from None
+    if not total:
+        raise InputError(f"The query found no rows in {name}. Check its conditions.")
     return pl.concat(blocks), name
 
 

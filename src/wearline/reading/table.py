@@ -159,7 +159,18 @@ def _is_layout(
     pairs = [(cell, label) for cell, label in zip(cells, labels, strict=True) if label][:3]
     repeated = pl.all_horizontal(cell.cast(pl.String) == label for cell, label in pairs)
     total = first.str.contains(_TOTAL) & (filled <= max(len(cells) // 2, 2))
-    layout = (filled == 0) | ruled | repeated | total
+    # The last row may total any number of columns, but has no date.
+    closing = first.str.contains(r"(?i)^(grand )?totals?:?$") & (
+        pl.int_range(pl.len()) == pl.len() - 1
+    )
+    if (
+        body.tail(1)
+        .select(pl.any_horizontal(t.str.contains(r"\d[-./]\w+[-./]\d") for t in texts))
+        .sum()
+        .item()
+    ):
+        closing = pl.lit(False)
+    layout = (filled == 0) | ruled | repeated | total | closing
     # A paged list repeats its title, with another page number, above each header.
     for title in titles:
         stem = re.sub(r"[\d\s]+", "", "".join(title[:1]))

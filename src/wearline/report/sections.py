@@ -184,7 +184,6 @@ def causes(context: Context) -> Result | None:
     if not roles and failures["work_type"].n_unique() > 1:
         roles = ["kind"]
     if not roles:
-        context.locked.append("Causes need a column of causes or components: --col cause=COLUMN.")
         return None
     parts = [below(pareto(history, by=role, measure="failures")) for role in roles]
     parts[1:] = [
@@ -196,8 +195,8 @@ def causes(context: Context) -> Result | None:
 def groups(context: Context) -> Result | None:
     if not context.groups:
         context.locked.append(
-            "Comparing lines or makes needs a register (--assets FILE), or a column to group by "
-            "(--by COLUMN)."
+            "Comparing lines or makes needs a column to group by (--by COLUMN)"
+            + ("." if context.history._attributes.width else ", or a register (--assets FILE).")
         )
         return None
     parts = []
@@ -253,7 +252,7 @@ def programme(context: Context) -> Result | None:
     except InputError as error:
         if stated:
             raise
-        context.locked.append(f"Compliance cannot be shown. {error}")
+        context.locked.append(f"Compliance is left to `wearline compliance`, which says: {error}")
         return None
 
 
@@ -296,9 +295,6 @@ def cold_and_warm(context: Context) -> Result | None:
 def uptime(context: Context) -> Result | None:
     history = context.history
     if not history._failures["downtime"].count():
-        context.locked.append(
-            "Availability needs the end or the downtime of each order: --col end=COLUMN."
-        )
         return None
     stated = "by" in history._sections.get("availability", {})
     by: dict[str, Any] = {} if stated else {"by": hierarchy(history)}

@@ -145,7 +145,7 @@ def corridor(
                 "train": planted[kind],
                 "axle": where[kind] // 2 + 1,
                 "side": where[kind] % 2 + 1,
-                "verdict": kind,
+                "verdict": pl.Series([kind] * len(planted[kind]), dtype=pl.String),
             }
         )
         for kind in planted

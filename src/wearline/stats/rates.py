@@ -85,7 +85,6 @@ class Shrunk:
 
     shape: Floats
     exposure: Floats
-    group_rate: Floats
 
     @property
     def rate(self) -> Floats:
@@ -110,7 +109,7 @@ def shrink(counts: Floats, exposure: Floats, group: Ints, size: int, phi: float 
         (weight * expected**2).sum(), 1e-300
     )
     prior = float(np.clip(1 / max(spread, unseen / 2), 0.05, _FIRMEST_PRIOR))
-    return Shrunk(prior + counts, prior / mean + exposure, mean)
+    return Shrunk(prior + counts, prior / mean + exposure)
 
 
 @quietly

@@ -18,7 +18,7 @@ from wearline.errors import InputError
 from wearline.history.settings import SIDE_TABLES, ReadSettings
 from wearline.result import Result
 from wearline.web import annotations, forms
-from wearline.web.showing import attachment, download
+from wearline.web.showing import asked, attachment, download
 from wearline.web.workbench import ANALYSES, SCOPE, Bench
 from wearline.workspace import importing
 from wearline.workspace.contents import DIALECT, OPENING
@@ -62,6 +62,7 @@ def _plain(document: Document) -> dict[str, Any]:
 def _safe(given: dict[str, Any], refused: tuple[str, ...] = ()) -> dict[str, Any]:
     for name in given.keys() & {*SIDE_TABLES, *forms.NEVER, *refused}:
         raise InputError(f'"{name}" cannot be set here. Tables are uploaded, never named.')
+    validated(ReadSettings, dict.fromkeys(given.keys() - ReadSettings.model_fields.keys()))
     return given
 
 
@@ -82,9 +83,10 @@ def add_import(
 ) -> Response:
     """Import exports, in one transaction."""
     try:
-        given = _safe(dict(json.loads(settings)))
-    except (json.JSONDecodeError, TypeError, RecursionError):
+        given = dict(json.loads(settings).items())
+    except (ValueError, AttributeError, RecursionError):
         raise InputError("settings must be a JSON object.") from None
+    _safe(given)
     orders, register = bench.uploads.keep(files), bench.uploads.keep([assets])
     given |= {"assets": bench.uploads.files(register)[0]} if register else {}
     return _json(
@@ -209,9 +211,9 @@ def export(bench: Bench) -> Response:
     return attachment(file.getvalue(), "workspace", "zip")
 
 
-def _analysis(name: str, known: list[str]) -> Callable[..., Response]:
+def _analysis(name: str, known: list[str], paired: list[str]) -> Callable[..., Response]:
     def answer(bench: Bench, request: Request) -> Response:
-        typed = dict(request.query_params)
+        typed = asked(request, paired)
         for wrong in typed.keys() - set(known):
             raise InputError(f'There is no setting "{wrong}". The settings are {", ".join(known)}.')
         result = bench.analyse(name, typed)
@@ -268,7 +270,7 @@ def _register() -> None:
             name=command.function,
             description=command.question,
             openapi_extra={"parameters": parameters},
-        )(_analysis(name, list(described)))
+        )(_analysis(name, list(described), [f.name for f in fields if f.shape == "pairs"]))
 
 
 _register()

@@ -7,6 +7,7 @@ from typing import Any
 import polars as pl
 
 from wearline.errors import InputError
+from wearline.history.kinds import matches
 from wearline.history.model import History
 from wearline.history.roles import assign
 from wearline.reading.table import Table
@@ -71,17 +72,28 @@ def work_types(history: History) -> list[dict[str, Any]]:
 
 
 def chosen_types(typed: Mapping[str, str]) -> dict[str, list[str]]:
-    """The failure and preventive types, if the user has changed or confirmed any."""
-    chosen = {n.removeprefix("type."): kind for n, kind in typed.items() if n.startswith("type.")}
-    # The types listed belong to the column that was shown with them.
-    stale = typed.get("col.kind") != typed.get("was.kind")
-    settled = all(typed.get(f"wastype.{code}") == kind for code, kind in chosen.items())
-    if stale or settled:
-        return {}
+    """The form's lists of failure and preventive types, with what was changed in its table."""
     lists = {
-        kind: [code for code in chosen if chosen[code] == kind]
+        kind: list(filter(None, map(str.strip, typed[kind].splitlines())))
         for kind in ("failure", "preventive")
+        if kind in typed
     }
+    chosen = {n.removeprefix("type."): kind for n, kind in typed.items() if n.startswith("type.")}
+    changed = [code for code, kind in chosen.items() if typed.get(f"wastype.{code}") != kind]
+    # The types in the table belong to the column that was shown with them.
+    if not changed or typed.get("col.kind") != typed.get("was.kind"):
+        return lists
+    codes = pl.Series(list(chosen))
+    for kind in ("failure", "preventive"):
+        patterns = lists.get(kind, [])
+        if kind == "failure" and not patterns:
+            patterns = [code for code in chosen if chosen[code] == kind]
+        # A prefix that covers a type just moved elsewhere gives way to the types that it named.
+        left = pl.Series([code for code in changed if chosen[code] != kind], dtype=pl.String)
+        broken = [pattern for pattern in patterns if matches(left, [pattern]).any()]
+        named = (*codes.filter(matches(codes, broken)), *changed)
+        kept = [pattern for pattern in patterns if pattern not in broken]
+        lists[kind] = list(dict.fromkeys([*kept, *(c for c in named if chosen[c] == kind)]))
     if not lists["failure"]:
         raise InputError("Mark at least one work type as a failure.")
     return lists

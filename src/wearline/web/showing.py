@@ -2,7 +2,7 @@
 
 import functools
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from typing import Annotated, Any
 from urllib.parse import urlencode
@@ -44,6 +44,12 @@ Posted = Annotated[FormData, Depends(_form)]
 
 def texts(form: FormData) -> dict[str, str]:
     return {name: value for name, value in form.items() if isinstance(value, str)}
+
+
+def asked(request: Request, paired: Collection[str]) -> dict[str, str]:
+    """The query. A parameter given twice is one list, as a repeated flag is."""
+    query = request.query_params
+    return {name: ("\n" if name in paired else ",").join(query.getlist(name)) for name in query}
 
 
 def address(path: str, *given: Mapping[str, Any], **more: Any) -> str:

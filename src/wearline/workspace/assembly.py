@@ -11,6 +11,7 @@ from wearline.history.log import Log, gather
 from wearline.history.model import History
 from wearline.history.roles import LOG_ROLES
 from wearline.history.settings import ReadSettings
+from wearline.history.track import position_header
 from wearline.reading.table import Table, key, match_column
 from wearline.result import Caveat
 from wearline.workspace import exclusions
@@ -38,25 +39,25 @@ def has_columns(header: list[str], wanted: str) -> bool:
     return all(match_column(part.strip(), header) for part in parts if part)
 
 
-def reading_of(source: Source, settings: ReadSettings, stated: Mapping[str, Any]) -> ReadSettings:
-    """How one table is read: by its own dialect, and the workspace's columns where it has them."""
-    common = {
-        r: c for r, c in settings.col.items() if r in LOG_ROLES and has_columns(source.header, c)
-    }
+def reading_of(source: Source, contents: Contents, stated: Mapping[str, Any] = {}) -> ReadSettings:
+    """How one table is read: by its own dialect, and by the latest rule that names its columns."""
+    rules = (*contents.columns, *stated.get("col", {}).items())
+    common = {r: c for r, c in rules if r in LOG_ROLES and has_columns(source.header, c)}
     own = {**source.dialect, **{name: stated[name] for name in DIALECT if name in stated}}
     own["col"] = {**source.dialect.get("col", {}), **common}
-    return ReadSettings(**own, cancelled=settings.cancelled, segments=settings.segments and "")
+    on_track = "segments" in contents.sides or "segments" in stated
+    cancelled = stated.get("cancelled", contents.rules.get("cancelled"))
+    return ReadSettings(**own, cancelled=cancelled, segments=on_track or None)
 
 
 def merged(
     contents: Contents,
-    settings: ReadSettings,
     stated: Mapping[str, Any],
     load: Loader,
     known: Merged,
 ) -> Merged:
     """Carries on from `known` if the contents begin with the same steps."""
-    steps = tuple((s.digest + s.name, reading_of(s, settings, stated)) for s in contents.orders)
+    steps = tuple((s.digest + s.name, reading_of(s, contents, stated)) for s in contents.orders)
     if steps[: len(known.steps)] != known.steps:
         known = Merged()
     rows, tallies = known.rows, known.tallies
@@ -76,14 +77,21 @@ def _laid_over(
     if isinstance(rows, Log) and isinstance(fresh, Log):
         if ("asset" in rows.columns) != ("asset" in fresh.columns):
             raise InputError(
-                f"Of {table.name} and the orders before it, only one has an asset column. Name "
-                "it with --col asset=COLUMN."
+                f"{(fresh if 'asset' in rows.columns else rows).name} has no asset column, and "
+                "the other orders have. Name it with --col asset=COLUMN."
             )
+        if reading.segments is not None:
+            was, now = (
+                position_header(Table(log.name, log.cells, log.orders)) for log in (rows, fresh)
+            )
+            if key(was) != key(now):
+                raise InputError(
+                    f'{table.name} gives positions as "{now}", and the stored defects as "{was}". '
+                    "Use the same header and unit."
+                )
         return merge(rows, fresh, defects=reading.segments is not None)
     if isinstance(rows, Table) and isinstance(fresh, Table):
-        if list(map(key, rows.cells.columns)) == list(map(key, fresh.cells.columns)):
-            return merge_ages(rows, fresh)
-        raise InputError(f"{table.name} has other columns than the stored table of ages.")
+        return merge_ages(rows, fresh)
     raise InputError(
         f"{table.name} cannot join this workspace: one holds ages and the other dates. Give each "
         "a workspace of its own."

@@ -4,7 +4,8 @@ import hashlib
 import io
 import uuid
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import reduce
 from typing import Any
 
 import polars as pl
@@ -37,11 +38,27 @@ class Source:
 
 @dataclass(frozen=True)
 class Contents:
+    """`columns` has every column that a rule has named for a role, since exports differ in them."""
+
     revision: str
     orders: tuple[Source, ...]
     sides: Mapping[str, Source]
-    rules: Mapping[str, Any]
     exclusions: tuple[Mapping[str, Any], ...]
+    rules: Mapping[str, Any] = field(default_factory=dict)
+    columns: tuple[tuple[str, str], ...] = ()
+
+    def changed(self, changes: Mapping[str, Any]) -> "Contents":
+        """None takes a setting back to its default. `more` adds to `col` or to `sections`."""
+        rules = {**self.rules, **changes}
+        for name, more in rules.pop("more", {}).items():
+            rules[name] = {**(rules.get(name) or {}), **more}
+        named = rules.get("col") or {}
+        earlier = (pair for pair in self.columns if pair[0] in named and pair[1])
+        return replace(
+            self,
+            rules={name: value for name, value in rules.items() if value is not None},
+            columns=(*(pair for pair in earlier if pair not in named.items()), *named.items()),
+        )
 
     @property
     def sections(self) -> dict[str, Any]:
@@ -50,11 +67,6 @@ class Contents:
     @property
     def settings(self) -> ReadSettings:
         return validated(ReadSettings, {k: v for k, v in self.rules.items() if k != "sections"})
-
-
-def patched(rules: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    """None takes a setting back to its default."""
-    return {name: value for name, value in {**rules, **changes}.items() if value is not None}
 
 
 def revision(connection: sa.Connection) -> str:
@@ -74,25 +86,15 @@ def contents(connection: sa.Connection) -> Contents:
             sa.select(tables).join(schema.imports).where(standing).order_by(tables.c.id)
         )
     ]
-    rules: dict[str, Any] = {}
-    for change in connection.scalars(
-        sa.select(changes.c.changes)
-        .outerjoin(schema.imports)
-        .where(standing)
-        .order_by(changes.c.id)
-    ):
-        rules = patched(rules, change)
-    return Contents(
+    excluded = sa.select(documents.c.body).filter_by(kind="exclusion").order_by(documents.c.id)
+    held = Contents(
         revision(connection),
         tuple(source for source in sources if source.role == ORDERS),
         {source.role: source for source in sources if source.role != ORDERS},
-        rules,
-        tuple(
-            connection.scalars(
-                sa.select(documents.c.body).filter_by(kind="exclusion").order_by(documents.c.id)
-            )
-        ),
+        tuple(connection.scalars(excluded)),
     )
+    in_order = sa.select(changes.c.changes).outerjoin(schema.imports).order_by(changes.c.id)
+    return reduce(Contents.changed, connection.scalars(in_order.where(standing)), held)
 
 
 def as_source(table: Table, role: str, dialect: Mapping[str, Any] = {}) -> Source:

@@ -24,7 +24,14 @@ def reasons(
 ) -> tuple[pl.Series, list[Mapping[str, Any]]]:
     """The reason for each order that is excluded, and the exclusions that match no order."""
     assets = [exclusion["logged_as"] for exclusion in exclusions]
-    near = orders.with_row_index().filter(folded("asset").is_in(assets))
+    numbers = [
+        exclusion["by_number"].partition("|")[0]
+        for exclusion in exclusions
+        if exclusion["by_number"]
+    ]
+    near = orders.with_row_index().filter(
+        folded("asset").is_in(assets) | folded("id").is_in(numbers)
+    )
     keys = identities(near).with_columns(near["index"])
     found = pl.Series("reason", [None], pl.String).new_from_index(0, orders.height)
     lost = []
@@ -34,6 +41,12 @@ def reasons(
         rows = here.filter(pl.col("by_number") == pl.lit(exclusion["by_number"], pl.String))
         if rows.height != 1:
             rows = here.filter(pl.col("by_time") == pl.lit(exclusion["by_time"], pl.String))
+        if rows.is_empty() and exclusion["by_number"]:
+            # Its asset was corrected: the number and the time remain.
+            rows = here.filter(
+                pl.col(name).str.starts_with(exclusion[name].partition("|")[0] + "|")
+                for name in ("by_number", "by_time")
+            )
         if rows.height:
             found = found.scatter(rows["index"], exclusion["reason"])
         else:

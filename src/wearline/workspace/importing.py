@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 from os import PathLike
 from typing import Any
 
+from wearline._settings import flag
 from wearline._words import listing
 from wearline.errors import InputError
 from wearline.history import life_tables
 from wearline.history.build import is_aged, open_tables, read_settings
 from wearline.history.log import gather
-from wearline.history.roles import LOG_ROLES, NoDatesError
+from wearline.history.roles import NoDatesError
 from wearline.history.settings import SIDE_TABLES, ReadSettings
 from wearline.reading.sources import files_of, read_table
 from wearline.reading.table import Table, key
@@ -22,7 +23,6 @@ from wearline.workspace.contents import (
     Contents,
     Source,
     as_source,
-    patched,
 )
 
 
@@ -80,29 +80,17 @@ def rules_of(settings: ReadSettings) -> dict[str, Any]:
 
 def plan(offered: Offer, contents: Contents) -> Plan:
     stated = offered.settings
-    changes = rules_of(stated)
-    if stated.col:
-        changes["col"] = {**contents.rules.get("col", {}), **stated.col}
-    if offered.sections:
-        changes["sections"] = {**contents.sections, **offered.sections}
-    changes = {name: value for name, value in changes.items() if contents.rules.get(name) != value}
-    sides = [
-        s for s in offered.sides if s.digest != getattr(contents.sides.get(s.role), "digest", "")
-    ]
-    contents = replace(
-        contents,
-        rules=patched(contents.rules, changes),
-        sides={**contents.sides, **{side.role: side for side in sides}},
-    )
-    settings = contents.settings.model_copy(
-        update={"segments": "segments" in contents.sides or None}
-    )
+    changes, more = rules_of(stated), {"col": stated.col, "sections": offered.sections}
+    if any(more.values()):
+        changes["more"] = {name: dict(value) for name, value in more.items() if value}
+    stored, contents = contents, contents.changed(changes)
+    contents = replace(contents, sides={**contents.sides, **{s.role: s for s in offered.sides}})
     added: list[Source] = []
     notes, repeated, skipped = [], 0, []
     for source in offered.orders:
         assert source.table is not None
         try:
-            source = _with_dialect(source, source.table, stated, settings, contents)
+            source = _with_dialect(source, source.table, stated, contents)
         except NoDatesError as error:
             skipped.append(error)
             notes.append(
@@ -119,36 +107,38 @@ def plan(offered: Offer, contents: Contents) -> Plan:
             if getattr(stated, name) not in (None, twin.dialect.get(name)) and name in twin.dialect:
                 raise InputError(
                     f"{source.name} is already stored, and is read with another "
-                    f"--{name.replace('_', '-')}. Undo that import first, then import it again."
+                    f"{flag(name)}. Undo that import first, then import it again."
                 )
         repeated += source.table.cells.height if source.table else 0
         notes.append(f"{source.name} was imported before, so its rows were left as they are.")
     if skipped and len(skipped) == len(offered.orders):
         raise skipped[0]
-    return Plan(contents, (*added, *sides), changes, repeated, tuple(notes))
+    digests = {side.digest for side in stored.sides.values()}
+    if (
+        not added
+        and contents.rules == stored.rules
+        and digests >= {s.digest for s in offered.sides}
+    ):
+        return Plan(stored, (), {}, repeated, tuple(notes))
+    # Even what is already in force is kept with this import, in case an earlier one is undone.
+    return Plan(contents, (*added, *offered.sides), changes, repeated, tuple(notes))
 
 
-def _with_dialect(
-    source: Source, table: Table, stated: ReadSettings, settings: ReadSettings, contents: Contents
-) -> Source:
-    """How the table is written is settled now, so that no later setting can misread it."""
+def _with_dialect(source: Source, table: Table, stated: ReadSettings, contents: Contents) -> Source:
+    """How the table is written is settled now, so that no later release can read it otherwise."""
     if table.cells.is_empty():
         raise NoDatesError(f"{table.name} has a header but no rows. Export the log again.")
     header = set(map(key, source.header))
-    alike = [
-        s.dialect
-        for s in contents.orders
-        if 2 * len(header & set(map(key, s.header))) > len(header)
-    ]
+    alike = [s for s in contents.orders if 2 * len(header & set(map(key, s.header))) > len(header)]
+    last = alike[-1].dialect if alike else {}
     dialect = {n: getattr(stated, n) for n in DIALECT[1:] if getattr(stated, n) is not None}
-    last = alike[-1] if alike else {}
     inherited = {name: last[name] for name in DIALECT[1:] if name in last and name not in dialect}
-    dialect["col"] = {
-        role: column
-        for role, column in {**last.get("col", {}), **settings.col}.items()
-        if role in LOG_ROLES and has_columns(source.header, column)
-    }
-    reading = reading_of(replace(source, dialect=dialect), settings, {})
+
+    def present(columns: Mapping[str, str]) -> dict[str, str]:
+        return {r: c for r, c in columns.items() if has_columns(source.header, c)}
+
+    dialect["col"] = present(last.get("col", {}))
+    reading = reading_of(replace(source, dialect=dialect), contents)
     if is_aged(table, reading):
         return replace(source, dialect=dialect)
     if life_tables.columns_of(table, reading):
@@ -156,16 +146,17 @@ def _with_dialect(
             f"{table.name} is a table of lives, not a history to add to. Use `wearline life` on it."
         )
     while True:
-        reading = reading_of(replace(source, dialect=dialect), settings, {})
         try:
-            order = gather([table], reading).date_order
-            return replace(source, dialect=dialect | ({"date_order": order} if order else {}))
+            log = gather([table], reading_of(replace(source, dialect=dialect), contents))
+            break
         except InputError as error:
             # What the file cannot settle itself is taken from the last export like it.
-            wanted = [name for name in inherited if f"--{name.replace('_', '-')}" in str(error)]
+            wanted = [name for name in inherited if flag(name) in str(error)]
             if not wanted:
                 raise
             dialect[wanted[0]] = inherited.pop(wanted[0])
+    dialect |= {"date_order": log.date_order} if log.date_order else {}
+    return replace(source, dialect={**dialect, "col": present(log.columns)})
 
 
 def label(added: Sequence[Source]) -> str:

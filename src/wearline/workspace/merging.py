@@ -1,12 +1,18 @@
 """Laying a new export over the stored orders: which are new, changed or unchanged."""
 
+import datetime
 from dataclasses import dataclass, replace
 
 import polars as pl
 
-from wearline._words import count, quoted
+from wearline._words import quoted
+from wearline.errors import InputError
+from wearline.history.ages import read_ages
 from wearline.history.log import Log, all_cells
+from wearline.history.settings import ReadSettings
 from wearline.reading.table import Table, as_text, key, stack
+from wearline.result import Caveat
+from wearline.workspace.pairing import Pairing
 
 # The fields of an order that each role gives.
 _FIELDS = {
@@ -18,7 +24,6 @@ _FIELDS = {
     "breakdown": ("breakdown",),
     "status": ("status", "cancelled", "open"),
 }
-_PAIR = {"old": pl.UInt32, "new": pl.UInt32}
 
 
 @dataclass(frozen=True)
@@ -81,7 +86,9 @@ def merge(old: Log, new: Log, *, defects: bool = False) -> tuple[Log, Tally]:
             fields.append(f"cell {name}")
             before = before.with_columns(as_text(old.cells[twin]).alias(fields[-1]))
             after = after.with_columns(as_text(new.cells[name]).alias(fields[-1]))
-    pairs, notes = _pairs(before, after, fields, "asset" in new.columns, defects)
+    pairing = Pairing(before, after, fields, defects)
+    pairs = pairing.pairs
+    lacks = _missing_roles(old, new) if pairs.height < after.height else []
     same = pl.Series([True] * pairs.height, dtype=pl.Boolean)
     for name in fields:
         same &= before[name].gather(pairs["old"]).eq_missing(after[name].gather(pairs["new"]))
@@ -111,10 +118,9 @@ def merge(old: Log, new: Log, *, defects: bool = False) -> tuple[Log, Tally]:
         cells=all_cells([stored.filter(kept), cells])[order],
         columns={**{r: twins.get(n, n) for r, n in new.columns.items()}, **old.columns},
         date_order=new.date_order or old.date_order,
-        notes=(*(note for note in old.notes if "--encoding" not in note), *new.notes),
+        notes=(*(note for note in old.notes if "--encoding" not in note), *new.notes, *lacks),
     )
     unchanged = int(same.sum())
-    notes += _lost_zeros(old, new)
     types = set(new.orders["work_type"].drop_nulls().unique()) - set(
         old.orders["work_type"].unique()
     )
@@ -122,7 +128,7 @@ def merge(old: Log, new: Log, *, defects: bool = False) -> tuple[Log, Tally]:
         after.height - pairs.height,
         pairs.height - unchanged,
         unchanged,
-        tuple(notes),
+        (*pairing.notes, *_lost_zeros(old, new)),
         tuple(sorted(types)),
     )
 
@@ -134,6 +140,10 @@ def _carried(old: Log, new: Log, earlier: pl.Series) -> list[pl.Series]:
         for role in lacking
         for name in _FIELDS[role]
     ]
+    # A bare date says less than the time already known for that day.
+    was, time = old.orders["time"].gather(earlier), new.orders["time"]
+    if (time.dt.time() == datetime.time(12)).all():
+        carried.append(was.set(was.dt.date().ne_missing(time.dt.date()), None).fill_null(time))
     if "downtime" not in new.columns:
         # A recorded downtime outranks the span from start to end, unless that span has moved.
         stands = old.orders["end"].gather(earlier).eq_missing(new.orders["end"])
@@ -143,91 +153,19 @@ def _carried(old: Log, new: Log, earlier: pl.Series) -> list[pl.Series]:
     return carried
 
 
-def _pairs(
-    before: pl.DataFrame, after: pl.DataFrame, fields: list[str], has_assets: bool, defects: bool
-) -> tuple[pl.DataFrame, list[str]]:
-    """Each stored row pairs with at most one new row, on the firmest evidence first."""
-    pairs = [pl.DataFrame(schema=_PAIR)]
-    several_sites = pl.concat([before["site"], after["site"]]).drop_nulls().n_unique() > 1
-
-    def match(on: list[str], old: pl.Expr, new: pl.Expr) -> int:
-        nonlocal before, after
-        left, right = before.filter(old), after.filter(new)
-        rounds = [(on, pl.lit(True))]
-        if several_sites and "site" in fields:
-            # Two stated sites tell orders apart. An order with none may be at any.
-            unstated = pl.col("site").is_null() | pl.col("site_new").is_null()
-            rounds = [([*on, "site"], pl.lit(True)), (on, unstated)]
-        size = 0
-        for keys, allowed in rounds:
-            if left.is_empty() or right.is_empty():
-                break
-            keys = list(dict.fromkeys(keys))
-            found = (
-                _numbered(left, keys, "old")
-                .join(
-                    _numbered(right, keys, "new"),
-                    on=[*keys, "nth"],
-                    nulls_equal=True,
-                    suffix="_new",
-                )
-                .filter(allowed)
-                .select("old", "new")
-            )
-            pairs.append(found)
-            size += found.height
-            before, left = (
-                f.join(found, on="old", how="anti", maintain_order="left") for f in (before, left)
-            )
-            after, right = (
-                f.join(found, on="new", how="anti", maintain_order="left") for f in (after, right)
-            )
-        return size
-
-    numbered, anything = pl.col("id").is_not_null(), pl.lit(True)
-    kinds = after["work_type"].unique().implode()
-    single = [
-        frame.filter(numbered & pl.col("id").is_unique())["id"].implode()
-        for frame in (before, after)
+def _missing_roles(old: Log, new: Log) -> list[str]:
+    """What the new orders will lack, perhaps only because a column was renamed."""
+    timed = {"end", "downtime"} & set(new.columns)
+    roles = ("kind", "cost", "cause", "component", "delay", *(() if timed else ("end", "downtime")))
+    return [
+        Caveat(
+            f'{new.name} has no column like "{old.columns[role]}", so its new orders have no '
+            f"{'work type' if role == 'kind' else role}. If it has another name now, add --col "
+            f"{role}=COLUMN."
+        )
+        for role in roles
+        if role in old.columns and role not in new.columns
     ]
-    match(["id", "asset", "time"], numbered, numbered)
-    notes = []
-    if not defects:
-        match(["id", "asset"], numbered, numbered)
-        if moved := match(["id", "time"], *(pl.col("id").is_in(ids) for ids in single)):
-            notes.append(
-                f"{count(moved, 'order')} moved to another asset, with the same number and time."
-            )
-        if reused := after.filter(pl.col("id").is_in(before["id"].drop_nulls().implode())).height:
-            notes.append(
-                "Order numbers already stored under another asset or site came in "
-                f"{count(reused, 'row')}, "
-                "which count as separate orders."
-            )
-    # Without a number, an order is its asset and time. A bare date on no asset identifies nothing.
-    timed = pl.col("time").dt.time() != pl.time(12)
-    known = timed | (pl.col("time").is_not_null() & pl.col("asset").is_not_null() & has_assets)
-    for on, old, new in (
-        ([name for name in ("asset", *fields) if name not in ("id", "site")], anything, anything),
-        (["asset", "time", *{"work_type"} & set(fields)], known, known),
-        # A stored order of a type that this export never has is not one of its orders, retyped.
-        (
-            ["asset", "time"],
-            known & (timed | pl.col("work_type").is_in(kinds, nulls_equal=True)),
-            known,
-        ),
-    ):
-        match(on, old & ~numbered, new)
-        match(on, old & numbered, new & ~numbered)
-    return pl.concat(pairs), notes
-
-
-def _numbered(rows: pl.DataFrame, keys: list[str], side: str) -> pl.DataFrame:
-    """Rows that share their keys pair off in turn, from the last, which is the one that counts."""
-    rows = rows.select(dict.fromkeys([side, "site", *keys]).keys())
-    if rows.select(keys).hash_rows().n_unique() == rows.height:
-        return rows.with_columns(nth=pl.lit(1, pl.UInt32))
-    return rows.with_columns(nth=pl.col(side).cum_count(reverse=True).over(keys))
 
 
 def _lost_zeros(old: Log, new: Log) -> list[str]:
@@ -248,30 +186,24 @@ def _lost_zeros(old: Log, new: Log) -> list[str]:
 
 
 def merge_ages(old: Table, new: Table) -> tuple[Table, Tally]:
-    """In a table of ages a row is its asset, age and event, and an asset's new end replaces its
-    old.
-    """
-    [both] = stack([old, new])
-    names = {key(name): name for name in both.cells.columns}
-    identity = [name for word, name in names.items() if word.startswith(("asset", "age", "event"))]
-    texts = pl.DataFrame([as_text(column).str.to_lowercase() for column in both.cells])
-    ages = [name for word, name in names.items() if word.startswith("age")]
-    keys = texts.select(
-        *(
-            pl.when(pl.col(names["event"]) != "end").then(n) if n in ages else n
-            for n in identity
-            if "asset" in names
-        ),
-        *(() if "asset" in names else texts.columns),
-    )
-    keys = keys.select(row=pl.struct(pl.all()), fresh=pl.int_range(pl.len()) >= old.cells.height)
-    keys = keys.select(
-        "fresh", row=pl.struct("row", nth=pl.int_range(pl.len()).over("row", "fresh"))
-    )
-    again = keys["row"].is_duplicated() & keys["fresh"]
-    same = int((texts.with_columns(keys["row"].alias("\0")).is_duplicated() & keys["fresh"]).sum())
-    kept = keys["row"].is_last_distinct()
+    """In a table of ages a row is its asset, age and event. An asset's new end replaces its old."""
+    names = {key(name): name for name in new.cells.columns}
+    if set(names) != set(map(key, old.cells.columns)):
+        raise InputError(f"{new.name} has other columns than the stored table of ages.")
+    new = replace(new, cells=new.cells.select(names[key(name)] for name in old.cells.columns))
+    rows = pl.concat(
+        read_ages(table, ReadSettings())[0].with_columns(fresh=table is new) for table in (old, new)
+    ).with_columns(at=pl.when(pl.col("work_type") != "end").then("age"))
+    identity = ["asset", "at", "work_type"]
+    rows = rows.with_columns(nth=pl.int_range(pl.len()).over(*identity, "fresh"))
+    row = pl.struct(*identity, "nth")
+    whole = pl.struct(*identity, "nth", "age", "cost", "downtime", "cause", "component")
+    again, same = rows.select(
+        again=(row.is_duplicated() & pl.col("fresh")).sum(),
+        same=(whole.is_duplicated() & pl.col("fresh")).sum(),
+    ).row(0)
+    [both], kept = stack([old, new]), rows.select(row.is_last_distinct()).to_series()
     return (
         replace(both, cells=both.cells.filter(kept), origin=both.origin.filter(kept)),
-        Tally(new.cells.height - int(again.sum()), int(again.sum()) - same, same),
+        Tally(new.cells.height - again, again - same, same),
     )

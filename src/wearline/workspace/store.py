@@ -1,7 +1,7 @@
 """The workspace itself."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from os import PathLike
 from pathlib import Path
@@ -123,7 +123,11 @@ class Workspace:
         return Result(
             "Undo",
             {"imports": table.with_columns(undone=True)},
-            (Finding(f"Import {number}, of {source}, is undone."),),
+            (
+                Finding(
+                    f"Import {number}, of {source}, is undone, with any settings that came with it."
+                ),
+            ),
             _subtitle=self._name,
         )
 
@@ -168,8 +172,7 @@ class Workspace:
                 raise InputError(
                     f"{flag(name)} applies to a file as it is imported, not to a workspace."
                 )
-        held = self._contents()
-        held = replace(held, rules={**held.rules, "sections": held.sections | sections})
+        held = self._contents().changed({"more": {"sections": sections}})
         return self._assemble(None, held, stated)
 
     def _assemble(
@@ -181,7 +184,7 @@ class Workspace:
             update={**stated, "col": {**stored.col, **stated.get("col", {})}}
         )
         settings = assembly.with_sides(held, settings, load)
-        merged = self._merged = assembly.merged(held, settings, stated, load, self._merged)
+        merged = self._merged = assembly.merged(held, stated, load, self._merged)
         history = assembly.history_of(self._name, merged.rows, held, settings)
         return Snapshot(
             held.revision,
@@ -207,6 +210,13 @@ class Workspace:
                 "New work types are not counted as failures: "
                 f"{quoted(strange['work_type'].unique().sort())}. If they are, add them to "
                 "--failure."
+            )
+            tally += Tally(notes=(note,))
+        late = history._funnel.filter(step="after --until")["rows"].sum()
+        if late and tally.new:
+            note = (
+                f"The workspace's --until leaves out {count(late, 'later row')}. Move or clear it "
+                "to count them."
             )
             tally += Tally(notes=(note,))
         return plan, tally, history
@@ -247,7 +257,7 @@ class Workspace:
         return Result(
             "Import",
             {"import": table},
-            (Finding(text),),
+            (Finding(text + " The workspace holds no orders yet." * (history is None)),),
             (*map(Caveat, tally.notes), *(history.warnings if history else ())),
             _subtitle=history._describe() if history else self._name,
         )
@@ -256,7 +266,7 @@ class Workspace:
         """Change the stored rules, if the history can still be read by them. None clears one."""
         with self._database.writing() as connection:
             held = contents.contents(connection)
-            held = replace(held, rules=contents.patched(held.rules, changes))
+            held = held.changed(changes)
             read_settings(None, dict(held.settings))
             if held.orders:
                 self._assemble(connection, held)

@@ -8,7 +8,7 @@ from fastapi import APIRouter, Request
 from fastapi.responses import JSONResponse, Response
 
 from wearline import _limits as limits
-from wearline._settings import validated
+from wearline._settings import names, validated
 from wearline.analysis.check import check
 from wearline.errors import InputError
 from wearline.history.settings import SIDE_TABLES, ReadSettings
@@ -99,12 +99,14 @@ def _opened(bench: Workbench, typed: Typed) -> importing.Offer:
 
 def _with_choices(offered: importing.Offer, typed: Typed) -> importing.Offer:
     given: dict[str, Any] = {name: typed[name] for name in mapping.FILE_SETTINGS if typed.get(name)}
-    given |= {"col": mapping.chosen_columns(typed), **mapping.chosen_types(typed)}
+    given["col"] = mapping.chosen_columns(typed)
+    given |= {kind: codes or None for kind, codes in mapping.chosen_types(typed).items()}
     return replace(offered, settings=validated(ReadSettings, given))
 
 
 def _preview(bench: Workbench, typed: Typed) -> Response:
-    stored, columns = bench.workspace._contents().settings.col, mapping.chosen_columns(typed)
+    held, columns = bench.workspace._contents(), mapping.chosen_columns(typed)
+    lists = {kind: names(held.rules.get(kind)) for kind in ("failure", "preventive")}
     shown: dict[str, Any] = {"table": None, "error": None, "history": None, "types": []}
     try:
         offered = _opened(bench, typed)
@@ -117,11 +119,15 @@ def _preview(bench: Workbench, typed: Typed) -> Response:
                         strict=True,
                     )
                 ),
-                "roles": mapping.recognised(table, {**stored, **columns}),
+                "roles": mapping.recognised(table, {**held.settings.col, **columns}),
             }
-        offered = _with_choices(offered, typed)
-        _, tally, history = bench.workspace._rehearse(offered)
-        shown |= {"tally": tally, "chosen": bool(offered.settings.failure)}
+        lists |= mapping.chosen_types(typed)
+        plan, tally, history = bench.workspace._rehearse(_with_choices(offered, typed))
+        for source in (s for s in plan.added if s.table is shown["table"] and "col" in s.dialect):
+            shown["roles"] = mapping.recognised(
+                shown["table"], {**source.dialect["col"], **columns}
+            )
+        shown["tally"] = tally
         if history is not None:
             shown |= {
                 "history": history,
@@ -134,8 +140,9 @@ def _preview(bench: Workbench, typed: Typed) -> Response:
         "import_check.html",
         **shown,
         typed=typed,
+        lists=lists,
         tokens={role: typed[role] for role in _UPLOADS if typed.get(role)},
-        names=", ".join(
+        files=", ".join(
             filter(None, (bench.uploads.label(typed.get(role, "")) for role in _UPLOADS))
         ),
         labels=mapping.ROLES,

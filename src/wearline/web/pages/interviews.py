@@ -6,6 +6,7 @@ from fastapi import APIRouter
 from fastapi.responses import Response
 
 from wearline.decisions.interview import WAYS, Interview, Step, tree_of, understood
+from wearline.decisions.tree import DEMAND
 from wearline.errors import InputError
 from wearline.render.data import csv_bytes
 from wearline.web.pages.fleet import attempt
@@ -104,6 +105,7 @@ def _page(
         typed=typed,
         ranking=ranking,
         error=error,
+        stocked=any(set(DEMAND) <= set(said) for said in interview.nodes.values()),
         answered=[
             (s, interview.answers[s.key]) for s in interview.steps if s.key in interview.answers
         ],
