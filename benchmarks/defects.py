@@ -14,7 +14,7 @@ track.register.write_csv(sys.argv[2])
 BASELINE = """
 import sys, polars as pl
 defects, segments = (pl.read_csv(name, try_parse_dates=True) for name in sys.argv[1:])
-at = lambda name: pl.col(name).cast(str).str.replace("+", "", literal=True).cast(float).alias("at")
+at = lambda name: pl.col(f"{name} (m)").cast(float).alias("at")
 defects.with_columns(at("position")).sort("at").join_asof(
     segments.with_columns(at("from")).sort("at"), on="at", by="line", check_sortedness=False
 )

@@ -1,5 +1,6 @@
 import csv
 import json
+import re
 import subprocess
 import sys
 from xml.etree import ElementTree
@@ -135,3 +136,18 @@ def test_help_imports_no_numerical_library():
     assert not {"numpy", "polars", "scipy"} & {
         line.split("|")[-1].strip() for line in done.stderr.splitlines()
     }
+
+
+def test_the_ways_taken_for_a_large_log_give_the_same_report(run, railway, monkeypatch, tmp_path):
+    railway.orders.write_csv(tmp_path / "orders.csv")
+    run("report", "orders.csv", "-o", "small.html")
+    monkeypatch.setattr(sys.modules["wearline.report.compose"], "_LARGE", 0)
+    monkeypatch.setattr("wearline.cli.progress._LARGE_BYTES", 0)
+    monkeypatch.setattr("wearline.render.page.to_svg", None)
+    assert "Fitting trends" in run("report", "orders.csv", "-o", "large.html").err
+    # The chart library numbers its clip paths and gradients as it goes.
+    small, large = (
+        re.sub(r"(clip|gradient_)\d+", "", (tmp_path / f"{name}.html").read_text())
+        for name in ("small", "large")
+    )
+    assert small.splitlines() == large.splitlines()

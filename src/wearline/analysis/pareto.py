@@ -37,9 +37,10 @@ def pareto(
     history._need_failures()
     keys = event_keys(history, by)
     what = " and ".join(keys.columns)
+    label = pl.concat_str(pl.all(), separator=" / ") if keys.width > 1 else pl.first()
     failures = (
         history.events.select("kind", "downtime", "cost", "delay")
-        .with_columns(keys.select(group=pl.concat_str(pl.all(), separator=" / ")))
+        .with_columns(keys.select(group=label))
         .filter(pl.col("kind") == "failure")
     )
     table = failures.group_by("group").agg(

@@ -3,6 +3,7 @@
 import inspect
 import sys
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from importlib.resources import files as package_files
 from pathlib import Path
@@ -17,12 +18,12 @@ from wearline._fields import bare_duration_warnings, shape
 from wearline._files import write_whole
 from wearline._settings import flag, settings_of, validated
 from wearline.cli.options import given, options, parameter
-from wearline.cli.progress import progress
+from wearline.cli.progress import is_large, progress
 from wearline.errors import InputError
 from wearline.history.build import read
 from wearline.history.settings import ReadSettings
 from wearline.reading.sql import is_url
-from wearline.render import terminal
+from wearline.render import painter, terminal
 from wearline.result import Result
 
 OUTPUT, READING = "Output", "Reading and cleaning the log"
@@ -72,7 +73,8 @@ def build(command: Command) -> Callable[..., None]:
             render.check_format(Path(output))
         if values.get("config") is None and not values.get("workspace"):
             validated(model, settings)
-        with progress(files):
+        large_page = is_large(files) and str(output).endswith(".html")
+        with progress(files), painter.standing_by() if large_page else nullcontext():
             subject = _subject(command, files, reading, settings, values)
             result = function(*subject, **settings)
             if result._unit == "h":

@@ -14,13 +14,16 @@ from wearline.render import terminal
 _LARGE_BYTES = 5_000_000
 
 
+def is_large(files: list[str]) -> bool:
+    named = [Path(file) for file in files if not is_url(file) and len(file) < 255]
+    paths = [p for file in named for p in (file.glob("*") if file.is_dir() else [file])]
+    return sum(path.stat().st_size for path in paths if path.is_file()) > _LARGE_BYTES
+
+
 @contextmanager
 def progress(files: list[str]) -> Iterator[None]:
     """A spinner on a terminal; elsewhere a line a step, but only for a large input."""
-    console = Console(stderr=True)
-    named = [Path(file) for file in files if not is_url(file) and len(file) < 255]
-    paths = [p for file in named for p in (file.glob("*") if file.is_dir() else [file])]
-    large = sum(path.stat().st_size for path in paths if path.is_file()) > _LARGE_BYTES
+    console, large = Console(stderr=True), is_large(files)
     status = console.status("Working")
 
     class Steps(logging.Handler):

@@ -52,7 +52,12 @@ def find(history: History, wanted: str, option: str = "--by") -> tuple[str, pl.S
     if name := match_column(wanted, history._cells.columns):
         if name == history._columns.get("asset"):
             return name, history.assets["asset"], True
-        values = as_text(history._cells[name].gather(history.events["line"]))
+        # The events hold these as they came, and in their own order already.
+        held = [role for role in ("cause", "component") if history._columns.get(role) == name]
+        cells = (
+            history.events[held[0]] if held else history._cells[name].gather(history.events["line"])
+        )
+        values = as_text(cells).alias(name)
     elif key(wanted) in (*_EVENT_ROLES, "kind") and key(wanted) in history._columns:
         name = key(wanted)
         values = history.events["work_type" if name == "kind" else name]

@@ -57,7 +57,7 @@ def is_fixed(chart: Chart) -> bool:
     return "width" in chart.spec
 
 
-def _spec(chart: Chart, width: int, **more: Any) -> str:
+def spec_of(chart: Chart, width: int, **more: Any) -> str:
     spec = {"config": _CONFIG, "background": "white", **chart.spec, **more}
     if not is_fixed(chart):
         spec |= {"width": width, "autosize": {"type": "fit-x", "contains": "padding"}}
@@ -75,12 +75,12 @@ def _spec(chart: Chart, width: int, **more: Any) -> str:
 
 
 def to_svg(chart: Chart, width: int = WIDE) -> str:
-    return vl_convert.vegalite_to_svg(_spec(chart, width), allowed_base_urls=[])
+    return vl_convert.vegalite_to_svg(spec_of(chart, width), allowed_base_urls=[])
 
 
 def to_image(chart: Chart, suffix: str) -> bytes:
     """On its own, a chart carries its title and caption."""
-    spec = _spec(
+    spec = spec_of(
         chart,
         WIDE,
         title={"text": chart.title, "subtitle": textwrap.wrap(chart.caption, 130)},

@@ -13,16 +13,19 @@ import jinja2
 import numpy as np
 from markupsafe import Markup
 
+from wearline.render import painter
 from wearline.render.cells import shown
-from wearline.render.images import NARROW, is_fixed, to_svg
-from wearline.result import Caveat, DrillDown, Result
+from wearline.render.images import NARROW, WIDE, is_fixed, spec_of, to_svg
+from wearline.result import Caveat, Chart, DrillDown, Result
 
 _ROWS, _DETAIL_ROWS = 12, 200
 
 
 @functools.cache
 def environment(*packages: str) -> jinja2.Environment:
-    """The templates of these packages, with ours. Each may redefine `link`, `svg` and `said`."""
+    """The templates of these packages, with ours. Each gives `svg`, and may redefine `link` and
+    `said`.
+    """
     loaders = [jinja2.PackageLoader(name, "templates") for name in (*packages, "wearline.render")]
     environment = jinja2.Environment(
         loader=jinja2.ChoiceLoader(loaders),
@@ -35,7 +38,6 @@ def environment(*packages: str) -> jinja2.Environment:
     environment.globals.update(
         said=str,
         link=lambda name: Markup('href="#assets" data-asset="{}"').format(name),
-        svg=lambda *chart: Markup(to_svg(*chart)),
         is_fixed=is_fixed,
         narrow=NARROW,
         shown=shown,
@@ -53,12 +55,18 @@ def _asset(name: str) -> str:
 
 
 def to_html(result: Result) -> str:
-    pages = _packed(result._drill_down(), result._unit) if result._drill_down else None
+    specs = [spec_of(c, w) for c in result.charts for w in (WIDE, NARROW)[: 2 - is_fixed(c)]]
+    with painter.meanwhile(specs) as drawn:
+        pages = _packed(result._drill_down(), result._unit) if result._drill_down else None
+
+    def svg(chart: Chart, width: int = WIDE) -> Markup:
+        return Markup((drawn and drawn.get(spec_of(chart, width))) or to_svg(chart, width))
+
     digest = base64.b64encode(hashlib.sha256(_asset("drill_down.js").encode()).digest()).decode()
     return (
         environment()
         .get_template("page.html")
-        .render(result=result, pages=pages, script_hash=digest)
+        .render(result=result, pages=pages, script_hash=digest, svg=svg)
     )
 
 

@@ -1,6 +1,7 @@
 """Show me everything about my log."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 from typing import Annotated
@@ -12,6 +13,7 @@ from wearline._settings import Alpha, By, Confidence, checked
 from wearline._words import number, span
 from wearline.analysis.check import check
 from wearline.analysis.common import require_history
+from wearline.analysis.forecast import forecast
 from wearline.analysis.life import life
 from wearline.analysis.trend import trend
 from wearline.history.model import History
@@ -35,7 +37,7 @@ _SECTIONS = (
     sections.cold_and_warm,
     sections.uptime,
 )
-_HEADLINES = 7
+_HEADLINES, _LARGE = 7, 50_000
 _LEVELS = ("alert", "watch", "good", "note")
 
 
@@ -75,17 +77,24 @@ def report(
             "alert",
         )
         return replace(combined(history, [quality]), findings=(finding,))
-    assets = trend(history, by=(), confidence=confidence, alpha=alpha)
-    context = sections.Context(
-        history,
-        assets,
-        sections.groupings(history, by),
-        confidence,
-        alpha,
-        (crew_hours, job_hours, criticality),
-    )
-    parts = [part for build in _SECTIONS if (part := build(context))]
-    quality = replace(quality, findings=(*quality.findings, *map(Finding, context.locked)))
+    # NumPy and Polars let go of the interpreter, so on a large log a second thread pays.
+    with ThreadPoolExecutor(1 + (history.events.height > _LARGE)) as pool:
+        fitting = pool.submit(trend, history, by=(), confidence=confidence, alpha=alpha)
+        ahead = history._in_service.any()
+        shared = sections.Context(
+            history,
+            fitting,
+            pool.submit(forecast, history, confidence=confidence) if ahead else None,
+            sections.groupings(history, by),
+            confidence,
+            alpha,
+            (crew_hours, job_hours, criticality),
+        )
+        contexts = [replace(shared, locked=[]) for _ in _SECTIONS]
+        jobs = [pool.submit(*job) for job in zip(_SECTIONS, contexts, strict=True)]
+    assets, parts = fitting.result(), [part for job in jobs if (part := job.result())]
+    locked = (Finding(text) for context in contexts for text in context.locked)
+    quality = replace(quality, findings=(*quality.findings, *locked))
     return replace(
         combined(history, [*parts, quality]),
         _figures=_figures(history, assets),

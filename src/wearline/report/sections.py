@@ -1,6 +1,7 @@
 """The report's sections, in order. Each returns nothing where the data does not allow it."""
 
 from collections.abc import Mapping, Sequence
+from concurrent.futures import Future
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -15,7 +16,6 @@ from wearline.analysis.availability import availability
 from wearline.analysis.common import ASSET, FAILURES, answer, default_period, per_year, times
 from wearline.analysis.compliance import compliance
 from wearline.analysis.factors import factors
-from wearline.analysis.forecast import forecast
 from wearline.analysis.linear import linear
 from wearline.analysis.monitor import monitor, watch
 from wearline.analysis.pareto import pareto
@@ -33,23 +33,24 @@ _WATCHED = 200
 
 @dataclass(frozen=True)
 class Context:
-    """`assets` is the trend by asset. `locked` collects what would unlock the missing sections."""
+    """`assets` is the trend by asset. `locked` collects what would unlock a missing section."""
 
     history: History
-    assets: Result
+    fitting: Future[Result]
+    forecasting: Future[Result] | None
     groups: list[str]
     confidence: float
     alpha: float
     planning: tuple[float | None, float | None, Any]
     locked: list[str] = field(default_factory=list)
 
-    @cached_property
+    @property
+    def assets(self) -> Result:
+        return self.fitting.result()
+
+    @property
     def forecast(self) -> Result | None:
-        return (
-            forecast(self.history, confidence=self.confidence)
-            if self.history._in_service.any()
-            else None
-        )
+        return self.forecasting.result() if self.forecasting else None
 
     @cached_property
     def asset_groups(self) -> list[str]:

@@ -9,9 +9,10 @@ def fresh_time(start: Floats, stop: Floats, group: Ints) -> Floats:
     """The part of each outage that no earlier one of its group already covers."""
     if not len(start):
         return start
-    order = np.lexsort((start, group))
-    # Moving each group past the last lets one running maximum serve them all.
-    shift = group[order] * (stop.max() - start.min() + 1.0)
+    # Moving each group past the last lets one sort, and one running maximum, serve them all.
+    shift = group * (stop.max() - start.min() + 1.0)
+    order = np.argsort(start + shift, kind="stable")
+    shift = shift[order]
     covered = np.r_[-np.inf, np.maximum.accumulate(stop[order] + shift)[:-1]] - shift
     fresh = np.empty(len(start))
     fresh[order] = np.maximum(stop[order] - np.maximum(start[order], covered), 0)
