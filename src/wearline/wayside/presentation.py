@@ -293,12 +293,14 @@ def _around_tickets(tables: dict[str, pl.DataFrame], unit: str) -> Chart | None:
         return None
     rows = (
         tables["ticket_days"]
-        .filter(pl.col("ticket") > pl.max("ticket") - 8)
+        .filter(pl.col("ticket") + 8 > pl.max("ticket"))
         .drop_nulls("drift")
         .sort(pl.col("drift").abs())
         .unique(["ticket", "days"], keep="last")
         .sort("ticket", "days")
     )
+    if rows.is_empty():
+        return None
     rows = rows.select("days", "drift", name=pl.format("{}: {} {}", "ticket", *SITE))
     return charts.chart(
         "Readings around the latest detector failures",

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import polars as pl
 
-from wearline._words import quoted
+from wearline._words import listing, quoted
 from wearline.errors import InputError
 from wearline.history.ages import read_ages
 from wearline.history.log import Log, all_cells
@@ -157,14 +157,16 @@ def _missing_roles(old: Log, new: Log) -> list[str]:
     """What the new orders will lack, perhaps only because a column was renamed."""
     timed = {"end", "downtime"} & set(new.columns)
     roles = ("kind", "cost", "cause", "component", "delay", *(() if timed else ("end", "downtime")))
+    lacking = [role for role in roles if role in old.columns and role not in new.columns]
+    if not lacking:
+        return []
     return [
         Caveat(
-            f'{new.name} has no column like "{old.columns[role]}", so its new orders have no '
-            f"{'work type' if role == 'kind' else role}. If it has another name now, add --col "
-            f"{role}=COLUMN."
+            f"{new.name} has no column like {quoted(old.columns[role] for role in lacking)}, so "
+            "its new orders have no "
+            f"{listing('work type' if r == 'kind' else r for r in lacking)}. "
+            f"If one has another name now, add --col {lacking[0]}=COLUMN."
         )
-        for role in roles
-        if role in old.columns and role not in new.columns
     ]
 
 
