@@ -314,3 +314,24 @@ def test_the_day_an_order_was_raised_is_not_its_start(write):
         0,
         1,
     )
+
+
+def test_a_difference_from_a_level_that_never_failed_is_told():
+    register = pl.DataFrame({"asset": [f"A{n}" for n in range(21)], "make": ["X"] * 12 + ["Y"] * 9})
+    orders = pl.DataFrame(
+        [(f"A{n}", f"2023-{month:02}-15") for n in range(12, 21) for month in range(1, 13, 2)],
+        ["asset", "date"],
+        orient="row",
+    )
+    assert (
+        "54 failures against 0"
+        in wl.factors(wl.read(orders, assets=register), by="make").findings[0].text
+    )
+
+
+def test_both_files_share_one_marker_length():
+    segments = pl.DataFrame(
+        {"line": "L", "from": ["0+000", "1+000"], "to": ["1+000", "2+000"], "segment": ["a", "b"]}
+    )
+    defects = pl.DataFrame({"line": ["L"], "position": "1+50", "time": "2023-05-15"})
+    assert wl.read(defects, segments=segments).events["asset"].to_list() == ["b"]

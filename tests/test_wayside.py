@@ -184,7 +184,9 @@ def test_tickets_and_a_silent_detector(corridor):
     log = pl.DataFrame(
         {"asset": [f"Main {drifting}", f"HWD {last}"], "date": ["2021-01-16", "2021-01-04"]}
     )
-    tables = wl.wayside(readings, log=log).tables
+    result = wl.wayside(readings, log=log)
+    tables = result.tables
+    assert result.charts[-1].spec["data"]["values"]
     assert tables["detectors"].select("verdict", pl.col("since").dt.day()).row(0) == ("dead", 12)
     assert tables["tickets"].select("milepost", "fault").rows() == [
         (last, None),

@@ -263,18 +263,16 @@ def _findings(
         whole["late"] <= (1 - _NEARLY_ALL) * whole["due"]
         or max(overdue["expected"] or 0, overdue["failures"]) < _FEWEST_EXPECTED
     ):
-        why = (
-            "Nearly every job is on time"
+        text = (
+            "Nearly every job is on time, so the data cannot judge the interval: there is no "
+            "variation to learn from. To find out, try a longer interval on a few assets."
             if whole["share"] >= 0.9
-            else "Assets spend too little time overdue"
+            else (
+                "There are too few failures, or too little time overdue, so the data cannot "
+                "judge the interval."
+            )
         )
-        return [
-            *findings,
-            Finding(
-                f"{why}, so the data cannot judge the interval: there is no variation to learn "
-                "from. To find out, try a longer interval on a few assets."
-            ),
-        ]
+        return [*findings, Finding(text)]
     ratio = (
         f"{times(overdue['rate_ratio'])} as often while overdue as while in date "
         f"({number(overdue['rate_ratio_lower'], 2)} to {number(overdue['rate_ratio_upper'], 2)})"

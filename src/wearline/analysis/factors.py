@@ -316,6 +316,23 @@ def _findings(table: pl.DataFrame, tangled: list[tuple[str, str]], alpha: float)
                 "watch" if row["adjusted_rate_ratio"] > 1 else "note",
             )
         )
+    # Beside a level with no failure there is no ratio, yet the difference may be plain.
+    lopsided = table.filter(clear["rate_ratio"], pl.col("adjusted_rate_ratio_p").is_null())
+    failures = {
+        (factor, level): n
+        for factor, level, n in table.select("factor", "level", "failures").rows()
+    }
+    for row in lopsided.drop_nulls("against").sort("rate_ratio_p").head(3).iter_rows(named=True):
+        base = failures[row["factor"], row["against"]]
+        if not (base and row["failures"]):
+            findings.append(
+                Finding(
+                    f"With {row['factor']} {shorten(row['level'])}, assets had "
+                    f"{row['failures']:,} failures against {base:,} with "
+                    f"{shorten(row['against'])}, which chance does not explain.",
+                    "watch",
+                )
+            )
     findings.append(
         Finding("These are associations. Duty, age or how faults are reported may lie behind them.")
         if findings
@@ -323,6 +340,7 @@ def _findings(table: pl.DataFrame, tangled: list[tuple[str, str]], alpha: float)
     )
     kept = {
         *table.filter(clear["adjusted_rate_ratio"])["factor"],
+        *lopsided["factor"],
         *(name for pair in tangled for name in pair),
     }
     if cleared := [

@@ -39,7 +39,10 @@ def _hours(cells: pl.Series, place: str) -> pl.Series:
                 f'{place}: the interval "{text}" has no unit. Write 5y or 90d, or head the column '
                 f'"{cells.name} (days)".'
             )
-        hours[text] = duration(text + (unit or "") * bare, "interval")
+        try:
+            hours[text] = duration(text + (unit or "") * bare, "interval")
+        except InputError:
+            raise InputError(f'{place}: "{text}" is not an interval, such as 5y or 90d.') from None
     return texts.replace_strict(hours, default=None, return_dtype=pl.Float64)
 
 

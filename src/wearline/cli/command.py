@@ -85,13 +85,14 @@ def build(command: Command) -> Callable[..., None]:
                 result.save(output, table=values["table"], chart=values["chart"])
         return show(result, output, values["json"])
 
-    # A setting that reading has too, such as the unit, is one flag.
-    parameters = [
-        p
-        for p in options(model, "Settings")
-        if not reads or p.name not in ReadSettings.model_fields
-    ]
-    parameters += _output_options(command) + ([_WORKSPACE, *reading_options()] if reads else [])
+    parameters = options(model, "Settings")
+    parameters += _output_options(command)
+    if reads:
+        # A setting that reading has too, such as the unit, is one flag.
+        parameters += [
+            _WORKSPACE,
+            *(p for p in reading_options() if p.name not in model.model_fields),
+        ]
     if command.takes in _ARGUMENTS:
         name, text = _ARGUMENTS[command.takes]
         parameters.insert(

@@ -149,7 +149,8 @@ def inspection(
         )
     if effort * today < limits[0] * (1 - 1e-9):
         raise InputError(
-            f"--effort {effort:g} is too small to visit everything within --longest. That needs "
+            f"--effort {effort:g} is too small to visit everything within --longest, which is "
+            f"{span(1 / limits[0], unit)}. That needs "
             f"--effort {limits[0] / today:.3g}, or a longer --longest."
         )
     spend = today * float(cost @ number_of)

@@ -108,6 +108,15 @@ def zero_failure(
         tables["parts"] = _parts(parts, years, far, derating, dwindle)
         if mtbf is None and not tables["parts"]["assumed_rate"].null_count():
             mtbf = YEAR / float(tables["parts"]["assumed_rate"].sum())
+        elif mtbf is None and tables["parts"]["assumed_rate"].count():
+            lacking = tables["parts"].filter(pl.col("assumed_rate").is_null())["name"]
+            findings.append(
+                Finding(
+                    "The MTBFs are not used or tested, since there is none for "
+                    f"{listing(map(shorten, lacking))}.",
+                    "watch",
+                )
+            )
         findings.append(
             Finding(
                 f"Stock first: {listing(map(shorten, tables['parts']['name'][:3]))}. They are the "

@@ -10,7 +10,7 @@ from wearline.history.ages import refuse
 from wearline.history.cleaning import Funnel
 from wearline.history.model import Track
 from wearline.history.settings import ReadSettings
-from wearline.reading.positions import parse_positions
+from wearline.reading.positions import marker_length, parse_positions
 from wearline.reading.sources import read_table
 from wearline.reading.table import Table, as_text, key, words
 
@@ -73,11 +73,15 @@ def place(orders: pl.DataFrame, cells: pl.DataFrame, name: str, settings: ReadSe
     named: dict[str, str] = (
         {settings.position_unit: "--position-unit"} if settings.position_unit else {}
     )
-    for table, role in ((register, "from"), (register, "to"), (log, "position")):
-        column = _header(table, role, needed=True) or ""
-        positions[role], found = parse_positions(
-            table, column, settings.decimal, settings.marker_length
-        )
+    columns = [
+        (table, role, _header(table, role, needed=True) or "")
+        for table, role in ((register, "from"), (register, "to"), (log, "position"))
+    ]
+    length = settings.marker_length or marker_length(
+        [table.cells[name] for table, _, name in columns]
+    )
+    for table, role, column in columns:
+        positions[role], found = parse_positions(table, column, settings.decimal, length)
         named = found | named
         if table is register:
             refuse(

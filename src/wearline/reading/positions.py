@@ -1,5 +1,7 @@
 """Positions along a line: a number, or marker plus offset, in one unit."""
 
+from collections.abc import Sequence
+
 import polars as pl
 
 from wearline.errors import InputError
@@ -19,8 +21,26 @@ _PARTS = (
 )
 
 
+def marker_length(columns: Sequence[pl.Series]) -> float:
+    """One length for all these columns: 1+50 beside 2+000 is 1,050."""
+    digits = {
+        column.name: column.str.extract(r"\d\s*\+\s*(\d+)")
+        .str.len_chars()
+        .fill_null(0)
+        .to_numpy()
+        .max(initial=0)
+        for column in columns
+        if column.dtype == pl.String
+    }
+    for name in (name for name in digits if digits[name] > 3):
+        raise InputError(
+            f'Say how long a marker is in column "{name}", such as --marker-length 5280.'
+        )
+    return 1000 if 3 in digits.values() else 100
+
+
 def parse_positions(
-    table: Table, column: str, decimal: str | None, marker_length: float | None
+    table: Table, column: str, decimal: str | None, marker: float
 ) -> tuple[pl.Series, dict[str, str]]:
     """The positions, null where unreadable; and each unit that they name, with a place that names
     it.
@@ -47,20 +67,10 @@ def parse_positions(
             .struct.unnest()
         )
         named += [parts["before"], parts["after"]]
-        digits = parts["offset"].str.len_chars().max()
-        if marker_length is None and isinstance(digits, int) and digits > 3:
-            raise InputError(
-                f'{table.name}: say how long a marker is in column "{column}", such as '
-                "--marker-length 5280."
-            )
         offset = pl.concat_str(
             "offset", pl.col("fraction").str.replace(",", ".").fill_null("")
         ).cast(pl.Float64)
-        along = (
-            pl.col("marker").cast(pl.Float64).abs()
-            * (marker_length or (1000 if digits == 3 else 100))
-            + offset
-        )
+        along = pl.col("marker").cast(pl.Float64).abs() * marker + offset
         marked = parts.select(
             pl.when(pl.col("marker").str.starts_with("-")).then(-along).otherwise(along)
         ).to_series()

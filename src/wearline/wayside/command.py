@@ -11,13 +11,14 @@ from pydantic import Field
 
 from wearline._progress import step
 from wearline._settings import checked
+from wearline._words import percent
 from wearline.errors import InputError
 from wearline.history.build import read
 from wearline.history.model import History
 from wearline.history.settings import File
 from wearline.reading.dates import Order
 from wearline.reading.sources import Source
-from wearline.result import Result
+from wearline.result import Caveat, Result
 from wearline.wayside import detectors, presentation, scan, wheels
 from wearline.wayside.raw import read_layout
 from wearline.wayside.sites import SITE, passes_of
@@ -109,6 +110,8 @@ def wayside(
     """
     if window % 2 == 0:
         raise InputError("--window must be odd, such as 3 or 5.")
+    if at_least is not None and at_least > window:
+        raise InputError(f"--at-least cannot be more than the --window of {window}.")
     if scratch is not None and not Path(scratch).is_dir():
         raise InputError(f"--scratch: the folder {scratch} does not exist.")
 
@@ -116,7 +119,7 @@ def wayside(
         return usual if typed is None else typed * 1.8 + zero if celsius else typed
 
     history = log if log is None or isinstance(log, History) else read(log)
-    chunks, shape = list(scan.chunks_of(readings)), read_layout(layout)
+    chunks, shape = list(scan.chunks_of(readings, [sites, log, layout])), read_layout(layout)
     if not chunks:
         raise InputError(
             "There are no readings. Name a CSV or Parquet file, or a folder of them or of raw "
@@ -171,6 +174,7 @@ def wayside(
             degrees(alarm, 600),
             degrees(train_hot, 120),
             bool(passes["braking"].any()),
+            degrees(0, 0),
         )
         step("Judging the wheels")
         judged = run(
@@ -185,7 +189,9 @@ def wayside(
             wheels.own_sides(worst, wheels.gather(worst, pieces, folder)) if worst.height else None
         )
     step("Judging the detectors")
-    scanners = detectors.scanner_table(passes, pl.concat(found for found, _ in judged), window)
+    scanners = detectors.scanner_table(
+        passes, pl.concat(found for found, _ in judged), window, rules.zero
+    )
     daily = detectors.daily_table(scanners)
     faults = detectors.episodes(daily, passes)
     tables = {
@@ -220,6 +226,15 @@ def wayside(
         if history is None
         else join_tickets(history, tables["detectors"], tables["detector_days"], faults)
     )
+    fewest = {"robust": 2, "sigma": 1, "consensus": window}[rule]
+    sound = pl.col("counted").sum().over("unit") >= fewest
+    if (unjudged := passes.select(~sound).mean().item()) > 0.2:
+        notes.append(
+            Caveat(
+                f"The {rule} rule needs a train at {fewest} sites, so it cannot judge the wheels "
+                f"of {percent(unjudged)} of the passes. --rule sigma judges one site alone."
+            )
+        )
     return presentation.present(
         tables | joined,
         notes,

@@ -24,7 +24,9 @@ _DAYS = 3
 _LEAST = {"drift": 10.0, "noisy": float(np.log(1.8))}
 
 
-def scanner_table(passes: pl.DataFrame, scanners: pl.DataFrame, window: int) -> pl.DataFrame:
+def scanner_table(
+    passes: pl.DataFrame, scanners: pl.DataFrame, window: int, zero: float
+) -> pl.DataFrame:
     """A row for each scanner of each pass. `drift` and `noisy` are its level and log spread, less
     its own early norm and less what the same train showed at the other sites.
     """
@@ -32,11 +34,17 @@ def scanner_table(passes: pl.DataFrame, scanners: pl.DataFrame, window: int) -> 
         passes.select("pass", *SITE, "time", "direction", "run", "axles", "counted"), on="pass"
     ).sort("pass", "side")
     dead = (pl.col("readings") < 0.2 * pl.col("axles")) | (
-        (pl.col("sd") <= STUCK_BELOW) & (pl.col("mean").abs() < 0.5)
+        (pl.col("sd") <= STUCK_BELOW) & ((pl.col("mean") - zero).abs() < 0.5)
+    )
+    lone, today = pl.col("run").is_null(), (*SITE, "day")
+    here = lone.mean().over(today)
+    elsewhere = (lone.sum().over("day") - lone.sum().over(today)) / (
+        pl.len().over("day") - pl.len().over(today)
     )
     rows = rows.with_columns(day=pl.col("time").dt.date(), dead=dead.fill_null(False)).with_columns(
         stuck=(~pl.col("dead") & (pl.col("sd") <= STUCK_BELOW)).fill_null(False),
-        miscount=~pl.col("counted"),
+        # A count that is far out ties the pass to no train, while the other sites' passes are tied.
+        miscount=~pl.col("counted") | (lone & (here > 0.8) & (elsewhere < 0.1)),
     )
     alive, train = ~pl.col("dead") & ~pl.col("stuck") & pl.col("run").is_not_null(), ("run", "side")
     around = pl.col("mean").rolling_mean(window, center=True, min_samples=2).over(train)
@@ -151,9 +159,10 @@ def _silences(passes: pl.DataFrame) -> list[tuple[object, ...]]:
             ),
             1,
         )
-        counts[0], counts[-1] = counts[min(2, sites.height)], counts[max(sites.height - 1, 1)]
         for n, (_, line, milepost) in enumerate(sites.rows(), 1):
-            around, begun = np.minimum(counts[n - 1], counts[n + 1]), np.cumsum(counts[n]) > 0
+            # A neighbour may be silent too, so the busiest of those nearby speaks for the traffic.
+            around = np.r_[counts[max(n - 3, 0) : n], counts[n + 1 : n + 4]].max(axis=0)
+            begun = np.cumsum(counts[n]) > 0
             usual = np.quantile((counts[n] / np.maximum(around, 1))[begun], 0.9)
             quiet = begun & (counts[n] <= 0.2 * min(usual, 1) * around)
             found += [
@@ -165,11 +174,17 @@ def _silences(passes: pl.DataFrame) -> list[tuple[object, ...]]:
 
 
 def verdicts(passes: pl.DataFrame, faults: pl.DataFrame) -> pl.DataFrame:
-    """Each site's plainest fault, from the first day on which any of its scanners showed it."""
+    """Each site's plainest fault, a present one before a past one, from the day that it first
+    showed.
+    """
+    days = passes["time"].dt.date()
+    recent = (pl.lit(days.max()) - pl.col("until")).dt.total_days() <= _DAYS
+    # A level that differs only on the first days may as well have been right then, and wrong since.
+    unsettled = (pl.col("fault") == "drift") & (pl.col("since") == pl.lit(days.min()))
     worst = (
-        faults.group_by(*SITE, "fault")
+        faults.group_by(*SITE, "fault", ongoing=recent | unsettled)
         .agg(pl.min("since"), pl.max("until"), pl.max("strength"))
-        .sort(-pl.col("strength"), pl.col("fault").cast(pl.Enum(FAULTS)))
+        .sort(~pl.col("ongoing"), -pl.col("strength"), pl.col("fault").cast(pl.Enum(FAULTS)))
         .unique(SITE, keep="first")
     )
     sites = (
@@ -182,6 +197,7 @@ def verdicts(passes: pl.DataFrame, faults: pl.DataFrame) -> pl.DataFrame:
         pl.col("fault").fill_null("ok").alias("verdict"),
         "since",
         "until",
+        "ongoing",
         "passes",
         "detector",
     ).sort(SITE)

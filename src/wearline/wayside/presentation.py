@@ -17,7 +17,7 @@ _FAULTS = {
     "stuck": "is stuck at one value",
     "drift": "has drifted",
     "noisy": "is noisy",
-    "miscount": "miscounts axles",
+    "miscount": "miscounts axles, or has a wrong clock",
 }
 _TRAINS, _SITES = 30, 12
 
@@ -38,8 +38,10 @@ def present(
             "not be tied to a train with confidence, and no other site vouches for their wheels."
         )
         notes.append(Caveat(text) if unmatched > 0.1 * passes.height else text)
-    for file, row, reason, _ in aside.head(5).rows():
-        notes.append(f"Set aside {file}{f', line {row}' if row else ''}: {reason}.")
+    for file, row, reason, rows in aside.head(5).rows():
+        place = file + f", line {row}" * bool(row)
+        text = f"Set aside {place}{f' and {rows - 1:,} more' if rows > 1 else ''}: {reason}."
+        notes.append(Caveat(text) if rows > 0.05 * passes["readings"].to_numpy().sum() else text)
     notes += [f"{aside.height - 5:,} more are in the table set_aside."] * (aside.height > 5)
     if tables["detector_days"]["day"].n_unique() < 8 or tables["detectors"].height < 3:
         notes.append(
@@ -70,6 +72,7 @@ def present(
                 *_PLACE,
                 Column("verdict", "Verdict"),
                 Column("since", "Since", "moment"),
+                Column("until", "Last seen", "moment"),
                 Column("passes", "Passes", "count"),
             ),
         ),
@@ -148,7 +151,9 @@ def _findings(tables: dict[str, pl.DataFrame], rule: str) -> list[Finding]:
                 "alert",
             )
         )
-    faulty = tables["detectors"].filter(pl.col("verdict") != "ok").sort("since")
+    faulty, mended = (
+        tables["detectors"].filter(ongoing=state).sort("since") for state in (True, False)
+    )
     names = [
         f"{shorten(line)} {milepost:g} {_FAULTS[verdict]} (from {day(since)})"
         for line, milepost, verdict, since in faulty.select(*SITE, "verdict", "since")
@@ -158,8 +163,15 @@ def _findings(tables: dict[str, pl.DataFrame], rule: str) -> list[Finding]:
     findings.append(
         Finding(f"Detectors to attend to: {listing(names, 6, faulty.height)}.", "watch")
         if names
-        else Finding("No detector shows a fault.")
+        else Finding("No detector shows a fault" + (" now." if mended.height else "."))
     )
+    if mended.height:
+        past = (
+            f"{shorten(row['line'])} {row['milepost']:g} ({row['verdict']}, {day(row['since'])} "
+            f"to {day(row['until'])})"
+            for row in mended.head(4).iter_rows(named=True)
+        )
+        findings.append(Finding(f"Faults that have ended: {listing(past, 4, mended.height)}."))
     if "tickets" in tables:
         tickets, trains = tables["tickets"], int(tables["ticket_rates"]["passes"].sum())
         warned = tickets["warning_days"].drop_nulls()

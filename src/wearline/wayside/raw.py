@@ -1,6 +1,7 @@
 """Raw detector files: fixed-width hexadecimal text, one pass a file."""
 
 import re
+from collections import Counter
 from datetime import datetime
 from pathlib import Path
 from typing import Annotated, Any
@@ -80,6 +81,7 @@ def read_raw(path: Path, layout: Layout) -> tuple[dict[str, Any], Floats]:
         raise GarbledError(None, "it is far too large for one pass")
     train: dict[str, int] = {}
     counts: list[int] = []
+    trailers: dict[int, int] = {}
     first, last = layout.wheels["first"]
     width, number = last - first + 1, 0
     for number, text in enumerate(path.read_bytes().decode("latin-1").rstrip().split("\n"), 1):
@@ -91,7 +93,13 @@ def read_raw(path: Path, layout: Layout) -> tuple[dict[str, Any], Floats]:
         elif kind == layout.records.wheels:
             wheels = 2 * int(_hex(text, layout.wheels["axles"], number), 16)
             digits = _hex(text, (first, first + wheels * width - 1), number)
+            trailers[number] = len(text.rstrip()) - (first - 1) - len(digits)
             counts += [int(digits[at : at + width], 16) for at in range(0, len(digits), width)]
+    usual = Counter(trailers.values()).most_common(1)
+    for line, length in trailers.items():
+        # The trailer would fill the gap of a lost character, and shift every later reading.
+        if length != usual[0][0] and usual[0][1] > max(1, 0.6 * len(trailers)) and length:
+            raise GarbledError(line, "the line has lost or gained characters")
     if not train:
         raise GarbledError(number, f"there is no {layout.records.train} record")
     if len(counts) != 2 * train["axles"] or not counts:

@@ -16,26 +16,18 @@ from wearline.errors import InputError
 from wearline.reading.dates import MOMENT, Order, parse_dates
 from wearline.reading.numbers import parse_numbers
 from wearline.reading.sources import read_table
-from wearline.reading.table import as_text, key, words
+from wearline.reading.table import as_text, words
 from wearline.reading.text import read_delimited, to_utf8
 from wearline.stats.records import Floats, firsts
+from wearline.wayside.columns import EXTRAS, KEYS, NEEDED, columns_of
 from wearline.wayside.raw import GarbledError, Layout, read_raw
 
-KEYS = ("line", "milepost", "time", "direction")
-_NEEDED = (*KEYS, "axle", "side", "temperature")
-_EXTRAS = {
-    "detector": pl.String(),
-    "train": pl.String(),
-    "length": pl.Float64(),
-    "speed": pl.Float64(),
-    "ambient": pl.Float64(),
-}
 _PASSES: dict[str, pl.DataType] = {
     "line": pl.String(),
     "milepost": pl.Float64(),
     "time": MOMENT,
     "direction": pl.String(),
-    **_EXTRAS,
+    **EXTRAS,
     "axles": pl.Int64(),
     "first": pl.Int64(),
     "readings": pl.Int64(),
@@ -57,7 +49,9 @@ class Chunk:
     stop: int = 0
 
 
-def chunks_of(sources: Sequence[Any]) -> Iterator[Chunk]:
+def chunks_of(sources: Sequence[Any], others: Sequence[Any]) -> Iterator[Chunk]:
+    """`others` are the run's other inputs, which may lie in a folder of readings."""
+    apart = {Path(other).resolve() for other in others if isinstance(other, str | PathLike)}
     raw: list[Path] = []
     for source in sources:
         if not isinstance(source, str | PathLike):
@@ -70,7 +64,11 @@ def chunks_of(sources: Sequence[Any]) -> Iterator[Chunk]:
         if not top.exists():
             raise InputError(f"{source} does not exist. Check the name and the folder.")
         for path in (
-            sorted(p for p in top.rglob("*") if p.is_file() and p.name[0] not in "._")
+            sorted(
+                p
+                for p in top.rglob("*")
+                if p.is_file() and p.name[0] not in "._" and p not in apart
+            )
             if top.is_dir()
             else [top]
         ):
@@ -178,17 +176,13 @@ def _from_table(
     chunk: Chunk, celsius: bool, order: Order | None
 ) -> tuple[pl.DataFrame, Any, Floats, pl.DataFrame]:
     name, cells, rows = _cells(chunk)
-    found = {
-        role: min(named, key=lambda c: key(c) != role)
-        for role in (*_NEEDED, *_EXTRAS)
-        if (named := [c for c in cells.columns if words(c)[:1] == [role]])
-    }
-    if missing := [role for role in _NEEDED if role not in found]:
+    found = columns_of(cells.columns, name)
+    if missing := [role for role in NEEDED if role not in found]:
         raise InputError(
-            f"{name} has no column {quoted(missing)}. Readings need {', '.join(_NEEDED)}; its "
+            f"{name} has no column {quoted(missing)}. Readings need {', '.join(NEEDED)}; its "
             f"columns are {quoted(cells.columns, 20)}."
         )
-    if not celsius and {"c", "celsius"} & set(words(found["temperature"])):
+    if not celsius and {"c", "degc", "celsius"} & set(words(found["temperature"])):
         raise InputError(f'{name}: "{found["temperature"]}" is in Celsius. Add --celsius.')
     cells = cells.select(**found)
 
@@ -221,8 +215,13 @@ def _from_table(
             .to_numpy()
         )
 
-    axle, side, temperature = (numbers(cells[role]) for role in _NEEDED[4:])
-    passes, counts = cells[heads].drop(_NEEDED[4:]), np.diff(heads, append=cells.height)
+    axle, side, temperature = (numbers(cells[role]) for role in NEEDED[4:])
+    for role, values in (("axle", axle), ("side", side)):
+        if (values == 0).sum() >= max(0.9 * len(heads), 2):
+            raise InputError(
+                f"{name}: {role}s are counted from 0. Wearline counts them from 1, so add 1."
+            )
+    passes, counts = cells[heads].drop(NEEDED[4:]), np.diff(heads, append=cells.height)
     passes = passes.with_columns(
         *(
             as_text(passes[n])

@@ -10,15 +10,23 @@ from wearline.history.vocabulary import VALUES
 from wearline.reading.numbers import parse_numbers
 from wearline.reading.sources import read_table
 from wearline.reading.table import as_text, match_column
-from wearline.wayside.scan import KEYS
+from wearline.wayside.columns import KEYS
 
 SITE = ("line", "milepost")
+
+
+def _compass(name: str) -> pl.Expr:
+    """East, EB and eastbound are all E."""
+    pattern = r"^(?:(N)(?:ORTH)?|(S)(?:OUTH)?|(E)(?:AST)?|(W)(?:EST)?)[ -]?(?:B|BOUND|WARDS?)?$"
+    return pl.col(name).str.to_uppercase().str.replace(pattern, "${1}${2}${3}${4}")
 
 
 def passes_of(pieces: pl.DataFrame, sites: Any) -> tuple[pl.DataFrame, pl.DataFrame]:
     """A row a pass, numbered in order of time; and each piece of scratch file with its pass."""
     pieces = pieces.with_columns(
-        pl.col("milepost").round(4), pl.col("direction").str.to_uppercase()
+        pl.col("milepost").round(4),
+        _compass("direction"),
+        pl.min("line").over(pl.col("line").str.to_lowercase()),
     )
     passes = (
         pieces.group_by(KEYS)
@@ -35,7 +43,19 @@ def passes_of(pieces: pl.DataFrame, sites: Any) -> tuple[pl.DataFrame, pl.DataFr
         .select("pass", "chunk", "first", "readings")
         .sort("chunk", "first")
     )
-    passes = passes.join(_sites(sites), on=SITE, how="left", maintain_order="left")
+    if (
+        passes.height > 20
+        and passes.select((pl.col("readings") <= 2) & (pl.col("axles") > 4)).mean().item() > 0.5
+    ):
+        raise InputError(
+            "Each axle has a time of its own. Give all the readings of one pass the time of that "
+            "pass."
+        )
+    spelt = passes["line"].unique()
+    own = pl.col("line").str.to_lowercase().replace(spelt.str.to_lowercase(), spelt)
+    passes = passes.join(
+        _sites(sites).with_columns(own).unique(SITE), on=SITE, how="left", maintain_order="left"
+    )
     if sites is not None and not passes["listed"].count():
         raise InputError(
             "--sites names none of the detectors. Its line and milepost must match the readings'."
@@ -46,7 +66,7 @@ def passes_of(pieces: pl.DataFrame, sites: Any) -> tuple[pl.DataFrame, pl.DataFr
         position=pl.coalesce("position", "milepost"),
         braking=(
             braking.is_in([word.upper() for word in (*VALUES["yes"], "both")])
-            | (braking == pl.col("direction"))
+            | (_compass("braking") == pl.col("direction"))
         ).fill_null(False),
         track_sides=(pl.col("sides").str.to_lowercase() == "track").fill_null(False),
     ).drop("sides", "listed"), pieces

@@ -32,6 +32,7 @@ class Rules:
     alarm: float
     train_hot: float
     marked_grades: bool
+    zero: float
 
 
 def gather(passes: pl.DataFrame, pieces: pl.DataFrame, scratch: Path) -> Floats:
@@ -160,13 +161,17 @@ def _by_wheel(marks: Bools, train: Ints) -> tuple[Found, Ints, Ints]:
 def _robust(
     heat: Floats, stats: dict[str, Floats], working: Bools, train: Ints, rules: Rules
 ) -> Found:
-    """Well above its own pass and scanner, at most sites or at four of five running."""
+    """Well above its own pass and scanner: at most sites, four of five, or the last three."""
+    # On a short train one hot car fills the upper tail, so the lower one caps the spread.
+    spread = np.minimum(stats["above"], 4 * stats["below"] + 5)
     limit = np.where(
-        working, stats["median"] + np.maximum(rules.z * stats["above"], rules.excess), np.inf
+        working, stats["median"] + np.maximum(rules.z * spread, rules.excess), np.inf
     ).astype(np.float32)
     (row, side, axle), wheel, hits = _by_wheel(heat > limit, train)
     starts = firsts(np.bincount(train))
-    sites = np.add.reduceat(working[..., 0].astype(int), starts)[train[row], side]
+    sites = np.add.reduceat(working & ~np.isnan(heat), starts, dtype=np.int16)[
+        train[row], side, axle
+    ]
     read = np.add.reduceat((stats["readings"] * working).sum(axis=(1, 2)), starts)[train[row]]
     noise = (np.bincount(train[row], minlength=len(starts))[train[row]] - hits + 0.5) / read
     allowed = _COINCIDENCE * sites / read
@@ -183,7 +188,10 @@ def _robust(
         & (row[order][later] - row[order] <= 4)
         & ((5 * sites * noise**4 < allowed)[order])
     )
-    kept = most | np.isin(wheel, wheel[order][running])
+    # A brake that has just begun to drag has had no time to show at most sites.
+    recent = row >= np.r_[starts[1:], len(train)][train[row]] - 3
+    lately = (np.bincount(wheel, recent)[wheel] == 3) & (10 * noise**3 < allowed)
+    kept = most | lately | np.isin(wheel, wheel[order][running])
     return row[kept], side[kept], axle[kept]
 
 
@@ -258,6 +266,8 @@ def _cold(
         np.minimum(rest + _COLD_SHARE * (level - rest), level - 3 * stats["below"]),
         -np.inf,
     )[rows]
-    (row, side, axle), _, hits = _by_wheel((heat[rows] < limit) & (heat[rows] != 0), train[rows])
+    (row, side, axle), _, hits = _by_wheel(
+        (heat[rows] < limit) & (heat[rows] != rules.zero), train[rows]
+    )
     kept = 2 * hits > np.add.reduceat(braking[..., 0].astype(int), starts)[train[rows[row]], side]
     return rows[row[kept]], side[kept], axle[kept]
