@@ -3,6 +3,7 @@
 import importlib
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, Literal
 
 
@@ -20,6 +21,13 @@ class Command:
     @property
     def function(self) -> str:
         return self.name.replace("-", "_")
+
+    def summary(self) -> str:
+        return " ".join((self.load().__doc__ or "").split("\n\n")[0].split())
+
+    def template(self) -> str:
+        """A commented case to start from, for a command that takes cases."""
+        return (Path(__file__).parent / "economics" / f"{self.function}.toml").read_text("utf-8")
 
     def load(self) -> Callable[..., Any]:
         function: Callable[..., Any] = getattr(

@@ -38,6 +38,7 @@ Unit = Annotated[
     AfterValidator(lambda unit: unit and TIME_UNITS.get(unit.lower(), unit)),
     Field(description="The unit of typed times."),
 ]
+Positive = Annotated[float, Field(gt=0)]
 Seed = Annotated[int, Field(ge=0, description="Seed of everything random.")]
 
 STRICT = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, arbitrary_types_allowed=True)
@@ -117,6 +118,11 @@ def duration(value: Duration, option: str, unit: str = "h", *, zero: bool = Fals
     return amount * HOURS[typed] / HOURS[own]
 
 
+def reason_of(message: str) -> str:
+    """Pydantic's message, to follow a colon in ours."""
+    return message.removeprefix("Value error, ").replace("Input should", "it should")
+
+
 def validated(model: type[M], values: Mapping[str, Any], label: Callable[[str], str] = flag) -> M:
     try:
         return model(**values)
@@ -128,8 +134,9 @@ def validated(model: type[M], values: Mapping[str, Any], label: Callable[[str], 
             raise InputError(f'There is no setting "{".".join(path)}".{hint}') from None
         if first["type"] == "missing":
             raise InputError(f"{label('.'.join(path))} is required.") from None
-        reason = first["msg"].removeprefix("Value error, ").replace("Input should", "it should")
-        raise InputError(f"{label(path[0])} cannot be {first['input']!r}: {reason}.") from None
+        raise InputError(
+            f"{label(path[0])} cannot be {first['input']!r}: {reason_of(first['msg'])}."
+        ) from None
 
 
 @functools.cache

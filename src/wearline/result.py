@@ -108,6 +108,7 @@ class Result:
     def __post_init__(self) -> None:
         known = {name: _unknown_as_null(table) for name, table in self.tables.items()}
         object.__setattr__(self, "tables", MappingProxyType(known))
+        object.__setattr__(self, "_views", tuple(v for v in self._views if v.rows.height))
         object.__setattr__(self, "warnings", tuple(dict.fromkeys(self.warnings)))
 
     def save(self, path: str | PathLike[str], *, table: str | None = None, chart: int = 1) -> Path:

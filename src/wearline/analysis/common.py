@@ -35,7 +35,7 @@ def answer(
         tuple(findings),
         (*history.warnings, *warnings),
         tuple(filter(None, charts)),
-        _views=tuple(view for view in views if view.rows.height),
+        _views=tuple(views),
         _unit=history.unit,
         _subtitle=history._describe(),
     )

@@ -97,7 +97,7 @@ def renewals(history: History, column: str | None, confidence: float) -> Result:
     )
     if dates is None or not dates.count():
         raise InputError(f'--renewed: "{name}" must give each renewed asset one date.')
-    clock, at = history._on_clock, ((dates - history._epoch).dt.total_seconds() / 3600).to_numpy()
+    clock, at = history._on_clock, pl.select(history._clock(pl.lit(dates))).to_series().to_numpy()
     index = np.flatnonzero((at > clock.start) & (at < clock.stop))
     before = clock.rank(index, at[index]) - clock.rank(index, clock.start[index])
     table = frame(

@@ -36,9 +36,9 @@ def one_asset(
     if trend is None or not history._failures.height:
         return Result(name, {}, (Finding("No failure is on record for this asset."),))
     row, changes = (trend.tables[table].filter(asset=name) for table in ("trend", "changes"))
-    ends = pl.col("start", "end")
-    clock = (ends - pl.lit(history._epoch)).dt.total_seconds() / 3600 if history._epoch else ends
-    marked = changes.hstack(changes.select(clock).rename({"start": "_from", "end": "_to"}))
+    marked = changes.with_columns(
+        _from=history._clock(pl.col("start")), _to=history._clock(pl.col("end"))
+    )
     findings = trend_findings.for_assets(history, row, marked, _ALPHA)
     facts = readable(row).row(0, named=True)
     figures = [("Trend", facts["verdict"]), ("Failures", f"{facts['failures']:,}")]
@@ -84,7 +84,7 @@ def one_asset(
         tables,
         (*(replace(finding, assets=()) for finding in findings), *verdicts),
         charts=tuple(filter(None, drawn)),
-        _views=tuple(view for view in views if view.rows.height),
+        _views=tuple(views),
         _unit=history.unit,
         _figures=tuple(figures),
     )

@@ -116,7 +116,7 @@ def compare_seasons(
         ),
         "winters": winters,
     }
-    role = next((role for role in ("cause", "component") if history._failures[role].count()), None)
+    role = next(iter(history._cause_roles), None)
     if role:
         is_cold = pl.col("time").dt.month().is_in(months)
         tables["season_causes"] = (

@@ -5,7 +5,6 @@ import sys
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from dataclasses import replace
-from importlib.resources import files as package_files
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -104,8 +103,7 @@ def build(command: Command) -> Callable[..., None]:
                 ],
             ),
         )
-    summary = inspect.cleandoc(function.__doc__ or "").split("\n\n")[0].replace("\n", " ")
-    return signed(run, parameters, f"{command.question}\n\n{summary}")
+    return signed(run, parameters, f"{command.question}\n\n{command.summary()}")
 
 
 def signed(
@@ -165,13 +163,13 @@ def _subject(
 
 
 def _template(command: Command, path: str | None) -> None:
-    text = package_files("wearline.economics").joinpath(f"{command.function}.toml").read_bytes()
+    text = command.template()
     if path is None:
-        sys.stdout.write(text.decode())
+        sys.stdout.write(text)
     elif Path(path).exists():
         raise InputError(f"{path} already exists. Give --template a new name.")
     else:
-        write_whole(Path(path), text)
+        write_whole(Path(path), text.encode())
         print(f"Wrote {path}", file=sys.stderr)
 
 

@@ -1,10 +1,8 @@
 """What the decisions share: each works from a history or from typed numbers."""
 
 from collections.abc import Iterable, Mapping
-from typing import Annotated
 
 import polars as pl
-from pydantic import Field
 
 from wearline._words import HOURS
 from wearline.analysis.common import answer
@@ -13,7 +11,6 @@ from wearline.history.model import History
 from wearline.result import Chart, Finding, Result, View
 
 YEAR = 8760.0
-Positive = Annotated[float, Field(gt=0)]
 
 
 def year_of(history: History) -> float:
@@ -44,7 +41,7 @@ def decision(
         tuple(findings),
         tuple(warnings),
         tuple(filter(None, charts)),
-        _views=tuple(view for view in views if view.rows.height),
+        _views=tuple(views),
         _unit=unit,
         _subtitle="From the numbers given",
     )

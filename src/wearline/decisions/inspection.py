@@ -8,11 +8,21 @@ import polars as pl
 from pydantic import Field
 
 from wearline import _charts as charts
-from wearline._settings import PAIRS, By, Confidence, Duration, Names, Seed, checked, duration
+from wearline._settings import (
+    PAIRS,
+    By,
+    Confidence,
+    Duration,
+    Names,
+    Positive,
+    Seed,
+    checked,
+    duration,
+)
 from wearline._words import percent, quoted, shorten, span
 from wearline.analysis.common import frame, require_history, times
 from wearline.analysis.repair import asset_strata
-from wearline.decisions.common import YEAR, Positive, decision
+from wearline.decisions.common import YEAR, decision
 from wearline.errors import InputError
 from wearline.history.groups import find, natural_groups
 from wearline.history.model import History

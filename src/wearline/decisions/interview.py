@@ -38,6 +38,7 @@ class Interview:
     steps: list[Step] = field(default_factory=list)
     nodes: dict[Path, dict[str, Any]] = field(default_factory=dict)
     context: list[dict[str, Any]] = field(default_factory=list)
+    _asked: set[str] = field(default_factory=set)
 
     def __post_init__(self) -> None:
         said = self._ask(
@@ -63,7 +64,8 @@ class Interview:
         self, topic: str, about: Path, title: str, fields: Sequence[Ask], hint: str = ""
     ) -> Mapping[str, Any]:
         step = Step(json.dumps([topic, *about], ensure_ascii=False), title, fields, about, hint)
-        if all(step.key != earlier.key for earlier in self.steps):
+        if step.key not in self._asked:
+            self._asked.add(step.key)
             self.steps.append(step)
         return self.answers.get(step.key, {})
 

@@ -115,13 +115,12 @@ def spares(
                 .astype(int)
             )
         )
-    shown = np.unique(
-        np.round(np.linspace(0, demand(lead, [0]).quantile(max(0.999, target[0]))[0] + 1, 40))
-    )
+    first = demand(lead, [0])
+    shown = np.unique(np.round(np.linspace(0, first.quantile(max(0.999, target[0]))[0] + 1, 40)))
     curve = frame(
         stock=shown.astype(int),
-        service=demand(lead, [0]).cdf(shown),
-        fill_rate=demand(lead, [0]).cdf(shown - 1),
+        service=first.cdf(shown),
+        fill_rate=first.cdf(shown - 1),
     )
     x, y = (
         charts.amount("stock", "Spares held", axis={"tickMinStep": 1}),

@@ -11,7 +11,7 @@ from wearline.errors import InputError
 from wearline.history.ages import refuse
 from wearline.reading.numbers import is_blank, parse_numbers
 from wearline.reading.sources import read_table
-from wearline.reading.table import Table, as_text, key, match_column
+from wearline.reading.table import Table, all_text, as_text, key, match_column
 
 DEMAND = ("lead_time_days", "cost_per_day", "demand_per_year")
 # Rows of these kinds describe the business. They are kept, and take no part in the ranking.
@@ -78,7 +78,7 @@ def read_tree(source: Any) -> Tree:
         raise InputError(f"{whole.name} has no process, equipment or component to rank.")
     scores = numbers(table, "score", 1, 10)
     refuse(table, scores.is_null(), scores, "the score, from 1 to 10, is missing")
-    rows = pl.DataFrame([as_text(table.cells[name]) for name in levels]).rows()
+    rows = all_text(table.cells.select(levels)).rows()
     paths = [tuple(name for name in row if name) for row in rows]
     known = set(paths)
     seen: set[tuple[str, ...]] = set()

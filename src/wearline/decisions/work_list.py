@@ -64,7 +64,7 @@ def work_list(
         .filter(pl.col("asset").is_in(history.assets.filter(~pl.col("silent"))["asset"].implode()))
         .sort("expected_loss", "asset", descending=[True, False])
     )
-    role = next((role for role in ("cause", "component") if failures[role].count()), None)
+    role = next(iter(history._cause_roles), None)
     causes = (
         failures.select("asset", cause=pl.col(role) if role else pl.lit(None, pl.String))
         .drop_nulls()

@@ -159,7 +159,7 @@ def business_case(
         tuple(findings),
         tuple(warnings),
         tuple(filter(None, drawn)),
-        _views=tuple(v for v in views if v.rows.height),
+        _views=tuple(views),
         _unit="",
         _subtitle=listing(systems),
         _ledgers=tuple(ledgers),

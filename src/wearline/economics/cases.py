@@ -11,6 +11,7 @@ from typing import Annotated, Any, get_args
 import numpy as np
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
 
+from wearline._settings import reason_of
 from wearline._words import suggestion
 from wearline.errors import InputError
 from wearline.history.settings import load_toml
@@ -35,7 +36,6 @@ def _not_percent(value: float) -> float:
 
 
 Amount = Annotated[float, Field(ge=0)]
-Positive = Annotated[float, Field(gt=0)]
 Share = Annotated[float, Field(ge=0, le=1)]
 Rate = Annotated[float, Field(gt=-0.5), AfterValidator(_not_percent)]
 Years = Annotated[int, Field(ge=1, le=500)]
@@ -170,7 +170,7 @@ def require(schema: type[BaseModel], document: Any, place: str, prefix: str = ""
                     f"{place}: there is no key "
                     f'"{key}".{suggestion(str(first["loc"][-1]), _keys(schema))}'
                 ) from None
-            reason = first["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+            reason = reason_of(first["msg"])
             if first["type"] == "missing" or isinstance(first["input"], dict):
                 raise InputError(
                     f"{place}: {key.rstrip('.')} "

@@ -17,7 +17,7 @@ def observed_modes(document: Document, observed: Observed) -> tuple[Document, Do
     by name.
     """
     plain, failures = filled(document, {}), observed.history._failures
-    role = next((role for role in ("cause", "component") if failures[role].count()), "cause")
+    role = next(iter(observed.history._cause_roles), "cause")
     causes = failures[role].str.to_lowercase()
     stated = np.array(
         [

@@ -190,7 +190,7 @@ def lcc(
         tuple(findings),
         tuple(warnings),
         tuple(filter(None, drawn)),
-        _views=tuple(v for v in views if v.rows.height),
+        _views=tuple(views),
         _unit="",
         _subtitle=plain.get("name") or name,
         _ledgers=tuple(ledgers),

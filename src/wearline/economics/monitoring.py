@@ -6,10 +6,10 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field
 
+from wearline._settings import Positive
 from wearline.economics.cases import (
     Amount,
     Document,
-    Positive,
     Rate,
     Section,
     Share,

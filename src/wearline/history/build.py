@@ -57,12 +57,14 @@ def read_settings(
     return settings, sections
 
 
+def flattened(sources: Sequence[Source | Sequence[Source]]) -> list[Any]:
+    return [s for group in sources for s in (group if isinstance(group, list | tuple) else [group])]
+
+
 def open_tables(
     sources: Sequence[Source | Sequence[Source]], settings: ReadSettings
 ) -> list[Table]:
-    flat: list[Any] = [
-        s for group in sources for s in (group if isinstance(group, list | tuple) else [group])
-    ]
+    flat = flattened(sources)
     if not flat:
         raise InputError("Name a file to read, such as orders.xlsx.")
     return read_tables(flat, encoding=settings.encoding, sheet=settings.sheet, query=settings.query)

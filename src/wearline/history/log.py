@@ -11,7 +11,7 @@ from wearline.history.orders import OrderReader
 from wearline.history.roles import NoDatesError, assign
 from wearline.history.settings import ReadSettings
 from wearline.reading.dates import Order
-from wearline.reading.table import Table, as_text, match_column
+from wearline.reading.table import Table, all_text, match_column
 
 
 @dataclass(frozen=True)
@@ -89,6 +89,4 @@ def _readers(
 def all_cells(frames: Sequence[pl.DataFrame]) -> pl.DataFrame:
     if len(frames) == 1:
         return frames[0]
-    return pl.concat(
-        [pl.DataFrame([as_text(column) for column in frame]) for frame in frames], how="diagonal"
-    )
+    return pl.concat([all_text(frame) for frame in frames], how="diagonal")

@@ -114,6 +114,17 @@ class History:
         until = clock.stop + grace * self.assets["retired"].is_null().to_numpy()
         return np.asarray((until >= self._span[1] - 1e-6) & (clock.exposure > 0))
 
+    @property
+    def _facts(self) -> pl.DataFrame:
+        """The register, without the columns that only name the asset."""
+        keys = self._columns.get("register_asset", "").split("+")
+        return self._attributes.drop(keys, strict=False)
+
+    @property
+    def _cause_roles(self) -> list[str]:
+        """The roles that say why failures happened, the more telling first."""
+        return [role for role in ("cause", "component") if self._failures[role].count()]
+
     def _has(self, role: str) -> bool:
         return self.events[role].null_count() < self.events.height
 
@@ -123,6 +134,12 @@ class History:
             return pl.Series(clock)
         micros = (pl.Series(clock, nan_to_null=True) * 3600).round().cast(pl.Int64) * 1_000_000
         return (micros + pl.Series([self._epoch]).cast(pl.Int64)).cast(pl.Datetime("us"))
+
+    def _clock(self, moments: pl.Expr) -> pl.Expr:
+        """The reverse of `_moments`."""
+        if self._epoch is None:
+            return moments
+        return (moments - pl.lit(self._epoch)).dt.total_seconds() / 3600
 
     def _when(self, clock: float) -> str:
         if self._epoch is None:

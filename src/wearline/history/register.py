@@ -15,7 +15,7 @@ from wearline.history.vocabulary import VALUES, ranked, score, where_value
 from wearline.reading.dates import MOMENT, Order, is_no_date, parse_dates
 from wearline.reading.numbers import header_unit, parse_durations
 from wearline.reading.sources import read_table
-from wearline.reading.table import Table, as_text, find_column, words
+from wearline.reading.table import Table, all_text, as_text, find_column, words
 
 FACTS: Mapping[str, pl.DataType] = {
     "asset": pl.String(),
@@ -78,7 +78,7 @@ def read_register(
         raise InputError(f"{table.where(backwards[0])}: the asset retires before it is installed.")
     keep = _distinct_rows(table, names, register)
     register.facts = facts.filter(keep)
-    register.attributes = pl.DataFrame([as_text(column) for column in table.cells]).filter(keep)
+    register.attributes = all_text(table.cells).filter(keep)
     return register
 
 

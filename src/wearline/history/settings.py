@@ -109,16 +109,12 @@ def load_study(path: str | PathLike[str]) -> tuple[dict[str, Any], dict[str, Any
             study[name] = Path(path).parent / study[name]
     own = ReadSettings.model_fields
     sections = {k: v for k, v in study.items() if isinstance(v, dict) and k not in own}
-    check_sections(sections, path)
-    return {k: v for k, v in study.items() if k not in sections}, sections
-
-
-def check_sections(sections: Mapping[str, Any], path: object) -> None:
     known = [*COMMANDS, "mimic"]
     for name in sections.keys() - set(known):
         raise InputError(
             f"{path}: there is no section [{name}].{suggestion(name, [*known, 'columns'])}"
         )
+    return {k: v for k, v in study.items() if k not in sections}, sections
 
 
 def study_text(settings: ReadSettings, sections: Mapping[str, Any], folder: Path) -> str:

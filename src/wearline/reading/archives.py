@@ -29,8 +29,8 @@ def may_be_table(name: str) -> bool:
     return path.suffix.lower() in _SUFFIXES | _ARCHIVES and not path.name.startswith((".", "~$"))
 
 
-def survey(stream: Stream, name: str, limit: limits.Limit, already: int = 0) -> int:
-    """Read a stream through, keeping nothing. Returns its size with the bytes `already` counted."""
+def survey(stream: Stream, name: str, limit: limits.Limit, already: int = 0) -> None:
+    """Read a stream through, keeping nothing. `already` bytes count toward its limit."""
     size, rows, run, lined = already, 0, 0, None
     while block := stream.read(_BLOCK):
         lined = not _NOT_LINES.match(block) if lined is None else lined
@@ -43,7 +43,6 @@ def survey(stream: Stream, name: str, limit: limits.Limit, already: int = 0) -> 
             limits.ROWS.check(rows / 1.2 - 100, f"{name} has")
             if run >= _BLOCK + 40 * limits.CELL.most:
                 raise limits.CELL.refusal(f"{name} has a line or cell of", "Check the file.")
-    return size
 
 
 def unpacked(data: bytes, name: str, already: int) -> list[tuple[str, bytes]] | None:

@@ -215,3 +215,7 @@ def as_text(column: pl.Series) -> pl.Series:
     if column.dtype == pl.Duration:
         return (column.dt.total_milliseconds() / 1000).cast(pl.String) + " s"
     return column.cast(pl.String)
+
+
+def all_text(cells: pl.DataFrame) -> pl.DataFrame:
+    return pl.DataFrame([as_text(column) for column in cells])

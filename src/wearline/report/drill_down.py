@@ -33,10 +33,7 @@ def order_columns(history: History, orders: pl.DataFrame) -> tuple[Column, ...]:
 
 def drill_down(history: History, assets: Result) -> DrillDown:
     table = readable(assets.tables["trend"])
-    attributes = history._attributes.drop(
-        history._columns.get("register_asset", "").split("+"), strict=False
-    )
-    attributes = attributes.select(attributes.columns[:6])
+    attributes = history._facts.select(history._facts.columns[:6])
     facts = table.hstack([column.alias(f"attribute {n}") for n, column in enumerate(attributes)])
     columns = (
         ASSET,
@@ -53,8 +50,6 @@ def drill_down(history: History, assets: Result) -> DrillDown:
     load = concern.replace_strict(sizes["index"], sizes["count"], default=0).cum_sum()
     listed = history.events.filter(pl.col("index").is_in(concern.filter(load <= _ORDERS).implode()))
     clock, changes = history._on_clock, assets.tables["changes"].filter(kind="burst")
-    hours = pl.col("start", "end")
-    hours = (hours - pl.lit(history._epoch)).dt.total_seconds() / 3600 if history._epoch else hours
     return DrillDown(
         View("", facts, columns),
         pl.DataFrame(
@@ -69,7 +64,7 @@ def drill_down(history: History, assets: Result) -> DrillDown:
         ),
         clock.share,
         View("", listed, order_columns(history, listed)),
-        changes.select("asset", hours),
+        changes.select("asset", history._clock(pl.col("start", "end"))),
         None
         if history._epoch is None
         else (history._epoch - datetime(1970, 1, 1)).total_seconds() * 1000,

@@ -181,7 +181,7 @@ def bad_actors(context: Context) -> Result | None:
 def causes(context: Context) -> Result | None:
     history = context.history
     failures = history._failures
-    roles = [role for role in ("cause", "component") if failures[role].count()]
+    roles = history._cause_roles
     if not roles and failures["work_type"].n_unique() > 1:
         roles = ["kind"]
     if not roles:

@@ -17,7 +17,6 @@ class CountFit:
 
     effect: Floats
     error: Floats
-    fitted: Floats
     dispersion: float
 
 
@@ -55,7 +54,7 @@ def fit_counts(counts: Floats, exposure: Floats, design: Floats) -> CountFit:
     known = np.where(
         ((axes**2).sum(axis=0) > 1 - 1e-6) & (error < 30) & fit.converged, 1 / scale, np.nan
     )
-    return CountFit((axes.T @ fit.params * known)[1:], (error * known)[1:], fit.mu, dispersion)
+    return CountFit((axes.T @ fit.params * known)[1:], (error * known)[1:], dispersion)
 
 
 @quietly

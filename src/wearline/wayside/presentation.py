@@ -112,7 +112,7 @@ def present(
         tuple(_findings(tables, rule)),
         tuple(notes),
         tuple(filter(None, drawn)),
-        _views=tuple(v for v in views if v.rows.height),
+        _views=tuple(views),
         _subtitle=subtitle,
     )
 

@@ -8,6 +8,8 @@ from wearline._progress import LOGGER
 from wearline.errors import InputError
 from wearline.result import Result
 
+OWN_FAULT = "Wearline met a fault of its own, which the server's log describes."
+
 
 class Job(logging.Handler):
     def __init__(self, work: Callable[[], Result], back: str) -> None:
@@ -34,7 +36,7 @@ class Job(logging.Handler):
         except InputError as error:
             self.error = str(error)
         except BaseException:
-            self.error = "Wearline met a fault of its own, which the server's log describes."
+            self.error = OWN_FAULT
             raise
         finally:
             LOGGER.removeHandler(self)

@@ -18,6 +18,7 @@ import wearline
 from wearline.errors import InputError
 from wearline.web import api
 from wearline.web.guard import Guard, is_loopback
+from wearline.web.jobs import OWN_FAULT
 from wearline.web.pages import analyses, assets, cases, fleet, imports, interviews, settings
 from wearline.web.showing import go, page
 from wearline.web.workbench import Workbench
@@ -39,7 +40,7 @@ def application(
         bench.close()
 
     def refuse(request: Request, error: Exception) -> Response:
-        status, message = 500, "Wearline met a fault of its own, which the server's log describes."
+        status, message = 500, OWN_FAULT
         if isinstance(error, InputError):
             status, message = (
                 404 if isinstance(error, MissingError) else 400,

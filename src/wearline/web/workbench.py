@@ -30,6 +30,12 @@ SCOPE = ("where", "from_", "until")
 ANALYSES = {name: c for name, c in COMMANDS.items() if c.takes not in ("nothing", "cases")}
 
 
+def command_of(name: str) -> Command:
+    if name not in ANALYSES:
+        raise MissingError(f'There is no analysis "{name}".')
+    return ANALYSES[name]
+
+
 class Workbench:
     def __init__(self, workspace: Workspace) -> None:
         self.workspace, self.documents = workspace, workspace._documents
@@ -79,9 +85,8 @@ class Workbench:
         return name, repr(sorted(stated.items())), repr(trees)
 
     def analyse(self, name: str, typed: Typed = {}) -> Result:
-        if name not in ANALYSES:
-            raise MissingError(f'There is no analysis "{name}".')
-        return self.result(self.key(name, typed), lambda: self._analyse(ANALYSES[name], typed))
+        command = command_of(name)
+        return self.result(self.key(name, typed), lambda: self._analyse(command, typed))
 
     def _remembered(self, cache: Cache, key: Hashable, compute: Callable[[], T]) -> T:
         return cache.get((self.revision(), key), compute)

@@ -13,7 +13,7 @@ import sqlalchemy as sa
 
 from wearline._settings import validated
 from wearline.history.settings import ReadSettings
-from wearline.reading.table import Table, as_text, key
+from wearline.reading.table import Table, all_text, key
 from wearline.workspace import schema
 
 ORDERS = "orders"
@@ -97,14 +97,14 @@ def contents(connection: sa.Connection) -> Contents:
     return reduce(Contents.changed, connection.scalars(in_order.where(standing)), held)
 
 
-def as_source(table: Table, role: str, dialect: Mapping[str, Any] = {}) -> Source:
+def as_source(table: Table, role: str) -> Source:
     """The digest is of the cells, so a copy under another name or encoding is the same table."""
     digest = hashlib.sha256(repr([key(name) for name in table.cells.columns]).encode())
     for block in table.cells.iter_slices(_BLOCK_ROWS):
         text = io.BytesIO()
-        pl.DataFrame([as_text(column) for column in block]).write_csv(text, include_header=False)
+        all_text(block).write_csv(text, include_header=False)
         digest.update(text.getbuffer())
-    return Source(None, role, table.name, digest.hexdigest(), table.cells.columns, dialect, table)
+    return Source(None, role, table.name, digest.hexdigest(), table.cells.columns, {}, table)
 
 
 def store(connection: sa.Connection, source: Source, number: int) -> None:

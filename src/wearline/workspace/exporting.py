@@ -13,7 +13,7 @@ from wearline.decisions.interview import tree_of
 from wearline.errors import InputError
 from wearline.history.log import Log
 from wearline.history.settings import study_text
-from wearline.reading.table import as_text
+from wearline.reading.table import all_text
 from wearline.render.data import csv_bytes
 from wearline.workspace import contents, documents
 from wearline.workspace.contents import Contents
@@ -31,7 +31,7 @@ def stored_files(
     places = {f"orders/{_stem(source.id, source.name)}": source for source in held.orders}
     for place, source in {**places, **held.sides}.items():
         cells = contents.load(connection, source).cells
-        texts = pl.DataFrame([as_text(column) for column in cells])
+        texts = all_text(cells)
         files[f"{place}.csv"] = csv_bytes(texts)
         # CSV puts an apostrophe before what a spreadsheet would run; Parquet holds it exactly.
         files[f"exact/{Path(place).name}.parquet"] = contents.parquet(cells)

@@ -9,7 +9,7 @@ from wearline._settings import flag
 from wearline._words import listing
 from wearline.errors import InputError
 from wearline.history import life_tables
-from wearline.history.build import is_aged, open_tables, read_settings
+from wearline.history.build import flattened, is_aged, open_tables, read_settings
 from wearline.history.log import gather
 from wearline.history.roles import NoDatesError
 from wearline.history.settings import SIDE_TABLES, ReadSettings
@@ -51,9 +51,12 @@ def offer(
     sources: Sequence[Any], config: str | PathLike[str] | None, given: Mapping[str, Any]
 ) -> Offer:
     settings, sections = read_settings(config, given)
-    flat = [s for group in sources for s in (group if isinstance(group, list | tuple) else [group])]
     # Files are opened singly, since two of one batch may overlap too.
-    tables = [table for source in _each_file(flat) for table in open_tables([source], settings)]
+    tables = [
+        table
+        for source in _each_file(flattened(sources))
+        for table in open_tables([source], settings)
+    ]
     sides = tuple(
         as_source(read_table(source, encoding=settings.encoding), role)
         for role in SIDE_TABLES

@@ -55,8 +55,7 @@ class Pairing:
         known = pl.col("asset").is_not_null()
         for keys in (["asset", *kind], ["asset"]):
             self._unnumbered(["time", *keys], _TIMED & known, _TIMED & known)
-        # An asset has several jobs on some days. A bare date identifies one only within a re-
-        # export.
+        # An asset has several jobs on some days. A bare date names one only in a re-export.
         job = ["asset", *kind, *(name for name in ("text",) if name in self._fields)]
         if _is_export_again(before, after, job, identical):
             for keys in (job, ["asset", *kind]):

@@ -17,6 +17,7 @@ from wearline.errors import InputError
 from wearline.history.build import read_settings
 from wearline.history.log import Log
 from wearline.history.model import History
+from wearline.history.roles import check_role_names
 from wearline.reading.sources import Source
 from wearline.reading.table import Table
 from wearline.result import Caveat, Column, Finding, Result, View
@@ -98,8 +99,7 @@ class Workspace:
             "Imports",
             {"imports": table},
             () if table.height else (Finding("Nothing has been imported yet."),),
-            _views=(View("Latest first", rows.reverse(), (*_COLUMNS, Column("state", ""))),)
-            * bool(table.height),
+            _views=(View("Latest first", rows.reverse(), (*_COLUMNS, Column("state", ""))),),
             _subtitle=self._name,
         )
 
@@ -225,7 +225,7 @@ class Workspace:
         step("Waiting for the workspace")
         with self._database.writing() as connection:
             plan, tally, history = self._rehearse(offered, connection)
-            number, source = None, importing.label(plan.added or (*offered.orders, *offered.sides))
+            number, source = None, importing.label((*offered.orders, *offered.sides))
             counts = {name: getattr(tally, name) for name in ("new", "changed", "unchanged")}
             if plan.added or plan.changes:
                 step("Storing the rows")
@@ -265,9 +265,8 @@ class Workspace:
     def _configure(self, changes: Mapping[str, Any]) -> None:
         """Change the stored rules, if the history can still be read by them. None clears one."""
         with self._database.writing() as connection:
-            held = contents.contents(connection)
-            held = held.changed(changes)
-            read_settings(None, dict(held.settings))
+            held = contents.contents(connection).changed(changes)
+            check_role_names(held.settings.col)
             if held.orders:
                 self._assemble(connection, held)
             connection.execute(schema.settings.insert().values(changes=changes))

@@ -1,6 +1,5 @@
 """Every analysis, with its settings as a form and its result to download."""
 
-import inspect
 from itertools import groupby
 
 from fastapi import APIRouter, Request
@@ -10,8 +9,7 @@ from wearline._settings import settings_of
 from wearline.web import forms
 from wearline.web.pages.fleet import attempt, scope_of
 from wearline.web.showing import Posted, address, download, fragment, go, page, texts
-from wearline.web.workbench import ANALYSES, Bench
-from wearline.workspace.documents import MissingError
+from wearline.web.workbench import ANALYSES, Bench, command_of
 
 router = APIRouter()
 _FIRST_FIELDS = 4
@@ -29,9 +27,7 @@ def index() -> Response:
 
 @router.get("/analyses/{name}")
 def analysis(bench: Bench, request: Request, name: str) -> Response:
-    if name not in ANALYSES:
-        raise MissingError(f'There is no analysis "{name}".')
-    command, typed = ANALYSES[name], dict(request.query_params)
+    command, typed = command_of(name), dict(request.query_params)
     asked, has_log = bool(typed), bool(bench.workspace._contents().orders)
     if command.takes == "optional log" and not has_log:
         typed.setdefault("source", "typed")
@@ -61,7 +57,7 @@ def analysis(bench: Bench, request: Request, name: str) -> Response:
     return page(
         "analysis.html",
         command=command,
-        summary=forms.said(inspect.cleandoc(command.load().__doc__ or "").split("\n\n")[0]),
+        summary=forms.said(command.summary()),
         first=first,
         rest=[field for field in fields if field not in first],
         sources=sources.get(command.takes),

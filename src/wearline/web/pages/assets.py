@@ -37,7 +37,7 @@ def search(bench: Bench, q: str = "", skip: Skip = 0) -> Response:
             for n, c in enumerate(texts)
         ]
     )
-    facts = _facts(history)[:2]
+    facts = history._facts.get_columns()[:2]
     table = table.hstack([column.alias(f"fact {n}") for n, column in enumerate(facts)])
     table = table.filter(hits.select(pl.any_horizontal(pl.all())).to_series())
     exact = table.filter(pl.col("asset").str.to_lowercase() == pl.lit(wanted))
@@ -79,7 +79,7 @@ def asset(
     return page(
         "asset.html",
         name=name,
-        facts=[(column.name, column[index]) for column in _facts(history) if column[index]][:10],
+        facts=[(column.name, column[index]) for column in history._facts if column[index]][:10],
         body=bench.page(("asset page", name, tuple(note.id for note in notes)), draw),
         notes=notes,
         excluded=bench.documents.all("exclusion", name),
@@ -128,11 +128,6 @@ def exclude(
 @router.post("/exclusions/{number}/delete")
 def restore(bench: Bench, number: int) -> Response:
     return go(address("/assets", q=bench.documents.remove("exclusion", number).name))
-
-
-def _facts(history: History) -> list[pl.Series]:
-    keys = history._columns.get("register_asset", "").split("+")
-    return [column for column in history._attributes if column.name not in keys]
 
 
 def _orders(

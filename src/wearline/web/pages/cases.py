@@ -1,6 +1,5 @@
 """Life-cycle costs and business cases, recomputed as their inputs change."""
 
-from importlib.resources import files
 from typing import Any
 
 import tomli_w
@@ -45,11 +44,7 @@ def create(bench: Bench, form: Posted) -> Response:
     elif typed.get("start") == "example":
         text = _EXAMPLES[model]().read_text(encoding="utf-8")
     else:
-        text = (
-            files("wearline.economics")
-            .joinpath(f"{COMMANDS[model].function}.toml")
-            .read_text(encoding="utf-8")
-        )
+        text = COMMANDS[model].template()
     case = bench.documents.add("case", name or MODELS[model], {"model": model, "text": text})
     return go(f"/cases/{case.id}")
 
@@ -95,7 +90,8 @@ def act(bench: Bench, number: int, form: Posted) -> Response:
     if action == "toml":
         return attachment(text.encode(), case.name, "toml")
     if action:
-        return download(_result(bench, case, document, typed), case.name, {"format": action})
+        result = _result(bench, case, document, typed, _chosen(bench, case, typed))
+        return download(result, case.name, {"format": action})
     return _page(bench, case, document, typed)
 
 
@@ -106,28 +102,33 @@ def _rivals(bench: Workbench, case: Document) -> list[Document]:
     ]
 
 
-def _result(bench: Workbench, case: Document, document: dict[str, Any], typed: Typed) -> Result:
+def _chosen(bench: Workbench, case: Document, typed: Typed) -> list[Document]:
+    return [other for other in _rivals(bench, case) if typed.get(f"rival.{other.id}")]
+
+
+def _result(
+    bench: Workbench, case: Document, document: dict[str, Any], typed: Typed, rivals: list[Document]
+) -> Result:
     settings: dict[str, Any] = {"log": bench.history()} if typed.get("log") else {}
     settings |= {"budget": typed["budget"]} if settings and typed.get("budget") else {}
     cases = [Named(case.name, document)]
-    cases += [
-        Named(o.name, parse_toml(o.body["text"], o.name))
-        for o in _rivals(bench, case)
-        if typed.get(f"rival.{o.id}")
-    ]
+    cases += [Named(o.name, parse_toml(o.body["text"], o.name)) for o in rivals]
     result: Result = COMMANDS[case.body["model"]].load()(*cases, **settings)
     return result
 
 
 def _drawn(bench: Workbench, case: Document, document: dict[str, Any], typed: Typed) -> str:
-    chosen = [other for other in _rivals(bench, case) if typed.get(f"rival.{other.id}")]
+    chosen = _chosen(bench, case, typed)
     key = repr(
         (case.name, case.body["model"], document, typed.get("log"), typed.get("budget"), chosen)
     )
     return bench.page(
         key,
         lambda: fragment(
-            "_result.html", result=_result(bench, case, document, typed), linked=False, here=None
+            "_result.html",
+            result=_result(bench, case, document, typed, chosen),
+            linked=False,
+            here=None,
         ),
     )
 

@@ -83,9 +83,8 @@ def panel(bench: Bench, request: Request) -> Response:
             (n, stretch(history, (n - 1) * length, min(n * length, history._span[1])))
             for n in range(last, max(last - 400, 0), -1)
         ]
-        linked = with_links(
-            result, lambda row: _target(bench.history(), history, result, row, typed)
-        )
+        whole = bench.history()
+        linked = with_links(result, lambda row: _target(whole, history, result, row, typed))
         return fragment(
             "_result.html", result=linked, linked=True, here=address("/panel", typed)
         ), periods
