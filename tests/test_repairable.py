@@ -262,3 +262,12 @@ def test_bounds_on_preventive_work_stay_open_beside_a_sharp_peak(switches):
     for end in ("rho_preventive_lower", "rho_preventive_upper"):
         held = wl.repair(switches, model="kijima2", preventive_rho=table[end]).tables["repair"]
         assert table["loglik"] - held["loglik"][0] == pytest.approx(1.645**2 / 2, abs=0.15)
+
+
+def test_the_report_has_the_build_up_by_age_where_ages_are_known(switches, railway):
+    assert (
+        wl.report(switches, by="line")
+        .tables["mcf"]
+        .equals(wl.mcf(switches, by="line").tables["mcf"])
+    )
+    assert "mcf" not in wl.report(wl.read(railway.orders)).tables

@@ -362,3 +362,11 @@ def test_a_repeated_parameter_is_a_list(client):
     reply = client.get("/api/analyses/pareto?where=asset=00217&where=asset=00350").json()
     assert [row["failures"] for row in reply["tables"]["pareto"]] == [9, 5]
     assert client.post("/api/imports", data={"settings": '"abc"'}).status_code == 400
+
+
+def test_an_assets_page_carries_the_doubts_about_its_figures(client):
+    answer = client.get("/api/asset?name=00104").json()
+    assert "too short to judge" in str(answer["findings"]) and answer["warnings"] == []
+    client.workspace.add(pl.DataFrame({"asset": ["00104"], "date": "2099-01-20", "type": "CM"}))
+    answer = client.get("/api/asset?name=00104").json()
+    assert "Do not rely" in str(answer["findings"]) and "--until" in str(answer["warnings"])

@@ -1,6 +1,7 @@
 import shutil
 import subprocess
 import sys
+from datetime import timedelta
 from pathlib import Path
 
 import polars as pl
@@ -195,3 +196,8 @@ def test_undo_spares_the_settings_that_a_later_import_gave_too(workspace, write)
         workspace.read().assets.height,
         (workspace.read().events["kind"] == "failure").sum(),
     ) == (3, 1)
+
+
+def test_a_rule_given_as_a_timedelta_is_kept(workspace, write):
+    workspace.add(write(FIRST), merge_within=timedelta(days=40))
+    assert workspace.read().events["cost"].to_list() == [300, 50]

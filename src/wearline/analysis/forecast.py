@@ -29,6 +29,7 @@ from wearline.stats.forecasting import Candidate, Counts, Forecast
 from wearline.stats.records import Floats, quietly
 
 _FEWEST_ORIGINS, _FEWEST_FAILURES = 4, 30
+_STOPPED = "Do not rely on this: the records all but stop before the log ends. Set --until."
 Horizon = Annotated[
     Duration | None, Field(description="How far ahead to look (default: one period, 28d).")
 ]
@@ -103,7 +104,9 @@ def forecast(
         origins=len(found.totals),
     )
     fleet = _predicted(found.fleet, confidence).with_columns(
-        horizon=length, model=pl.lit(outlook.name(found.chosen))
+        horizon=length,
+        model=pl.lit(outlook.name(found.chosen)),
+        doubt=pl.lit(_doubt(outlook, confidence)[0] or None, pl.String),
     )
     views = [
         View(
@@ -156,6 +159,23 @@ def _predicted(counts: Counts, confidence: float) -> pl.DataFrame:
     )
 
 
+def _doubt(outlook: Outlook, confidence: float) -> tuple[str, bool]:
+    """Why the forecast is not to be trusted, if so; and whether its backtest says anything."""
+    history, found = outlook.history, outlook.found
+    origins, failures = len(found.totals), found.totals[:, 2].sum()
+    recorded = (history.assets["seen_to"].to_numpy() - history._offset).max()
+    if history._epoch and recorded < history._span[1] - outlook.horizon:
+        return _STOPPED, False
+    if origins < _FEWEST_ORIGINS or failures < _FEWEST_FAILURES:
+        return (
+            "The log is too short to judge this forecast: it could be tried on "
+            f"{count(origins, 'past period')} with {count(failures, 'failure')}."
+        ), False
+    (error, held), plain = found.scores[None], found.scores[Candidate()][0]
+    poor = error > 1.02 * plain or held < confidence - 0.08
+    return "Its backtest is poor, so treat it as rough." * bool(poor), True
+
+
 def _findings(
     outlook: Outlook, tables: dict[str, pl.DataFrame], confidence: float
 ) -> list[Finding]:
@@ -174,34 +194,18 @@ def _findings(
     )
     names = [f"{shorten(a)} ({number(e, 2)})" for a, e in top.select("asset", "expected").rows()]
     text += f", most on {listing(names)}." if names else "."
-    origins, failures = len(found.totals), found.totals[:, 2].sum()
-    if (
-        history._epoch
-        and (history.assets["seen_to"].to_numpy() - history._offset).max()
-        < history._span[1] - outlook.horizon
-    ):
-        return [
-            Finding(
-                f"{text} Do not rely on this: the records all but stop before the log ends. Set "
-                "--until.",
-                "watch",
-            )
-        ]
-    if origins < _FEWEST_ORIGINS or failures < _FEWEST_FAILURES:
-        return [
-            Finding(
-                f"{text} The log is too short to judge this forecast: it could be tried on "
-                f"{count(origins, 'past period')} with {count(failures, 'failure')}."
-            )
-        ]
+    origins = len(found.totals)
+    doubt, tried = _doubt(outlook, confidence)
+    if not tried:
+        return [Finding(f"{text} {doubt}", "watch" if doubt == _STOPPED else "note")]
     (error, held), plain = found.scores[None], found.scores[Candidate()][0]
     trial = (
         f"Tried on the last {origins} periods, its error was {percent(abs(1 - error / plain))} "
         f"{'below' if error < plain else 'above'} that of plain MTBF, and its {confidence:.0%} "
         f"intervals held {percent(held)} of the time."
     )
-    if error > 1.02 * plain or held < confidence - 0.08:
-        return [Finding(f"{text} Its backtest is poor, so treat it as rough."), Finding(trial)]
+    if doubt:
+        return [Finding(f"{text} {doubt}"), Finding(trial)]
     return [Finding(text), Finding(f"{trial} The model is: {fleet['model']}.")]
 
 

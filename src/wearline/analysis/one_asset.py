@@ -16,7 +16,7 @@ from wearline.analysis.monitor import watch
 from wearline.analysis.trend import CHANGES, IMTBF, MTBF, STATISTICS, readable
 from wearline.history.model import History
 from wearline.history.selection import with_assets
-from wearline.result import Chart, Column, Finding, Result, View
+from wearline.result import Caveat, Chart, Column, Finding, Result, View
 from wearline.stats.power_law import fit_power_law
 from wearline.stats.records import quietly
 
@@ -83,6 +83,7 @@ def one_asset(
         name,
         tables,
         (*(replace(finding, assets=()) for finding in findings), *verdicts),
+        tuple(warning for warning in fleet.warnings if isinstance(warning, Caveat)),
         charts=tuple(filter(None, drawn)),
         _views=tuple(views),
         _unit=history.unit,
@@ -91,12 +92,13 @@ def one_asset(
 
 
 def _outlook(history: History, rows: pl.DataFrame, forecast: Result) -> list[Finding]:
-    horizon = span(forecast.tables["forecast_fleet"]["horizon"][0], history.unit)
+    fleet = forecast.tables["forecast_fleet"].row(0, named=True)
+    horizon = span(fleet["horizon"], history.unit)
     return [
         Finding(
             f"The chance of a failure in the next {horizon} is {percent(row['p_failure'])}; the "
             f"expected number is {number(row['expected'], 2)} ({row['expected_lower']:,.0f} to "
-            f"{row['expected_upper']:,.0f})."
+            f"{row['expected_upper']:,.0f}). {fleet['doubt'] or ''}".rstrip()
         )
         for row in rows.iter_rows(named=True)
     ]

@@ -2,12 +2,12 @@
 
 import tomllib
 from collections.abc import Mapping
-from datetime import date
+from datetime import date, timedelta
 from os import PathLike
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, field_validator
 
 from wearline import _limits as limits
 from wearline._commands import COMMANDS
@@ -75,6 +75,12 @@ class ReadSettings(BaseModel):
     marker_length: float | None = _option(
         "What one marker is in 123+45 (default: 100, or 1000 for 12+345).", gt=0
     )
+
+    @field_validator("min_outage", "merge_within")
+    @classmethod
+    def _as_typed(cls, value: Duration | None) -> Duration | None:
+        """Study files and workspaces hold a duration as it is typed."""
+        return f"{value.total_seconds()}s" if isinstance(value, timedelta) else value
 
 
 def parse_toml(text: str, name: object) -> dict[str, Any]:

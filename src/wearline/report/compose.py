@@ -31,6 +31,7 @@ _SECTIONS = (
     sections.causes,
     sections.groups,
     sections.risk_factors,
+    sections.build_up,
     sections.programme,
     sections.outlook,
     models.suited_models,

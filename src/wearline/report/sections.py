@@ -11,12 +11,13 @@ import polars as pl
 
 from wearline import _charts as charts
 from wearline._settings import Names, duration, settings_of, validated
-from wearline._words import number, shorten
+from wearline._words import count, number, shorten
 from wearline.analysis.availability import availability
 from wearline.analysis.common import ASSET, FAILURES, answer, default_period, per_year, times
 from wearline.analysis.compliance import compliance
 from wearline.analysis.factors import factors
 from wearline.analysis.linear import linear
+from wearline.analysis.mcf import mcf
 from wearline.analysis.monitor import monitor, watch
 from wearline.analysis.pareto import pareto
 from wearline.analysis.seasons import COLD, compare_seasons
@@ -25,10 +26,11 @@ from wearline.decisions.work_list import work_list
 from wearline.errors import InputError
 from wearline.history.groups import columns_of, find, hierarchy, natural_groups
 from wearline.history.model import History
+from wearline.history.selection import sampled
 from wearline.result import Column, Finding, Result, View
 
 LEADING = {"Trend": 2, "Bad actors": 1, "Forecast": 1, "Life": 2}
-_WATCHED = 200
+_WATCHED, _BUILT_UP = 200, 20_000
 
 
 @dataclass(frozen=True)
@@ -228,6 +230,36 @@ def groups(context: Context) -> Result | None:
             for part in parts
         ]
     return joined("Groups", parts, [f"_by_{name}" for name in context.groups])
+
+
+def build_up(context: Context) -> Result | None:
+    """Without install dates, age is only the calendar, which the trend already shows."""
+    history = context.history
+    if history.assets.height < 2 or (history._epoch and not history.assets["installed"].count()):
+        return None
+    some = sampled(history, _BUILT_UP)
+    if not some._failures.height:
+        return None
+    part = mcf(
+        some,
+        by=context.asset_groups[:1],
+        measure="failures",
+        split=None,
+        confidence=context.confidence,
+        alpha=context.alpha,
+    )
+    drawn = f"The curves by age are of {count(some.assets.height, 'asset')} drawn at random."
+    return below(
+        replace(
+            part,
+            title="Build-up by age",
+            tables={"mcf": part.tables["mcf"]},
+            # Which groups differ is said under the groups and the risk factors.
+            findings=(*part.findings[:1], *[Finding(drawn)] * (some is not history)),
+            charts=part.charts[:1],
+            _subtitle=history._describe(),
+        )
+    )
 
 
 def outlook(context: Context) -> Result | None:
