@@ -78,7 +78,7 @@ def run(capsys, tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def postgres():
+def postgres(request):
     """The URL of a new, empty database on the test server."""
     import sqlalchemy as sa
 
@@ -90,7 +90,7 @@ def postgres():
         url.set(drivername="postgresql+psycopg"), isolation_level="AUTOCOMMIT"
     )
     with engine.connect() as connection:
-        connection.exec_driver_sql(f"CREATE DATABASE {name}")
+        connection.exec_driver_sql(f"CREATE DATABASE {name} {getattr(request, 'param', '')}")
         yield url.set(database=name).render_as_string(hide_password=False)
         connection.exec_driver_sql(f"DROP DATABASE {name} WITH (FORCE)")
     engine.dispose()

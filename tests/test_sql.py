@@ -70,3 +70,49 @@ def test_a_password_reaches_no_report_message_or_workspace(postgres, run, tmp_pa
         .fetchone()[0]
         .startswith("postgresql://127")
     )
+
+
+@pytest.mark.parametrize(
+    "named",
+    [
+        "jdbc:postgresql://127.0.0.1:1/plant?user=ann&password=hunter2",
+        "jdbc:postgresql://ann:hunter2@127.0.0.1:1/plant",
+        "jdbc:oracle:thin:ann/hunter2@127.0.0.1:1:plant",
+        "jdbc:sqlserver://127.0.0.1:1;user=ann;password=hunter2",
+        "host=127.0.0.1 port=1 password=hunter2",
+        "host=127.0.0.1 port=1 password = 'a hunter2'",
+        "Driver={SQL Server};Server=127.0.0.1,1;PWD={a;hunter2}",
+        "postgresql://127.0.0.1:1/plant;password=hunter2",
+        "sqlite:///plant.db;password=hunter2",
+    ],
+)
+def test_no_way_of_naming_a_database_shows_its_password(named, run, exports, tmp_path):
+    log = exports / "plain.csv"
+    for arguments in (
+        ["check", named],
+        ["check", named, "--query", "SELECT 1"],
+        ["check", log, "--assets", named],
+        ["check", log, "--config", named],
+        ["check", log, "--save", named],
+        ["import", log, "--workspace", named],
+        ["trend", "--workspace", named],
+        ["imports", named],
+        ["undo", named],
+    ):
+        outcome = run(*arguments)
+        assert outcome.code == 2 and "hunter2" not in outcome.out + outcome.err, arguments
+    assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize("postgres", ["ENCODING SQL_ASCII TEMPLATE template0"], indirect=True)
+def test_a_database_in_sql_ascii_is_a_log_and_a_workspace(postgres, exports):
+    query = r"SELECT E'K\xc3\xbchler' AS asset, now() AS date"
+    assert wl.read(postgres, query=query).events["asset"].to_list() == ["Kühler"]
+    western = query.replace(r"\xc3\xbc", r"\xfc")
+    with pytest.raises(wl.InputError, match="client_encoding=win1252"):
+        wl.read(postgres, query=western)
+    history = wl.read(postgres + "?client_encoding=win1252", query=western)
+    assert history.events["asset"].to_list() == ["Kühler"]
+    with wl.Workspace(postgres) as workspace:
+        workspace.add(exports / "german.csv", failure="Störung")
+        assert (workspace.read().events["kind"] == "failure").sum() == 28

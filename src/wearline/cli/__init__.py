@@ -4,12 +4,14 @@ import io
 import os
 import sys
 from collections.abc import Sequence
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 import wearline
 from wearline._commands import COMMANDS, KEEPING, KEEPING_TOPIC
+from wearline._secrets import without_secrets
 from wearline.errors import InputError
 
 
@@ -30,9 +32,21 @@ def _root(
     """
 
 
+class _Commands(TyperGroup):
+    def invoke(self, ctx: Any) -> Any:
+        try:
+            return super().invoke(ctx)
+        except Exception as error:
+            # A usage error quotes the argument that it did not expect.
+            if hasattr(error, "message"):
+                error.message = without_secrets(error.message)
+            raise
+
+
 def application(invoked: str | None) -> typer.Typer:
     """Only the invoked command is loaded, so that help comes at once."""
     app = typer.Typer(
+        cls=_Commands,
         add_completion=False,
         no_args_is_help=True,
         pretty_exceptions_enable=False,

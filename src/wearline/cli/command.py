@@ -225,6 +225,8 @@ def _output_options(command: Command) -> list[inspect.Parameter]:
 
 
 def check_outputs(outputs: list[str | None], inputs: list[str]) -> None:
+    if any(map(is_url, outputs)):
+        raise InputError("An output is a file, not a database.")
     for output in map(Path, filter(None, outputs)):
         for source in (Path(name) for name in inputs if name and not is_url(name)):
             if output.exists() and source.exists() and output.samefile(source):

@@ -1,6 +1,8 @@
 """A log as a query on someone else's database, which is only ever read."""
 
+import os
 import re
+from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from urllib.parse import quote
@@ -9,6 +11,7 @@ import polars as pl
 
 from wearline import _limits as limits
 from wearline._progress import step
+from wearline._secrets import is_connection_string, without_secrets
 from wearline.errors import InputError
 
 if TYPE_CHECKING:
@@ -24,7 +27,13 @@ _READ_ONLY = {
 
 
 def is_url(source: object) -> bool:
-    return isinstance(source, str) and bool(re.match(r"[\w+]{2,}:(//|/[^/]*@)", source))
+    """Whether this is meant as a database. `parsed` says whether it is written as a URL."""
+    if not isinstance(source, str | PathLike):
+        return False
+    text = str(source)
+    return bool(re.match(r"[\w+]{2,}:(//|/[^/]*@)", text)) or (
+        is_connection_string(text) and not os.path.exists(text)  # noqa: PTH110 (it may be long)
+    )
 
 
 def parsed(text: str) -> "URL":
@@ -35,19 +44,21 @@ def parsed(text: str) -> "URL":
     except (exc.ArgumentError, ValueError):
         url = None
     # With a bare @ or / in the password, part of it would pass for the host or the database.
-    if url is None or (url.host and "@" in url.host + (url.database or "")):
+    if url is None or (url.host and re.search("[@;=]", url.host + (url.database or ""))):
         raise InputError(
-            "The database URL cannot be read. Write it as "
+            "The database cannot be named like that. Write it as a URL, "
             "postgresql://USER:PASSWORD@HOST/DATABASE, "
             "with %40 for an @ in the password."
         )
+    if url.get_backend_name() == "sqlite" and is_connection_string(url.database):
+        raise InputError("A SQLite URL takes the name of a file, and no password.")
     return url
 
 
 def label(url: "URL") -> str:
     """The database's name for people. It holds no user, password or option."""
     if url.get_backend_name() == "sqlite":
-        return Path(url.database or "").name
+        return without_secrets(Path(url.database or "").name)
     return f"{url.get_backend_name()}://{url.host or ''}/{url.database or ''}"
 
 
@@ -64,7 +75,9 @@ def engine_for(url: "URL", **options: Any) -> "Engine":
     from sqlalchemy import create_engine, exc
 
     if url.get_backend_name() == "postgresql" and "psycopg" in url.drivername:
-        url = url.update_query_dict({"connect_timeout": "15", **url.query})
+        # Without an encoding of its own, the client gets bytes from a database in SQL_ASCII.
+        usual = {"connect_timeout": "15", "client_encoding": "utf8"}
+        url = url.update_query_dict({**usual, **url.query})
     try:
         return create_engine(url, **options)
     except (ImportError, exc.ArgumentError) as error:
@@ -108,7 +121,12 @@ def read_query(source: str, query: str | None) -> tuple[pl.DataFrame, str]:
                     pl.DataFrame(dict(zip(names, columns, strict=True)), blocks[0].schema)
                 )
     except exc.SQLAlchemyError as error:
-        raise InputError(f"{name} could not be read: {complaint(error, url)}.") from None
+        said = complaint(error, url)
+        if "invalid byte sequence" in said:
+            said += (
+                ". Name the encoding of its text at the end of the URL: ?client_encoding=win1252"
+            )
+        raise InputError(f"{name} could not be read: {said}.") from None
     if not total:
         raise InputError(f"The query found no rows in {name}. Check its conditions.")
     return pl.concat(blocks), name

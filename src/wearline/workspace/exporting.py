@@ -13,6 +13,7 @@ from wearline.decisions.interview import tree_of
 from wearline.errors import InputError
 from wearline.history.log import Log
 from wearline.history.settings import study_text
+from wearline.reading.sql import is_url
 from wearline.reading.table import all_text
 from wearline.render.data import csv_bytes
 from wearline.workspace import contents, documents
@@ -68,6 +69,8 @@ def merged_files(log: Log | None) -> dict[str, bytes]:
 
 
 def write_folder(folder: Path, files: Mapping[str, bytes]) -> Path:
+    if is_url(folder):
+        raise InputError("An export goes to a folder. Name the database with --workspace.")
     try:
         if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
             raise InputError(f"{folder} already holds something. Name a new or empty folder.")
