@@ -94,7 +94,18 @@ def test_frames_parquet_and_folders(exports, tmp_path):
 @pytest.mark.parametrize(
     ("cell", "moment"),
     [
-        ("2023-01-13T18:00:00+01:00", "2023-01-13 17:00"),
+        ("2023-01-13T18:00:00+01:00", "2023-01-13 18:00"),
+        ("01/13/2023 6:00 PM EST", "2023-01-13 18:00"),
+        ("Fri Jan 13 18:00:00 CET 2023", "2023-01-13 18:00"),
+        ("18:00 13/01/2023", "2023-01-13 18:00"),
+        ("2023/1/13 下午 06:00", "2023-01-13 18:00"),
+        ("13 января 2023 г. 18:00", "2023-01-13 18:00"),
+        ("20230113180000", "2023-01-13 18:00"),
+        ("1673632800", "2023-01-13 18:00"),
+        ("1673632800000", "2023-01-13 18:00"),
+        ("/Date(1673632800000)/", "2023-01-13 18:00"),
+        ("1895-06-01", "1895-06-01 12:00"),
+        ("1899-12-30 00:00:00", None),
         ("13 janv. 2023 19h55", "2023-01-13 19:55"),
         ("January 13, 2023 6:00 PM", "2023-01-13 18:00"),
         ("20230113", "2023-01-13 12:00"),
@@ -115,6 +126,30 @@ def test_day_or_month_is_never_guessed(write):
     with pytest.raises(wl.InputError, match="--date-order"):
         wl.read(log)
     assert wl.read(log, date_order="mdy").events["time"][0] == datetime(2023, 1, 2, 12)
+
+
+def test_days_and_months_that_a_spreadsheet_swapped_are_put_back():
+    def days(*cells):
+        dates = parse_dates(pl.Series("d", cells), "f")
+        return dates.days.dt.strftime("%m-%d").to_list(), dates.swapped
+
+    assert days("2024-05-01", "1/14/24", "2024-03-02", "2/17/24") == (
+        ["01-05", "01-14", "02-03", "02-17"],
+        True,
+    )
+    # Here the rows are in order as they stand, and one date was merely typed as text.
+    assert days("2024-01-09", "1/14/24", "2024-02-11", "2024-03-01")[1] is False
+    assert days("2024-05-21", "1/14/24")[1] is False
+
+
+def test_one_slip_among_many_dates_does_not_unsettle_their_order():
+    cells = [f"{day}/{month}/2024" for month in range(1, 6) for day in range(13, 28)]
+    assert parse_dates(pl.Series("d", [*cells, "1/30/2024"]), "f").days.null_count() == 1
+
+
+def test_a_duration_may_arrive_as_a_date_in_1900():
+    cells = ["1899-12-31T02:00:00", "1900-01-01 06:00:00", "1900-03-02 12:00:00", "0:30"]
+    assert parse_durations(pl.Series("d", cells), "f")[0].to_list() == [2, 30, 1500, 0.5]
 
 
 def test_numbers_and_durations():

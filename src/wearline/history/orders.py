@@ -13,13 +13,13 @@ from wearline.history.kinds import has_word
 from wearline.history.roles import Roles, sample
 from wearline.history.settings import ReadSettings
 from wearline.history.vocabulary import VALUES, where_value
+from wearline.reading.clocks import parse_clock
 from wearline.reading.dates import (
     MOMENT,
     AmbiguousDatesError,
     Dates,
     Order,
     is_no_date,
-    parse_clock,
     parse_dates,
 )
 from wearline.reading.numbers import (
@@ -116,8 +116,6 @@ class OrderReader:
                     if role in self.timed:
                         raise
                     self.timed[role] = False
-        if any(dates.shifted for dates in parsed.values()):
-            self.warnings.append(f"{self.table.name}: times with an offset are shown in UTC.")
         return [
             self._moment(role, parsed[role])
             if role in parsed

@@ -8,7 +8,8 @@ import polars as pl
 from wearline._words import listing, quoted, suggestion
 from wearline.errors import InputError
 from wearline.history.vocabulary import VALUES, WHOLE_NAME, ranked, score
-from wearline.reading.dates import is_no_date, parse_clock, parse_dates
+from wearline.reading.clocks import parse_clock
+from wearline.reading.dates import is_no_date, parse_dates
 from wearline.reading.numbers import is_blank, parse_durations
 from wearline.reading.table import Table, as_text, key, match_column, words
 

@@ -1,18 +1,18 @@
-"""Dates and times of day, however they were typed. Neither locale nor time zone plays a part."""
+"""Dates, however they were typed. Neither this machine's locale nor its zone plays a part."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Literal
 
 import polars as pl
 
 from wearline.errors import InputError
+from wearline.reading.clocks import DAY, HOUR, SECOND, read_clock
 from wearline.reading.numbers import is_blank
 from wearline.reading.table import as_text
 
 Order = Literal["dmy", "mdy", "ymd"]
 MOMENT = pl.Datetime("us")
-_SECOND = 1_000_000
 _ISO_FORMATS = (
     "%Y-%m-%d %H:%M:%S",
     "%Y-%m-%d %H:%M",
@@ -21,32 +21,33 @@ _ISO_FORMATS = (
     "%Y-%m-%d %H:%M:%S%.f",
 )
 _MONTH_NAMES = (
-    "jan january januar jän janv janvier ene enero janeiro",
-    "feb february februar fév fev févr fevr février fevrier febrero fevereiro",
-    "mar march mär mrz märz maerz mars marzo março marco",
-    "apr april avr avril abr abril",
-    "may mai mayo maio",
-    "jun june juni juin junio junho",
-    "jul july juli juil juill juillet julio julho",
-    "aug august août aout aoû ago agosto",
-    "sep sept september septembre septiembre set setembro",
-    "oct october okt oktober octobre octubre out outubro",
-    "nov november novembre noviembre novembro",
-    "dec december dez dezember déc décembre decembre dic diciembre dezembro",
+    "jan january januar jän janv janvier ene enero janeiro gen gennaio januari oca ocak sty "
+    "stycznia янв января",
+    "feb february februar fév fev févr fevr février fevrier febrero fevereiro febbraio februari "
+    "şub şubat lut lutego фев февраля",
+    "mar march mär mrz märz maerz mars marzo março marco mrt maart maret mart marca мар марта",
+    "apr april avr avril abr abril aprile nis nisan kwi kwietnia апр апреля",
+    "may mai mayo maio mag maggio mei mayıs maj maja май мая",
+    "jun june juni juin junio junho giu giugno haz haziran cze czerwca июн июня",
+    "jul july juli juil juill juillet julio julho lug luglio tem temmuz lip lipca июл июля",
+    "aug august août aout aoû ago agosto augustus agu agt agustus ağu ağustos sie sierpnia авг "
+    "августа",
+    "sep sept september septembre septiembre set setembro settembre eyl eylül wrz września сен "
+    "сентября",
+    "oct october okt oktober octobre octubre out outubro ott ottobre eki ekim paź października "
+    "окт октября",
+    "nov november novembre noviembre novembro kas kasım lis listopada ноя ноября",
+    "dec december dez dezember déc décembre decembre dic diciembre dezembro dicembre des desember "
+    "ara aralık gru grudnia дек декабря",
 )
 _MONTHS = {name: month for month, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
 _WEEKDAY = (
-    r"^(mon|tue|wed|thu|fri|sat|sun|die|mit|don|fre|sam|son|lun|mer|jeu|ven|dim|mardi)"
-    r"\p{L}*\.?,?\s+"
+    r"^(mon|tue|wed|thu|fri|sat|sun|die|mit|don|fre|sam|son|lun|mer|jeu|ven|dim|mardi|martes|mi[eé]"
+    r"|jue|vie|s[aá]b|dom|seg|ter|qua|qui|sex)[\p{L}-]*\.?,?\s+"
 )
 _DATE = (
     r"^(?:(?<compact>(?:19|20)\d{6})|(?<a>\d{1,4}|\p{L}{3,})[-/.,\s]+(?<b>\d{1,2}|\p{L}{3,})"
     r"[-/.,\s]+(?<c>\d{4}|\d{1,2})|(?<d>\d{1,2})(?<m>\p{L}{3})(?<y>\d{4}|\d{2}))(?<rest>.*)$"
-)
-_TIME = (
-    r"^(?:(?<h>\d{1,2})(?:\s*[:h.]\s*(?<m>\d{2})?(?:[:.](?<s>\d{2}(?:[.,]\d+)?))?)?"
-    r"|(?<hh>\d{2})(?<mm>\d{2})(?<ss>\d{2})?)\s*(?:(?<half>[ap])\.?\s?m\.?|uhr|h)?\s*"
-    r"(?:z|utc|gmt)?\s*(?:(?<sign>[+-])(?<oh>\d{1,2}):?(?<om>\d{2})?)?$"
 )
 # What systems write for "no date".
 _ZERO = (
@@ -55,16 +56,25 @@ _ZERO = (
 )
 
 
+# Seconds since 1970 that are believed: 1979 to 2039.
+_EPOCH_SECONDS = (3e8, 2.2e9)
+# So few dates in the other order, beside so many, are slips of the hand.
+_SLIPS = 1 / 50
+
+
 @dataclass(frozen=True)
 class Dates:
-    """`days` is each cell's midnight and `clock` its microseconds from then,
-    null if it has none.
+    """`days` is each cell's midnight, and `clock` its microseconds from then, on the wall.
+
+    `offset` is from UTC, where cells give one. `order` is set if the cells needed one, and
+    `swapped` says that days and months were put back after a spreadsheet had swapped them.
     """
 
     days: pl.Series
     clock: pl.Series
     order: Order | None = None
-    shifted: bool = False
+    offset: pl.Series | None = None
+    swapped: bool = False
 
     @property
     def timed(self) -> bool:
@@ -72,12 +82,28 @@ class Dates:
         return bool((self.clock != 0).any())
 
     def moments(self, default_hour: int = 12) -> pl.Series:
-        default = default_hour * 3600 * _SECOND
-        clock = self.clock.fill_null(default) if self.timed else default
+        clock = self.clock.fill_null(default_hour * HOUR) if self.timed else default_hour * HOUR
         return (self.days.cast(pl.Int64) + clock).cast(MOMENT).alias(self.days.name)
 
+    def instants(self) -> pl.Series:
+        """The moments in UTC, where their offset is known."""
+        moments = self.moments()
+        if self.offset is None:
+            return moments
+        return (moments.cast(pl.Int64) - self.offset.fill_null(0)).cast(MOMENT)
 
-class AmbiguousDatesError(InputError):
+
+class DateOrderError(InputError):
+    """The column does not settle the order within a date. `orders` are those that it allows."""
+
+    def __init__(
+        self, message: str, example: str = "", orders: tuple[Order, ...] = ("dmy", "mdy")
+    ) -> None:
+        super().__init__(message)
+        self.example, self.orders = example, orders
+
+
+class AmbiguousDatesError(DateOrderError):
     """No value in the column says whether the day or the month comes first."""
 
 
@@ -87,21 +113,23 @@ def is_no_date(column: pl.Series) -> pl.Series:
 
 def parse_dates(column: pl.Series, place: str, order: Order | None = None) -> Dates:
     if column.dtype in (pl.Datetime, pl.Date):
-        zone = getattr(column.dtype, "time_zone", None)
-        if zone:
-            column = column.dt.convert_time_zone("UTC").dt.replace_time_zone(None)
-        return _split(column.cast(MOMENT), shifted=zone not in (None, "UTC"))
+        if not getattr(column.dtype, "time_zone", None):
+            return _split(column.cast(MOMENT))
+        wall = column.dt.replace_time_zone(None).cast(MOMENT)
+        return replace(_split(wall), offset=wall.cast(pl.Int64) - column.dt.epoch("us"))
     text = as_text(column)
     moments = _parse_iso(text)
     return _parse_any(text, place, order) if moments is None else _split(moments)
 
 
-def _split(moments: pl.Series, *, shifted: bool = False) -> Dates:
-    real = moments.is_between(datetime(1900, 1, 2), datetime(2200, 1, 1)).fill_null(False)
-    if real.sum() < len(moments) - moments.null_count():
-        moments = moments.set(~real, None)
-    clock = moments.cast(pl.Int64) % (86_400 * _SECOND)
-    return Dates((moments.cast(pl.Int64) - clock).cast(MOMENT), clock, shifted=shifted)
+def _split(moments: pl.Series) -> Dates:
+    real = moments.is_between(datetime(1800, 1, 1), datetime(2200, 1, 1)) & ~moments.is_between(
+        datetime(1899, 12, 30), datetime(1900, 1, 2), "left"
+    )
+    if not real.all():
+        moments = moments.set(~real.fill_null(False), None)
+    clock = moments.cast(pl.Int64) % DAY
+    return Dates((moments.cast(pl.Int64) - clock).cast(MOMENT), clock)
 
 
 def _parse_iso(text: pl.Series) -> pl.Series | None:
@@ -118,41 +146,91 @@ def _parse_iso(text: pl.Series) -> pl.Series | None:
 
 
 def _parse_any(text: pl.Series, place: str, order: Order | None) -> Dates:
-    distinct = text.drop_nulls().unique(maintain_order=True)
+    parts = _parts(text.drop_nulls().unique(maintain_order=True))
+    loose = pl.col("a").str.contains(r"^\d{1,2}$") & pl.col("b").str.contains(r"^\d")
+    open_order = parts.filter(loose)
+    settled = (order or _settle(open_order, place, text.name)) if open_order.height else None
+    swapped = _is_half_swapped(parts, open_order, settled)
+    parts = (_swapped_back(parts) if swapped else parts).hstack(read_clock(parts["rest"]))
+    readable = (pl.col("rest") == "") | pl.col("clock").is_not_null()
+    written = pl.when(readable).then(_midnight(settled))
+    counted = _counted(parts["number"])
+    parsed = parts.select(
+        "cell",
+        "offset",
+        days=pl.coalesce(written, (counted - counted % DAY).cast(MOMENT)),
+        clock=pl.when(written.is_not_null()).then("clock").otherwise(counted % DAY),
+    )
+    rows = text.to_frame("cell").join(parsed, on="cell", how="left", maintain_order="left")
+    offset = rows["offset"] if rows["offset"].count() else None
+    return Dates(rows["days"].alias(text.name), rows["clock"], settled, offset, swapped)
+
+
+def _parts(cells: pl.Series) -> pl.DataFrame:
+    """A date's three parts as written, and the `rest`; or the `number` that the cell is."""
     tidy = (
-        distinct.set(distinct.str.contains(_ZERO), None)
+        cells.set(cells.str.contains(_ZERO), None)
         .str.to_lowercase()
         .str.replace(_WEEKDAY, "")
         .str.replace_all(r"(\d)(st|nd|rd|th|er)\b", "$1")
-        .str.replace_all(r"\s(de|of|at|um|à|às)\s|[年月日]", " ")
+        .str.replace_all(r"\s(de|of|at|um|à|às)\s|[年月日년월일]|\s?г\.", " ")
         .str.strip_chars("' ")
+        # The time first, the time before the year, and OData's /Date(…)/.
+        .str.replace(r"^(\d{1,2}:[\d:]+(?:\s?[ap]m)?)[\s,]+(\S.{5,})$", "$2 $1")
+        .str.replace(r"^(\p{L}+\s+\d{1,2})\s+(\d+:.*)\s(\d{4})$", "$1 $3 $2")
+        .str.replace(r"^/date\((-?\d+).*", "$1")
     )
-    parts = tidy.str.extract_groups(_DATE).struct.unnest().with_columns(cell=distinct, tidy=tidy)
-    parts = parts.with_columns(
-        a=pl.coalesce("a", "d", pl.col("compact").str.slice(0, 4)),
-        b=pl.coalesce("b", "m", pl.col("compact").str.slice(4, 2)),
-        c=pl.coalesce("c", "y", pl.col("compact").str.slice(6, 2)),
-        rest=pl.col("rest").str.replace(r"^(\.0+$|[\s,t_:.-]*)", ""),
+    return (
+        tidy.str.extract_groups(_DATE)
+        .struct.unnest()
+        .select(
+            cell=cells,
+            number=tidy.str.replace(",", ".").cast(pl.Float64, strict=False),
+            a=pl.coalesce("a", "d", pl.col("compact").str.slice(0, 4)),
+            b=pl.coalesce("b", "m", pl.col("compact").str.slice(4, 2)),
+            c=pl.coalesce("c", "y", pl.col("compact").str.slice(6, 2)),
+            rest=pl.col("rest").str.replace(r"^(\.0+$|[\s,t_:.-]*)", ""),
+        )
     )
-    open_order = parts.filter(
-        pl.col("a").str.contains(r"^\d{1,2}$") & pl.col("b").str.contains(r"^\d")
+
+
+def _counted(numbers: pl.Series) -> pl.Series:
+    """Microseconds since 1970, from spreadsheet serials, or seconds or milliseconds since then."""
+    first, last = _EPOCH_SECONDS
+    number = pl.first()
+    if 2 * (numbers.abs() > 100 * first).sum() > numbers.count():
+        seconds: pl.Expr = pl.when(number.abs() < 2000 * last, number != 0).then(number / 1000)
+    else:
+        seconds = pl.coalesce(
+            # A serial counts days since 30 December 1899, here from 1954 to 2064.
+            pl.when(number.is_between(20_000, 60_000)).then((number - 25_569) * 86_400),
+            pl.when(number.is_between(first, last)).then(number),
+        )
+    return numbers.to_frame().select(seconds.round().cast(pl.Int64) * SECOND).to_series()
+
+
+def _is_half_swapped(parts: pl.DataFrame, texts: pl.DataFrame, order: Order | None) -> bool:
+    """A spreadsheet set to the other order converts what it can, wrongly, and leaves the rest."""
+    converted = parts.filter(pl.col("a").str.len_chars() == 4)
+    if converted.is_empty() or order not in ("dmy", "mdy"):
+        return False
+    day = texts["a" if order == "dmy" else "b"].cast(pl.Int32)
+    if not ((day > 12).all() and (converted["c"].cast(pl.Int32) <= 12).all()):
+        return False
+
+    def unrest(dates: pl.DataFrame) -> float:
+        days = dates.select(_midnight(order)).to_series().drop_nulls().cast(pl.Int64)
+        return float(days.diff().abs().sum())
+
+    # By chance alone a few days may all be small. The order of the rows then shows it.
+    return converted.height > 8 or unrest(_swapped_back(parts)) < 1.5 * unrest(parts)
+
+
+def _swapped_back(parts: pl.DataFrame) -> pl.DataFrame:
+    converted = pl.col("a").str.len_chars() == 4
+    return parts.with_columns(
+        b=pl.when(converted).then("c").otherwise("b"), c=pl.when(converted).then("b").otherwise("c")
     )
-    settled = order or _settle(open_order, place, text.name)
-    clock, shifted = _clock(parts["rest"])
-    # An Excel serial: days since 30 December 1899, here from 1954 to 2064.
-    serial = pl.col("tidy").str.replace(",", ".").cast(pl.Float64, strict=False)
-    serial = pl.when(serial.is_between(20_000, 60_000)).then(serial - 25_569)
-    readable = (pl.col("rest") == "") | pl.col("clock").is_not_null()
-    parsed = parts.with_columns(clock=clock).select(
-        "cell",
-        days=pl.coalesce(
-            pl.when(readable).then(_midnight(settled)),
-            (serial.floor() * 86_400 * _SECOND).cast(pl.Int64).cast(MOMENT),
-        ),
-        clock=pl.coalesce("clock", (((serial % 1) * 86_400).round() * _SECOND).cast(pl.Int64)),
-    )
-    rows = text.to_frame("cell").join(parsed, on="cell", how="left", maintain_order="left")
-    return Dates(rows["days"].alias(text.name), rows["clock"], settled, shifted)
 
 
 def _midnight(order: Order | None) -> pl.Expr:
@@ -167,79 +245,42 @@ def _midnight(order: Order | None) -> pl.Expr:
     year = pl.when(year < 50).then(year + 2000).when(year < 100).then(year + 1900).otherwise(year)
     month = pl.when(month_first).then(pl.coalesce(named_a, a)).otherwise(pl.coalesce(named_b, b))
     day = pl.when(year_first).then(c).when(month_first).then(b).otherwise(a)
-    iso = pl.when(year.is_between(1900, 2199)).then(pl.format("{}-{}-{}", year, month, day))
+    iso = pl.when(year.is_between(1800, 2199)).then(pl.format("{}-{}-{}", year, month, day))
     return iso.str.to_date("%Y-%m-%d", strict=False).cast(MOMENT)
 
 
 def _settle(parts: pl.DataFrame, place: str, column: str) -> Order | None:
     """Day first or month first, decided once for the whole column."""
-    if parts.is_empty():
-        return None
     a, b, c = (parts[name].cast(pl.Int32, strict=False) for name in "abc")
     day_first = parts["cell"].filter(a.is_between(13, 31) & (b <= 12))
     month_first = parts["cell"].filter(b.is_between(13, 31) & (a <= 12))
     where = f"{place}: dates" if place == column else f'{place}: the dates in column "{column}"'
-    if len(day_first) and len(month_first):
-        raise InputError(
+    fewer, more = sorted([len(day_first), len(month_first)])
+    if fewer > _SLIPS * more:
+        raise DateOrderError(
             f'{where} mix day first ("{day_first[0]}") and month first ("{month_first[0]}"), as '
             "happens when a spreadsheet reopens an export. Export it again, or choose with "
-            "--date-order dmy or --date-order mdy; rows that do not fit are then set aside."
+            "--date-order dmy or --date-order mdy; rows that do not fit are then set aside.",
+            day_first[0],
         )
     # 23-01-13 is a valid day-first date, but then the "years" scatter and the "days" do not.
     if len(day_first) and c.is_between(1, 31).all() and c.n_unique() > 2 * a.n_unique():
-        raise InputError(
+        raise DateOrderError(
             f'{where}, such as "{day_first[0]}", could begin with the year or the day. '
-            "Add --date-order ymd or --date-order dmy."
+            "Add --date-order ymd or --date-order dmy.",
+            day_first[0],
+            ("ymd", "dmy"),
         )
-    if len(day_first) or len(month_first):
-        return "dmy" if len(day_first) else "mdy"
+    if more:
+        return "dmy" if len(day_first) == more else "mdy"
     differing = parts["cell"].filter((a != b) & (a <= 12) & (b <= 12))
     if differing.is_empty():
         return None
     raise AmbiguousDatesError(
         f'{where}, such as "{differing[0]}", could be day first or month first. '
-        "Add --date-order dmy or --date-order mdy."
+        "Add --date-order dmy or --date-order mdy.",
+        differing[0],
     )
-
-
-def _clock(text: pl.Series) -> tuple[pl.Series, bool]:
-    """Microseconds from midnight in UTC, and whether any offset moved them."""
-    parts = text.str.extract_groups(_TIME).struct.unnest()
-
-    def part(*names: str) -> pl.Expr:
-        return pl.coalesce(names).str.replace(",", ".").cast(pl.Float64, strict=False)
-
-    hour, minute, second = (
-        part("h", "hh"),
-        part("m", "mm").fill_null(0),
-        part("s", "ss").fill_null(0),
-    )
-    twelve = pl.col("half").is_not_null() & (hour <= 12)
-    hour = pl.when(twelve).then(hour % 12 + 12 * (pl.col("half") == "p")).otherwise(hour)
-    seconds = hour * 3600 + minute * 60 + second
-    sign = pl.when(pl.col("sign") == "-").then(-1).otherwise(1)
-    offset = sign * (part("oh").fill_null(0) * 3600 + part("om").fill_null(0) * 60)
-    valid = (minute < 60) & (second < 61) & (seconds <= 86_400)
-    read = parts.select(
-        clock=pl.when(valid).then((seconds - offset) * _SECOND).round().cast(pl.Int64),
-        offset=offset,
-    )
-    return read["clock"], bool((read["offset"] != 0).any())
-
-
-def parse_clock(column: pl.Series) -> pl.Series:
-    """A column of times of day, as microseconds from midnight."""
-    if column.dtype.is_numeric():
-        numbers = column.cast(pl.Float64)
-        if (numbers <= 1).all():
-            return (numbers * 86_400).round().cast(pl.Int64, strict=False) * _SECOND
-    text = as_text(column).str.to_lowercase().str.replace(r"^(1899-12-3[01]|1900-01-0[01])[ t]", "")
-    if text.str.contains(r"^\d+$").all() and (text.str.len_chars() > 2).any():
-        # 930 is 09:30, and 93000 is 09:30:00.
-        text = text.str.zfill(6 if (text.str.len_chars() > 4).any() else 4)
-    elif text.str.contains(r"^(0([.,]\d+)?|1)$").all() and (text.str.len_chars() > 4).any():
-        return parse_clock(text.str.replace(",", ".").cast(pl.Float64))
-    return _clock(text)[0]
 
 
 def parse_moment(

@@ -1,5 +1,7 @@
 """Numbers and durations, however they were typed."""
 
+from datetime import date
+
 import polars as pl
 
 from wearline._settings import TIME_UNITS
@@ -17,8 +19,9 @@ _COMMA = rf"^(\d*,?\d+|{_GROUPS % ('[.]', '[.]')}(,\d*)?)([eE][+-]?\d+)?$"
 _EITHER = r"^[1-9]\d{0,2}[.,]\d{3}$"
 _CLOCK = r"^(?:(?<d>\d+)\s*(?:days?|d),?\s*)?(?<h>\d+):(?<m>[0-5]\d)(?::(?<s>[0-5]\d(?:\.\d+)?))?$"
 _SPOKEN = (
-    r"^(?:(?<d>[\d.]+)\s*(?:d|days?)\s*)?(?:(?<h>[\d.]+)\s*(?:h|hrs?|hours?|std)\s*)?"
-    r"(?:(?<m>[\d.]+)\s*(?:m|mins?|minutes?)?\s*)??(?:(?<s>[\d.]+)\s*(?:s|secs?|seconds?))?$"
+    r"^(?:(?<d>[\d.]+)\s*(?:d|days?|d[ií]as?|tage?|jours?|j),?\s*)?"
+    r"(?:(?<h>[\d.]+)\s*(?:h|hrs?|hs|hours?|std|horas?|heures?)\.?,?\s*)?"
+    r"(?:(?<m>[\d.]+)\s*(?:m|mn|mins?|minut[eo][sn]?)?\.?\s*)??(?:(?<s>[\d.]+)\s*(?:s|secs?|seconds?))?$"
 )
 
 
@@ -101,6 +104,18 @@ def header_unit(header: str) -> str | None:
     return next(iter(units + joined), None)
 
 
+def _from_1900(text: pl.Series) -> pl.Series:
+    """A spreadsheet gives a duration as a date, counted from the last day of 1899."""
+    day = text.str.extract(r"^((?:1899-12|190[0-4]-\d\d)-\d\d)").str.to_date("%F", strict=False)
+    if not day.count():
+        return text
+    days = (day - date(1899, 12, 31)).dt.total_days().clip(0)
+    # Its calendar has a 29 February 1900.
+    days += (days > 59).cast(pl.Int64)
+    clock = text.str.extract(r"[ t](\d+:[\d:.]+)$").fill_null("0:00")
+    return (days.cast(pl.String) + " days " + clock).alias(text.name).fill_null(text)
+
+
 def parse_durations(
     column: pl.Series, place: str, stated: str | None = None, hint: str | None = None
 ) -> tuple[pl.Series, pl.Series]:
@@ -120,9 +135,8 @@ def parse_durations(
         .str.replace(r"^pt?(\d)", "$1")
         .str.replace(r"dt(\d)", "d$1")
         .str.replace_all(r"(\d),(\d)", "$1.$2")
-        # Excel shows a duration of a day or more as a date in January 1900.
-        .str.replace(r"^1900-01-(\d\d) ", "$1 days ")
     )
+    spoken = _from_1900(spoken)
     sizes = {"d": 24.0, "h": 1.0, "m": HOURS["min"], "s": HOURS["s"]}
     readings = []
     for pattern in (_CLOCK, _SPOKEN):

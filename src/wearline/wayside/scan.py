@@ -230,7 +230,7 @@ def _from_table(
             for n in passes.columns
             if n != "time"
         ),
-        parse_dates(passes["time"], name, order).moments(),
+        parse_dates(passes["time"], name, order).instants(),
     )
     placed = passes.select(pl.all_horizontal(pl.col(KEYS).is_not_null())).to_series().to_numpy()
     usable = (
