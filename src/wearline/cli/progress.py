@@ -8,6 +8,7 @@ from pathlib import Path
 from rich.console import Console
 
 from wearline._progress import LOGGER
+from wearline.reading.sources import files_of
 from wearline.reading.sql import is_url
 from wearline.render import terminal
 
@@ -15,8 +16,8 @@ _LARGE_BYTES = 5_000_000
 
 
 def is_large(files: list[str]) -> bool:
-    named = [Path(file) for file in files if not is_url(file) and len(file) < 255]
-    paths = [p for file in named for p in (file.glob("*") if file.is_dir() else [file])]
+    named = [file for file in files if not is_url(file) and len(file) < 255]
+    paths = [path for file in named for path in files_of(file) or [Path(file)]]
     return sum(path.stat().st_size for path in paths if path.is_file()) > _LARGE_BYTES
 
 

@@ -23,8 +23,8 @@ from wearline.history.register import Register, apply_aliases, read_register, wo
 from wearline.history.roles import check_role_names
 from wearline.history.settings import ReadSettings, load_study
 from wearline.reading.dates import parse_moment
-from wearline.reading.sources import Source, read_tables
-from wearline.reading.table import Table
+from wearline.reading.sources import Source, each_table
+from wearline.reading.table import Table, stack
 
 _EVENT_COLUMNS = (
     *("asset", "kind", "age", "time", "end", "downtime", "cost", "delay", "cause", "component"),
@@ -42,7 +42,7 @@ def read(
     as `assets="register.csv"`, `failure=["CM", "EM"]`, `col={"time": "Reported"}` and `from_`.
     """
     chosen, sections = read_settings(config, settings)
-    return from_tables(open_tables(sources, chosen), chosen, sections)
+    return from_tables(stack(open_tables(sources, chosen)), chosen, sections)
 
 
 def read_settings(
@@ -64,10 +64,11 @@ def flattened(sources: Sequence[Source | Sequence[Source]]) -> list[Any]:
 def open_tables(
     sources: Sequence[Source | Sequence[Source]], settings: ReadSettings
 ) -> list[Table]:
+    """The tables of each file, apart from those of the next."""
     flat = flattened(sources)
     if not flat:
         raise InputError("Name a file to read, such as orders.xlsx.")
-    return read_tables(flat, encoding=settings.encoding, sheet=settings.sheet, query=settings.query)
+    return each_table(flat, encoding=settings.encoding, sheet=settings.sheet, query=settings.query)
 
 
 def from_tables(

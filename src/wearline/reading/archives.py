@@ -12,7 +12,10 @@ from typing import IO
 from wearline import _limits as limits
 from wearline.errors import InputError
 
-_SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods", ".parquet"}
+_SUFFIXES = {
+    *(".csv", ".tsv", ".tab", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods"),
+    *(".parquet", ".htm", ".html", ".mht", ".mhtml", ".xml"),
+}
 _ARCHIVES = {".gz", ".xz", ".zip"}
 _NOT_LINES = re.compile(
     rb"PK\x03\x04|\xd0\xcf\x11\xe0|PAR1|\x1f\x8b|\xfd7zXZ|%PDF|SQLite|.{0,8}<", re.S

@@ -1,10 +1,12 @@
 """Files, folders, archives, standard input and frames. The content tells the format."""
 
+import glob
 import os
 import re
 import sys
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -14,12 +16,14 @@ import polars as pl
 
 from wearline import _limits as limits
 from wearline._progress import step
+from wearline._words import quoted
 from wearline.errors import InputError
 from wearline.reading.archives import may_be_table, survey, unpacked
+from wearline.reading.markup import is_markup, is_mime, read_markup, read_mime
 from wearline.reading.sql import is_url, read_query
-from wearline.reading.table import Table, build, stack
+from wearline.reading.table import NoTableError, Table, build, stack
 from wearline.reading.text import read_delimited, to_utf8
-from wearline.reading.workbook import read_markup, read_workbook
+from wearline.reading.workbook import read_workbook
 
 
 @runtime_checkable
@@ -33,9 +37,6 @@ class Frame(Protocol):
 
 
 Source = str | PathLike[str] | Frame
-_MARKUP = re.compile(
-    rb"\s*(<(!doctype|\?xml|html|table|head|meta|body|div|style|!--)|mime-version)", re.I
-)
 _DEEPEST_ARCHIVE = 3
 
 
@@ -47,6 +48,17 @@ def read_tables(
     query: str | None = None,
 ) -> list[Table]:
     """One table for each distinct header among the sources."""
+    return stack(each_table(sources, encoding=encoding, sheet=sheet, query=query))
+
+
+def each_table(
+    sources: Sequence[Source | Table],
+    *,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    query: str | None = None,
+) -> list[Table]:
+    """The tables of each file, apart from those of the next."""
     if query and not any(map(is_url, sources)):
         raise InputError(
             "--query needs a database URL in place of the file, such as sqlite:///plant.db."
@@ -60,11 +72,9 @@ def read_tables(
         elif is_url(source):
             tables.append(from_frame(*read_query(str(source), query)))
         else:
-            for name, data in _files(source):
-                step(f"Reading {name}")
-                tables += _from_bytes(data, name, encoding, sheet)
+            tables += _from_path(source, encoding, sheet)
     limits.ROWS.check(sum(table.cells.height for table in tables), "These files have")
-    return stack(tables)
+    return tables
 
 
 def read_table(
@@ -76,34 +86,63 @@ def read_table(
     return tables[0]
 
 
-def files_of(source: str | PathLike[str]) -> Sequence[str | PathLike[str]]:
-    """A folder's tables in order of name. Anything else stands for itself."""
-    if not os.path.isdir(source):  # noqa: PTH112 (a URL may be too long for Path)
-        return [source]
-    files = sorted(p for p in Path(source).glob("*") if p.is_file() and may_be_table(p.name))
-    if not files:
-        raise InputError(f"The folder {source} holds no CSV, Excel or Parquet file.")
-    return files
+def files_of(source: str | PathLike[str]) -> list[Path] | None:
+    """What a folder holds or a wildcard matches, in order of name. None for one file."""
+    # Unlike Path, os.path takes a name of any length.
+    if os.path.isdir(source):  # noqa: PTH112
+        found = Path(source).glob("*")
+        return sorted(path for path in found if not path.name.startswith((".", "~$")))
+    if os.path.exists(source) or not re.search(r"[*?]", str(source)):  # noqa: PTH110
+        return None
+    # A shell on Windows passes wildcards on as they are.
+    matches = glob.glob(str(source).replace("[", "[[]"))  # noqa: PTH207
+    return sorted(Path(name) for name in matches if not Path(name).name.startswith("~$"))
 
 
-def _files(source: str | PathLike[str]) -> Iterator[tuple[str, bytes]]:
+def _from_path(source: str | PathLike[str], encoding: str | None, sheet: str | None) -> list[Table]:
+    def tables_of(file: str | PathLike[str]) -> list[Table]:
+        name = "standard input" if file == "-" else Path(file).name
+        step(f"Reading {name}")
+        return stack(_from_bytes(_contents(file), name, encoding, sheet))
+
+    files = files_of(source)
+    if files is None:
+        return tables_of(source)
+    tables: list[Table] = []
+    skipped = []
+    for file in files:
+        found = []
+        if file.is_file() and may_be_table(file.name):
+            with suppress(NoTableError):
+                found = tables_of(file)
+        tables += found
+        skipped += [] if found else [file.name]
+    if not tables:
+        raise InputError(
+            f"{source} holds no CSV, Excel or Parquet table"
+            + (f", only {quoted(skipped)}." if skipped else ". Check the name and the folder.")
+        )
+    if skipped:
+        note = f"Skipped {quoted(skipped, 30)} in {source}. Name any that is a log to read it."
+        tables[0] = replace(tables[0], notes=(*tables[0].notes, note))
+    return tables
+
+
+def _contents(source: str | PathLike[str]) -> bytes:
     if source == "-":
-        yield "standard input", _spooled(sys.stdin.buffer, "Standard input")
-        return
-    path = Path(source)
+        return _spooled(sys.stdin.buffer, "Standard input")
+    file = Path(source)
     try:
-        for file in map(Path, files_of(path)):
-            limits.FILE.check(file.stat().st_size / 1e6, f"{file.name} is")
-            with file.open("rb") as stream:
-                if not file.is_file():
-                    yield file.name, _spooled(stream, file.name)
-                    continue
-                survey(stream, file.name, limits.FILE)
-            yield file.name, file.read_bytes()
+        limits.FILE.check(file.stat().st_size / 1e6, f"{file.name} is")
+        with file.open("rb") as stream:
+            if not file.is_file():
+                return _spooled(stream, file.name)
+            survey(stream, file.name, limits.FILE)
+        return file.read_bytes()
     except FileNotFoundError:
-        raise InputError(f"{path} does not exist. Check the name and the folder.") from None
+        raise InputError(f"{file} does not exist. Check the name and the folder.") from None
     except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+        raise InputError(f"{file} cannot be read: {error.strerror}.") from None
 
 
 def _spooled(pipe: IO[bytes], name: str) -> bytes:
@@ -127,10 +166,17 @@ def _from_bytes(
         if len(within) >= _DEEPEST_ARCHIVE:
             raise InputError(f"{name} is an archive within archives. Unpack it first.")
         tables: list[Table] = []
+        refusals: dict[str, NoTableError] = {}
         for member, inner in members:
             held = sum(len(m) for _, m in members) + sum(t.cells.estimated_size() for t in tables)
-            tables += _from_bytes(inner, member, encoding, sheet, (*within, int(held)))
-        return tables
+            try:
+                tables += _from_bytes(inner, member, encoding, sheet, (*within, int(held)))
+            except NoTableError as error:
+                refusals[member] = error
+        if not tables:
+            raise next(iter(refusals.values()))
+        notes = [f"Skipped {member}, which holds no table." for member in refusals]
+        return [replace(tables[0], notes=(*tables[0].notes, *notes)), *tables[1:]]
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return read_workbook(data, name, sheet)
     if data.startswith(b"PAR1"):
@@ -141,12 +187,14 @@ def _from_bytes(
             f"as sqlite:///{name} with --query."
         )
     if data.startswith(b"%PDF"):
-        raise InputError(f"{name} is a PDF. Export the log as CSV or Excel instead.")
+        raise NoTableError(f"{name} is a PDF. Export the log as CSV or Excel instead.")
+    if is_mime(data):
+        return read_mime(data, name, encoding)
     data, notes = to_utf8(data, name, encoding)
     if re.match(rb'\s*(\[\s*\{|\{\s*")', data[:200]):
-        raise InputError(f"{name} is JSON. Export the log as CSV, Excel or Parquet instead.")
+        raise NoTableError(f"{name} is JSON. Export the log as CSV, Excel or Parquet instead.")
     tables = (
-        read_markup(data.decode(), name) if _MARKUP.match(data) else [read_delimited(data, name)]
+        read_markup(data.decode(), name, sheet) if is_markup(data) else [read_delimited(data, name)]
     )
     return [replace(table, notes=(*table.notes, *notes)) for table in tables]
 

@@ -90,8 +90,12 @@ def header_index(rows: Sequence[Sequence[str]]) -> int | None:
     return None
 
 
+class NoTableError(InputError):
+    """The file is whole, and is something other than a table."""
+
+
 def no_header(name: str) -> InputError:
-    return InputError(
+    return NoTableError(
         f"{name} has no header row that Wearline can find. The first row of the table must name "
         "its columns, such as asset and date. Check that this is the right file."
     )

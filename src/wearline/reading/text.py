@@ -12,7 +12,14 @@ import polars as pl
 
 from wearline import _limits as limits
 from wearline.errors import InputError
-from wearline.reading.table import HEADER_SEARCH_ROWS, Table, build, header_index, no_header
+from wearline.reading.table import (
+    HEADER_SEARCH_ROWS,
+    NoTableError,
+    Table,
+    build,
+    header_index,
+    no_header,
+)
 
 _BOMS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -74,7 +81,7 @@ def to_utf8(data: bytes, name: str, encoding: str | None) -> tuple[bytes, list[s
 
 
 def _not_a_table(name: str) -> InputError:
-    return InputError(f"{name} is not a table. Export the log as CSV, Excel or Parquet.")
+    return NoTableError(f"{name} is not a table. Export the log as CSV, Excel or Parquet.")
 
 
 def _is_binary(head: bytes) -> bool:

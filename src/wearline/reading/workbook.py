@@ -1,38 +1,19 @@
-"""Workbooks, and the HTML and XML tables that maintenance systems save as `.xls`."""
+"""Excel and OpenDocument workbooks."""
 
 import io
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from datetime import date, datetime, time, timedelta
-from html.parser import HTMLParser
-from itertools import zip_longest
+import posixpath
+import re
+import zipfile
+from xml.etree import ElementTree
 
-import polars as pl
-
-from wearline._words import quoted
 from wearline.errors import InputError
-from wearline.reading.table import (
-    HEADER_SEARCH_ROWS,
-    Table,
-    build,
-    header_index,
-    key,
-    no_header,
-    stack,
-)
-
-Grid = Sequence[Sequence[object]]
+from wearline.reading.sheets import Block, Sheet, main_tables
+from wearline.reading.table import Table
 
 
 def read_workbook(data: bytes, name: str, sheet: str | None) -> list[Table]:
-    from python_calamine import CalamineWorkbook
-
     try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        grids = {
-            title: book.get_sheet_by_name(title).to_python(skip_empty_area=False)
-            for title in book.sheet_names
-        }
+        sheets = _sheets(data, sheet)
     except KeyboardInterrupt:
         raise
     except BaseException as error:  # A panic in the Rust reader is no Exception.
@@ -40,135 +21,81 @@ def read_workbook(data: bytes, name: str, sheet: str | None) -> list[Table]:
             f"{name} cannot be opened as a workbook ({error}). It may be damaged or have a "
             "password. Open it in your spreadsheet program and save it again."
         ) from None
-    return _main_table(grids, name, sheet)
+    return main_tables(sheets, name, sheet)
 
 
-def read_markup(text: str, name: str) -> list[Table]:
-    parser = _Tables()
-    try:
-        parser.feed(text)
-        parser.close()
-    except (AssertionError, ValueError):
-        raise no_header(name) from None
-    if not parser.tables:
-        raise InputError(
-            f"{name} is a web page with no table in it. Export the log as CSV or Excel."
-        )
-    return _main_table({f"table {n}": grid for n, grid in enumerate(parser.tables, 1)}, name, None)
+def _sheets(data: bytes, wanted: str | None) -> list[Sheet]:
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    pivots = _pivots(data) if wanted is None else {}
+    sheets = []
+    for facts in book.sheets_metadata:
+        sheet = Sheet(facts.name)
+        sheets.append(sheet)
+        if facts.typ != SheetTypeEnum.WorkSheet:
+            sheet.aside = "a chart" if facts.typ == SheetTypeEnum.ChartSheet else "no table"
+        elif wanted is None or wanted.casefold() == facts.name.casefold():
+            cells = book.get_sheet_by_name(facts.name)
+            sheet.grid = [list(row) for row in cells.to_python(skip_empty_area=False)]
+            sheet.merged = [(*first, *last) for first, last in cells.merged_cell_ranges or ()]
+            if facts.visible != SheetVisibleEnum.Visible:
+                sheet.aside = "hidden"
+            elif facts.name in pivots:
+                _clear_pivots(sheet, pivots[facts.name])
+    return sheets
 
 
-def _main_table(grids: Mapping[str, Grid], name: str, sheet: str | None) -> list[Table]:
-    """The sheets with the main header, give or take a column; the others are named as skipped."""
-    wanted = [title for title in grids if sheet is None or title.casefold() == sheet.casefold()]
-    if not wanted:
-        raise InputError(f'--sheet: {name} has no sheet "{sheet}". It has {quoted(grids)}.')
-    labels = {title: f"{name} [{title}]" if len(grids) > 1 else name for title in wanted}
-    tables = [table for title in wanted if (table := _table(grids[title], labels[title]))]
-    if not tables:
-        if not any(any(map(any, grids[title])) for title in wanted):
-            raise InputError(f"{name} is empty. Export the log again, with its header row.")
-        raise no_header(name)
-    main, *others = sorted(
-        stack(tables), key=lambda table: (not _has_dates(table), -table.cells.height)
-    )
-    header = set(map(key, main.cells.columns))
-    alike = [
-        t
-        for t in others
-        if t.cells.height and 4 * len(header ^ set(map(key, t.cells.columns))) <= len(header)
+def _clear_pivots(sheet: Sheet, blocks: list[Block]) -> None:
+    """A pivot table may stand beside the log itself."""
+    kept = [list(row) for row in sheet.grid]
+    for top, left, bottom, right in blocks:
+        for row in kept[top : bottom + 1]:
+            row[left : right + 1] = [""] * len(row[left : right + 1])
+    # Its filters and a title stand outside its own range.
+    if sum(map(any, kept)) > 5:
+        sheet.grid = kept
+    else:
+        sheet.aside = "a pivot table"
+
+
+def _pivots(data: bytes) -> dict[str, list[Block]]:
+    """Where an xlsx file has pivot tables, by sheet."""
+    if not data.startswith(b"PK"):
+        return {}
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        members = set(archive.namelist())
+        if "xl/workbook.xml" not in members or not any("pivotTable" in m for m in members):
+            return {}
+
+        def linked(part: str) -> dict[str, str]:
+            folder, file = posixpath.split(part)
+            listed = f"{folder}/_rels/{file}.rels"
+            links = ElementTree.fromstring(archive.read(listed)) if listed in members else ()
+            targets = {link.attrib["Id"]: link.attrib["Target"] for link in links}
+            return {
+                n: posixpath.normpath(posixpath.join(folder, target)).lstrip("/")
+                for n, target in targets.items()
+            }
+
+        parts = linked("xl/workbook.xml")
+        found: dict[str, list[Block]] = {}
+        for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(
+            ".//{*}sheet"
+        ):
+            link = next(value for name, value in sheet.items() if name.endswith("}id"))
+            for part in linked(parts.get(link, "")).values():
+                if "pivotTable" in part and part in members:
+                    for place in ElementTree.fromstring(archive.read(part)).iterfind("{*}location"):
+                        found.setdefault(sheet.attrib["name"], []).append(
+                            _block(place.attrib["ref"])
+                        )
+    return found
+
+
+def _block(reference: str) -> Block:
+    corners = [
+        (int(row) - 1, sum((ord(c) - 64) * 26**n for n, c in enumerate(letters[::-1])) - 1)
+        for letters, row in re.findall(r"([A-Z]+)\$?(\d+)", reference)
     ]
-    read = {file for table in (main, *alike) for file in table.origin["file"].unique()}
-    skipped = [t for t in wanted if labels[t] not in read and any(map(any, grids[t]))]
-    notes = [
-        f"{name}: skipped {quoted(skipped)}, with other columns. --sheet NAME reads one sheet."
-    ]
-    return [replace(main, name=name, notes=tuple(notes) if skipped and read else ()), *alike]
-
-
-def _has_dates(table: Table) -> bool:
-    texts = table.cells.head(50).select(pl.col(pl.String))
-    return any(column.str.contains(r"^\d+[-./]\w+[-./]\d+").any() for column in texts)
-
-
-def _table(grid: Grid, name: str) -> Table | None:
-    top = header_index([[_text(cell) for cell in row] for row in grid[:HEADER_SEARCH_ROWS]])
-    if top is None:
-        return None
-    columns = list(zip_longest(*grid[top:], fillvalue=""))
-    body = pl.DataFrame([_column(str(n), cells[1:]) for n, cells in enumerate(columns)])
-    rows = pl.int_range(top + 2, len(grid) + 1, eager=True)
-    return build(name, [_text(cells[0]) for cells in columns], body, rows)
-
-
-def _column(name: str, cells: Sequence[object]) -> pl.Series:
-    kinds = {type(cell) for cell in cells if cell != ""}
-    if kinds and kinds <= {int, float}:
-        return pl.Series(name, [None if c == "" else c for c in cells], pl.Float64, strict=False)
-    return pl.Series(name, [_text(cell) for cell in cells], pl.String)
-
-
-def _text(cell: object) -> str:
-    if isinstance(cell, str):
-        return cell
-    if isinstance(cell, float):
-        return repr(cell).removesuffix(".0")
-    if isinstance(cell, datetime):
-        # A serial number holds 18:00 as 17:59:59.999.
-        rounded = cell + timedelta(milliseconds=500) if cell.year < 9999 else cell
-        return rounded.isoformat(" ", "seconds")
-    if isinstance(cell, date):
-        return f"{cell.isoformat()} 00:00:00"
-    if isinstance(cell, time):
-        cell = timedelta(
-            hours=cell.hour, minutes=cell.minute, seconds=cell.second, microseconds=cell.microsecond
-        )
-    if isinstance(cell, timedelta):
-        seconds = round(abs(cell.total_seconds()))
-        sign = "-" if cell < timedelta(0) else ""
-        return f"{sign}{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
-    return str(cell)
-
-
-class _Tables(HTMLParser):
-    """HTML's table, tr and td, and the Table, Row and Cell of Excel 2003 XML."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.tables: list[list[list[object]]] = []
-        self._open: list[list[list[object]]] = []
-        self._cell: list[str] | None = None
-        self._span = 1
-
-    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
-        numbers = {k: min(int(v), 1000) for k, v in attrs if v and v.isdecimal()}
-        if tag in ("table", "tr", "row", "td", "th", "cell"):
-            self._close_cell()
-        if tag == "table":
-            self._open.append([])
-            self.tables.append(self._open[-1])
-        elif tag in ("tr", "row") and self._open:
-            self._open[-1].append([])
-        elif tag in ("td", "th", "cell") and self._open and self._open[-1]:
-            row = self._open[-1][-1]
-            row += [""] * (numbers.get("ss:index", 0) - 1 - len(row))
-            self._cell, self._span = (
-                [],
-                numbers.get("colspan", numbers.get("ss:mergeacross", 0) + 1),
-            )
-        elif tag == "br":
-            self.handle_data(" ")
-
-    def handle_endtag(self, tag: str) -> None:
-        if tag in ("table", "tr", "row", "td", "th", "cell"):
-            self._close_cell()
-        if tag == "table" and self._open:
-            self._open.pop()
-
-    def handle_data(self, data: str) -> None:
-        if self._cell is not None:
-            self._cell.append(data)
-
-    def _close_cell(self) -> None:
-        if self._cell is not None:
-            self._open[-1][-1] += [" ".join("".join(self._cell).split())] + [""] * (self._span - 1)
-            self._cell = None
+    return (*corners[0], *corners[-1])

@@ -13,7 +13,7 @@ from wearline.history.build import flattened, is_aged, open_tables, read_setting
 from wearline.history.log import gather
 from wearline.history.roles import NoDatesError
 from wearline.history.settings import SIDE_TABLES, ReadSettings
-from wearline.reading.sources import files_of, read_table
+from wearline.reading.sources import read_table
 from wearline.reading.table import Table, key
 from wearline.workspace.assembly import has_columns, reading_of
 from wearline.workspace.contents import (
@@ -52,11 +52,7 @@ def offer(
 ) -> Offer:
     settings, sections = read_settings(config, given)
     # Files are opened singly, since two of one batch may overlap too.
-    tables = [
-        table
-        for source in _each_file(flattened(sources))
-        for table in open_tables([source], settings)
-    ]
+    tables = open_tables(sources, settings) if flattened(sources) else []
     sides = tuple(
         as_source(read_table(source, encoding=settings.encoding), role)
         for role in SIDE_TABLES
@@ -65,14 +61,6 @@ def offer(
     if not (tables or sides or sections or settings.model_fields_set):
         raise InputError("Name the export to add, such as: wearline import orders.xlsx")
     return Offer(tuple(as_source(table, ORDERS) for table in tables), sides, settings, sections)
-
-
-def _each_file(sources: Sequence[Any]) -> list[Any]:
-    return [
-        file
-        for source in sources
-        for file in (files_of(source) if isinstance(source, str | PathLike) else [source])
-    ]
 
 
 def rules_of(settings: ReadSettings) -> dict[str, Any]:
