@@ -1,0 +1,93 @@
+"""What a column of numbers shows: whether it is a downtime, a cost or a position."""
+
+from collections.abc import Sequence
+from itertools import combinations
+
+import numpy as np
+
+from wearline._words import HOURS
+from wearline.reading.numbers import header_unit
+from wearline.recognition.evidence import Evidence, Scene
+from wearline.recognition.moments import lag
+from wearline.recognition.profiles import Profile
+
+_UNITS = ("h", "min", "s", "d")
+_MOST_PARTS = 8
+
+
+def holds_numbers(column: Profile, scene: Scene) -> Evidence | None:
+    if not column.is_amount:
+        return Evidence(-20, "holds no numbers")
+    return Evidence(-1.5, "is zero throughout") if not np.nansum(abs(column.values)) else None
+
+
+def is_no_flag(column: Profile, scene: Scene) -> Evidence | None:
+    timed = header_unit(column.name) or column.header.says("duration")
+    if column.is_flag and not timed:
+        return Evidence(-8, "holds only 0 and 1")
+    return None
+
+
+def one_value_throughout(column: Profile, scene: Scene) -> Evidence | None:
+    same = len(column.tally) == 1 and column.filled.sum() > 4 and "end" in scene.chosen
+    return Evidence(-1, "has one value throughout") if same else None
+
+
+def names_a_unit(column: Profile, scene: Scene) -> Evidence | None:
+    unit = header_unit(column.name)
+    if unit == "min":
+        # Labour and running time are kept in hours, and stops in minutes.
+        return Evidence(0.5 if column.header.meanings else 2.5, "is in minutes")
+    return Evidence(0.5 if column.header.meanings else 1.5, "is in hours") if unit == "h" else None
+
+
+def unit_by_dates(column: Profile, scene: Scene) -> str | None:
+    """The unit in which the column equals the time from a start to the end, in most rows."""
+    end = scene.chosen.get("end")
+    if end is None or not column.is_amount:
+        return None
+    spoken, bare = column.amounts
+    for start in filter(None, map(scene.chosen.get, ("time", "started"))):
+        hours = lag(end, start)
+        known = (hours > 0) & (column.values > 0)
+        slack = 0.02 if start.timed and end.timed else 24
+        for unit in _UNITS:
+            own = np.where(np.isnan(spoken), bare * HOURS[unit], spoken)[known]
+            near = abs(own - hours[known]) <= 0.1 * hours[known] + slack
+            if known.any() and (near & (own > hours[known] / 4)).mean() > 0.6:
+                return unit
+    return None
+
+
+def equals_the_span(column: Profile, scene: Scene) -> Evidence | None:
+    return Evidence(2.5, "equals the end minus the start") if unit_by_dates(column, scene) else None
+
+
+def parts_of(total: Profile, columns: Sequence[Profile]) -> Sequence[Profile]:
+    """The other columns that add up to this one, if some do."""
+    whole = np.nan_to_num(total.values)
+    used = whole != 0
+    parts = [c for c in columns if c is not total and c.is_amount and np.nansum(c.values) > 0]
+    values = {part: np.nan_to_num(part.values)[used] for part in parts[:_MOST_PARTS]}
+    for size in range(len(values) * int(used.any()), 1, -1):
+        for some in combinations(values, size):
+            if (abs(sum(values[part] for part in some) - whole[used]) < 0.02).mean() > 0.9:
+                return some
+    return ()
+
+
+def is_a_sum(column: Profile, scene: Scene) -> Evidence | None:
+    if not column.header.says("cost", "amount", "total") or not column.is_amount:
+        return None
+    named = ("cost", "amount", "labour", "supplies", "services")
+    parts = parts_of(column, [other for other in scene.columns if other.header.says(*named)])
+    if not any(part.header.says("cost", "amount", "supplies") for part in parts):
+        return None
+    return Evidence(2.5, "is the sum of " + " and ".join(f'"{part.name}"' for part in parts))
+
+
+def holds_positions(column: Profile, scene: Scene) -> Evidence | None:
+    if column.share(lambda text: "+" in text and text.replace("+", "").isdecimal()) > 0.5:
+        return Evidence(2.5, "holds markers and offsets")
+    numbered = column.share(lambda text: any(map(str.isdecimal, text))) > 0.5
+    return None if numbered else Evidence(-6, "holds no positions")

@@ -1,0 +1,176 @@
+"""What a column of names or numbers shows: whether it names assets, sites or orders."""
+
+import re
+
+import numpy as np
+
+from wearline.reading.table import key
+from wearline.recognition.evidence import Evidence, Scene
+from wearline.recognition.meanings import FAILING, Status, Work, meanings_of
+from wearline.recognition.profiles import Profile, constancy, is_fixed_by
+
+_CODE = re.compile(r"(?=.*\d)[\w][\w./#-]{0,30}( [\w./#-]{1,12}){0,2}")
+_PERSON = re.compile(r"([^\W\d_]\. ?|[^\W\d_]{2,},? ){1,3}[^\W\d_]{2,}")
+# An order's rows lie within this many hours of one another.
+_ONE_ORDER = 31 * 24
+
+
+def _is_class(text: str) -> bool:
+    return not re.search(r"\d|\b[A-Z]$", text) and bool(meanings_of(text) & {"thing", "weekday"})
+
+
+def repeats(column: Profile, scene: Scene) -> Evidence | None:
+    if column.distinct == 1:
+        return Evidence(-1.5, "has one value throughout")
+    if column.uniqueness > 0.95:
+        return Evidence(-1.5 if len(column.cells) < 30 else -2.5, "hardly ever repeats")
+    weight = 1 if column.uniqueness < 0.8 else 0
+    return Evidence(
+        weight + 0.5 * (column.distinct > 9), f"repeats, over {column.distinct:,} values"
+    )
+
+
+def looks_like_tags(column: Profile, scene: Scene) -> Evidence | None:
+    if column.has_fractions or column.share(re.compile(r"\d\d?:\d\d").match) > 0.5:
+        return Evidence(-8, "holds amounts")
+    if column.is_flag and len(column.tally) > 1:
+        return Evidence(-6, "only says yes or no")
+    if column.is_prose and column.words > 3.5:
+        return Evidence(-2, "reads like free text")
+    if column.share(_CODE.fullmatch) < 0.7:
+        return None
+    # Small bare numbers are as often counts, hours or priorities.
+    small = column.is_amount and np.nanmedian(column.values) < 100
+    return Evidence(0.2, "holds numbers") if small else Evidence(1, "looks like tags")
+
+
+def settles_other_columns(column: Profile, scene: Scene) -> Evidence | None:
+    if column.uniqueness > 0.8:
+        return None
+    for other in scene.others(column):
+        described = other.header.says("text", "name") or other.distinct < 0.9 * column.distinct
+        if (described or len(other.when)) and is_fixed_by(other, column):
+            return Evidence(0.8, f'"{other.name}" is constant within it')
+    return None
+
+
+def names_classes(column: Profile, scene: Scene) -> Evidence | None:
+    if column.distinct > 60 or column.words > 2 or column.share(_is_class) < 0.5:
+        return None
+    return Evidence(-3.5, "holds classes of things rather than things")
+
+
+def classes_under_an_assets_header(column: Profile, scene: Scene) -> Evidence | None:
+    if column.header.says("asset", "thing") and names_classes(column, scene):
+        return Evidence(3, "holds classes of things")
+    return None
+
+
+def names_people(column: Profile, scene: Scene) -> Evidence | None:
+    if column.header.meanings or column.share(_PERSON.fullmatch) < 0.8:
+        return None
+    return Evidence(-1, "may name people")
+
+
+def speaks_of_work(column: Profile, scene: Scene) -> Evidence | None:
+    said = max(1 - column.work[Work.UNKNOWN], 1 - column.statuses[Status.UNKNOWN])
+    plain = said > 0.6 and len(column.cells) > 4
+    return Evidence(-4, "speaks of work or its status") if plain else None
+
+
+def often_names_nothing(column: Profile, scene: Scene) -> Evidence | None:
+    named = float(column.naming.mean())
+    if named > 0.9:
+        return None
+    return Evidence(-1.5 * (1 - named) - 3 * (named < 0.25), f"is filled in {named:.0%} of rows")
+
+
+def holds_several_assets(column: Profile, scene: Scene) -> Evidence | None:
+    """As one accounting asset or one place holds several machines."""
+    for other in scene.others(column):
+        named = other.header.says("asset", "vehicle", "tag") and not len(other.when)
+        plain = named and not other.header.says("component", "text", "class", "order", "centre")
+        finer = 1.4 * column.distinct < other.distinct and other.uniqueness < 0.9
+        held = constancy(column.codes, other.codes) or 0
+        if plain and finer and other.naming.mean() > 0.7 and held > 0.97:
+            return Evidence(-1.5, f'holds several of "{other.name}"')
+    return None
+
+
+def crossing(asset: Profile, place: Profile) -> float:
+    """The share of rows whose asset keeps turning up under other values of `place`."""
+    known = asset.naming & place.naming
+    if not known.any() or constancy(place.codes, np.where(known, asset.codes, -1)) == 1:
+        return 0
+    pairs, sizes = np.unique(np.c_[asset.codes, place.codes][known], axis=0, return_counts=True)
+    usual = np.zeros(len(asset.tally))
+    np.maximum.at(usual, pairs[:, 0], sizes)
+    total = np.bincount(pairs[:, 0], sizes, len(usual))
+    # An odd row under another place is a slip of the hand.
+    return float(total[usual < 0.85 * total].sum() / total.sum())
+
+
+def shares_local_names(column: Profile, scene: Scene) -> Evidence | None:
+    """Each line has its own Filler. A vehicle travels, and a trade serves every machine."""
+    asset = scene.chosen.get("asset")
+    if column.header.field and column.header.field.role == "site":
+        return None
+    if asset is None or asset.header.says("vehicle", "place") or len(column.tally) > 60:
+        return Evidence(-20, "is no part of an asset's name")
+    trades = sum(column.work[work] for work in (*FAILING, Work.OPERATION, Work.UPKEEP))
+    if crossing(asset, column) < 0.3 or trades > 0.3 or column.fill < 0.9:
+        return Evidence(-3.5, "does not tell assets of one name apart")
+    # A long number is seldom given out twice.
+    unique = asset.share(re.compile(r".*\d{3}").match) > 0.7 and not column.header.says("site")
+    return Evidence(-0.5 if unique else 1, f'one "{asset.name}" occurs under several of its values')
+
+
+def is_unique(column: Profile, scene: Scene) -> Evidence | None:
+    if column.share(re.compile(r".*\d").match) < 0.5 or column.has_fractions or column.is_prose:
+        return Evidence(-8, "holds no order numbers")
+    own = key(column.name) == "id"
+    if column.is_counter and not (own or column.header.says("order")):
+        return Evidence(-8, "only counts the rows")
+    if column.uniqueness < 0.98:
+        weight = column.uniqueness - 0.5 - 4 * (column.distinct == 1)
+        return Evidence(weight + (own and scene.lines is not None), "repeats")
+    even = np.std([len(text) for text, _ in column.tally]) < 0.3 and len(column.tally) > 5
+    return Evidence(column.fill + 1.2 * even, "is unique")
+
+
+def shared_by_unrelated_rows(column: Profile, scene: Scene) -> Evidence | None:
+    """A defect on a line is inspected again for years, but an order is soon done."""
+    time, site = scene.chosen["time"], scene.chosen.get("site")
+    known = column.filled & time.filled
+    if scene.lines is not None or not known.any():
+        return None
+    numbers = column.codes * (len(site.tally) + 1) + site.codes if site else column.codes
+    order = np.lexsort((time.when[known], numbers[known]))
+    again = np.diff(numbers[known][order]) == 0
+    apart = np.diff(time.when[known][order]) > _ONE_ORDER / 2
+    if (again & apart).sum() > max(0.1 * known.sum(), 2):
+        return Evidence(-6, "is shared by rows that lie weeks apart")
+    return None
+
+
+def is_free_text(column: Profile, scene: Scene) -> Evidence | None:
+    asset = scene.chosen.get("asset")
+    if asset and is_fixed_by(column, asset) and len(column.cells) > 20:
+        return Evidence(-4, "describes the asset")
+    if column.is_amount and column.words < 2:
+        return Evidence(-4, "holds numbers")
+    return Evidence(1.2 + column.fill, "reads like free text") if column.is_prose else None
+
+
+def is_a_bare_code(column: Profile, scene: Scene) -> Evidence | None:
+    """Beside an asset and a time, a repeating column headed only "Code" says what happened."""
+    bare = set(column.header.meanings) == {"number"} and not column.header.unknown
+    if bare and not column.is_amount and column.uniqueness < 0.8:
+        return Evidence(2.5, "holds codes that repeat")
+    return Evidence(-3, "holds no words") if column.is_flag or column.has_fractions else None
+
+
+def names_known_lines(column: Profile, scene: Scene) -> Evidence | None:
+    if not scene.lines or column.share(lambda text: text.lower() in (scene.lines or ())) < 0.5:
+        return None
+    return Evidence(3, "names the lines of the segments")

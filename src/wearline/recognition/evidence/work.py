@@ -1,0 +1,108 @@
+"""What a column's words show of the work: its type, its status, and flags."""
+
+import re
+
+import numpy as np
+
+from wearline.recognition.evidence import Evidence, Scene
+from wearline.recognition.meanings import FAILING, Status, Work, is_named, work_of
+from wearline.recognition.profiles import Profile, is_fixed_by
+
+# Less than this share of planned work is as likely a chance word as a class of rows.
+_NOTICEABLE = 0.03
+_MANY_TYPES, _TEXTS = 25, 600
+_PLANNED = (Work.PREVENTIVE, Work.UPKEEP)
+
+
+def is_a_flag(column: Profile, scene: Scene) -> Evidence | None:
+    if column.is_flag:
+        return Evidence(1, "only says yes or no")
+    return Evidence(-20, "says more than yes or no")
+
+
+def marks_or_numbers_rows(column: Profile, scene: Scene) -> Evidence | None:
+    if column.is_flag or column.share(re.compile(r"\S*\d\S*").fullmatch) > 0.8:
+        return None if not column.has_fractions else Evidence(-8, "holds amounts")
+    return Evidence(-8, "holds words")
+
+
+def marks_some_rows(column: Profile, scene: Scene) -> Evidence | None:
+    """A plan's number stands on the orders that it raised. A planned amount stands on all."""
+    numbered = column.header.says("preventive", "number") and column.naming.mean() < 0.98
+    return None if column.is_flag or numbered else Evidence(-8, "marks no rows apart")
+
+
+def tells_kinds_of_work_apart(column: Profile, scene: Scene) -> Evidence | None:
+    work = column.work
+    failing = sum(work[kind] for kind in FAILING)
+    planned = work[Work.PREVENTIVE] + work[Work.UPKEEP] * (work[Work.CORRECTIVE] > 0)
+    rest = planned + work[Work.OPERATION] + work[Work.RUNNING] + work[Work.OUTSIDE] / 4
+    if column.is_prose:
+        # Any long text has a word of every kind somewhere.
+        return Evidence(2.6, "often speaks of planned work") if planned > 0.15 else None
+    known = 1 - work[Work.UNKNOWN]
+    if rest > _NOTICEABLE and (failing or rest < 0.9):
+        weight = 2 + known + (planned > _NOTICEABLE and failing > 0)
+        return Evidence(weight, "tells failures from other work")
+    if work[Work.CORRECTIVE] + planned > 0.5:
+        return Evidence(2.5, "names types of work")
+    return None
+
+
+def sorts_the_texts(column: Profile, scene: Scene) -> Evidence | None:
+    """Site codes say nothing, but the orders under one speak of services, and others' do not."""
+    text = scene.chosen.get("text")
+    if text is None or text is column or not 1 < len(column.tally) <= _MANY_TYPES:
+        return None
+    known = column.filled & text.filled
+    planned = np.array([work_of(value) in _PLANNED for value, _ in text.tally[:_TEXTS]] + [False])
+    own = planned[np.minimum(text.codes[known], len(planned) - 1)]
+    sizes = np.bincount(column.codes[known])
+    shares = (np.bincount(column.codes[known], own) / np.maximum(sizes, 1))[sizes > len(own) / 10]
+    if len(own) > 20 and len(shares) > 1 and np.ptp(shares) > 0.5:
+        return Evidence(1.5, f'sorts planned work from the rest, by the words in "{text.name}"')
+    return None
+
+
+def has_few_values(column: Profile, scene: Scene) -> Evidence | None:
+    if column.is_prose:
+        return None
+    if column.is_flag or column.has_fractions:
+        return Evidence(-6, "holds no types")
+    if column.fill < 0.5:
+        return Evidence(-2 * (1 - column.fill), f"is filled in {column.fill:.0%} of rows")
+    few = column.distinct <= _MANY_TYPES
+    return Evidence(0.3 if few else -0.5, f"has {column.distinct:,} different values")
+
+
+def classes_the_assets(column: Profile, scene: Scene) -> Evidence | None:
+    asset = scene.chosen.get("asset")
+    if asset and column.work[Work.UNKNOWN] > 0.8 and is_fixed_by(column, asset):
+        return Evidence(-1.5, "never changes within an asset")
+    return None
+
+
+def holds_the_named_types(column: Profile, scene: Scene) -> Evidence | None:
+    patterns = [pattern for pattern in scene.named_types if pattern != "*"]
+    if any(is_named(text, patterns) for text, _ in column.tally[:2000]) and not column.is_prose:
+        return Evidence(6, "holds the work types that were named")
+    return None
+
+
+def explains_delays(column: Profile, scene: Scene) -> Evidence | None:
+    """In a log of delays to a service, most causes are no fault of the asset."""
+    if "delay" in scene.chosen and column is scene.chosen.get("cause"):
+        return Evidence(2, "gives the cause of each delay")
+    return None
+
+
+def holds_statuses(column: Profile, scene: Scene) -> Evidence | None:
+    statuses = column.statuses
+    known = 1 - statuses[Status.UNKNOWN]
+    if column.is_prose or column.has_fractions:
+        return Evidence(-6, "holds no statuses")
+    if column.work[Work.RUNNING] > 0.1 and sum(column.work[kind] for kind in FAILING) > 0:
+        return Evidence(-6, "holds the states of a machine")
+    if known > 0.7 and statuses[Status.CLOSED] and column.words < 4:
+        return Evidence(2.6 * column.fill, "says whether orders are closed")
+    return Evidence(known, "holds some known statuses") if known else None

@@ -1,0 +1,108 @@
+"""What one work type or status says, by its words alone."""
+
+from collections.abc import Sequence
+from enum import StrEnum
+from functools import lru_cache
+
+from wearline.recognition.lexicon import VALUES, tokens
+from wearline.recognition.systems import known_systems
+
+
+class Work(StrEnum):
+    """`CORRECTIVE` names a type of work, and `FAULT` only what went wrong. `UPKEEP` is a bare
+    "maintenance", which is planned beside "repair" and a breakdown beside "changeover".
+    """
+
+    CORRECTIVE = "corrective"
+    FAULT = "fault"
+    PREVENTIVE = "preventive"
+    UPKEEP = "upkeep"
+    RENEWAL = "renewal"
+    OPERATION = "operation"
+    OUTSIDE = "outside"
+    RUNNING = "running"
+    CANCELLED = "cancelled"
+    UNKNOWN = "unknown"
+
+
+class Status(StrEnum):
+    OPEN = "open"
+    CLOSED = "closed"
+    CANCELLED = "cancelled"
+    UNKNOWN = "unknown"
+
+
+FAILING = (Work.CORRECTIVE, Work.FAULT)
+# How an empty work type is shown, and named in --failure.
+BLANK = "(blank)"
+
+
+def is_named(value: str, patterns: Sequence[str]) -> bool:
+    """Whole values in any case; `E*` is a prefix. A typed list splits a value at its commas."""
+    value, wanted = value.casefold(), [pattern.casefold() for pattern in patterns]
+    prefixes = tuple(pattern[:-1] for pattern in wanted if pattern.endswith("*"))
+    parts = {part.strip() for part in value.split(",") if part.strip()}
+    return value in wanted or value.startswith(prefixes) or (len(parts) > 1 and parts <= {*wanted})
+
+
+@lru_cache(50_000)
+def meanings_of(value: str) -> frozenset[str]:
+    """The meanings of a value's words. One that follows a negation is marked `not`."""
+    found: set[str] = set()
+    before, denied = "", False
+    for word, own in VALUES.read(value[:300]):
+        found.update(f"not {meaning}" if denied else meaning for meaning in own)
+        # After a number, PM is the afternoon.
+        if word in ("pm", "ppm", "pdm") and not before[-1:].isdigit():
+            found.add("not preventive" if denied else "preventive")
+        before, denied = word, "negation" in own
+    return frozenset(found)
+
+
+@lru_cache(50_000)
+def work_of(value: str) -> Work:
+    whole, said = "".join(tokens(value)), meanings_of(value)
+    if whole in VALUES.lists["corrective_code"]:
+        return Work.CORRECTIVE
+    if whole in VALUES.lists["preventive_code"]:
+        return Work.PREVENTIVE
+    planned = bool(said & {"preventive", "planned"})
+    if said & {"corrective", "not planned", "not preventive"}:
+        return Work.UNKNOWN if said & {"preventive", "not_plain"} else Work.CORRECTIVE
+    if said & {"repair", "fault"}:
+        if planned or said & {"not_plain", "operation"}:
+            return Work.UNKNOWN
+        return Work.CORRECTIVE if "repair" in said else Work.FAULT
+    for meanings, work in (
+        ({"preventive"}, Work.PREVENTIVE),
+        ({"cancelled"}, Work.CANCELLED),
+        ({"operation", "not repair"}, Work.OPERATION),
+        ({"planned", "routine"}, Work.PREVENTIVE),
+        ({"outside"}, Work.OUTSIDE),
+        ({"stopped", "not running"}, Work.FAULT),
+        ({"renewal"}, Work.RENEWAL),
+        ({"upkeep"}, Work.UPKEEP),
+        ({"running"}, Work.RUNNING),
+    ):
+        if said & meanings:
+            return work
+    return Work.UNKNOWN
+
+
+@lru_cache(50_000)
+def status_of(value: str) -> Status:
+    own, said = set(tokens(value)), meanings_of(value)
+    for system in known_systems():
+        codes = {name for name, listed in system.statuses.items() if own & listed}
+        # A lone CANC is an abbreviation. Among a system's other codes, it is one of them.
+        if codes - {"harmless"} and (
+            len(own) == 1 or (value.isupper() and "harmless" in system.statuses)
+        ):
+            if "cancelled" in codes or ("cancelled" in said and "canc" not in own):
+                return Status.CANCELLED
+            return Status.CLOSED if "closed" in codes else Status.OPEN
+    if "cancelled" in said or "".join(own) in VALUES.lists["cancelled_code"]:
+        return Status.CANCELLED
+    if "closed" in said:
+        return Status.CLOSED
+    return Status.OPEN if said & {"open", "not closed"} else Status.UNKNOWN

@@ -1,0 +1,227 @@
+"""The columns that hold dates, each with its time of day."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from wearline.reading.clocks import DAY, HOUR, parse_clock
+from wearline.reading.dates import DateOrderError, Dates, Order, is_no_date, parse_dates, ymd_text
+from wearline.recognition.profiles import Floats, Header, Profile, joined, sample_rows
+
+_WRITTEN = re.compile(
+    r"\d{1,4}[-/.年년]\s?\d{1,2}[-/.月월]\s?\d|[^\W\d]{3}.*\d.*\d\d|\d[-/. ]*[^\W\d]{2,}.*\d\d"
+)
+_BARE = re.compile(r"-?\d+([.,]\d+)?([eE]\+?\d+)?")
+_CLOCK = re.compile(r"(?i)(\d{4}-\d\d-\d\d[ t]|pt|\D{2} )?\d{1,2}\s*[:h]")
+_OF_DATES = (
+    *("date", "clock", "occurred", "created", "start", "end", "restored", "completed", "closed"),
+    *("due", "installed", "removed", "changed", "polled"),
+)
+ENDING = ("end", "restored", "completed", "closed")
+NOT_ACTUAL = ("planned", "estimated", "due", "changed", "installed", "paperwork", "previous")
+_OF_AMOUNTS = ("duration", "down", "delay", "labour", "waiting", "usage", "total", "work", "cost")
+
+
+def moments_of(columns: Sequence[Profile], order: Order | None) -> list[Profile]:
+    """Every date or date and time that the table offers."""
+    dated = [column for column in columns if date_likeness(column) == "plain"]
+    dates = _parsed(dated, order)
+    if all(date.header.says(*NOT_ACTUAL) for date in dates):
+        dates += _parsed(_from_three_columns(columns), "ymd")
+    if not dates:
+        dates = _parsed([column for column in columns if date_likeness(column)], order)
+    used = {name for date in dates for name in date.columns}
+    clocks = [c for c in columns if c.name not in used and _is_clock(c, dates)]
+    places = {column.name: place for place, column in enumerate(columns)}
+    found: list[Profile] = []
+    begun: list[Profile] = []
+    for clock in clocks:
+        if date := _date_of(clock, [d for d in dates if not d.timed], places):
+            found.append(with_clock(date, clock))
+            if date.header.says(*ENDING) or not clock.header.says(*ENDING):
+                begun.append(date)
+    found += [date for date in dates if date not in begun]
+    return sorted(found, key=lambda moment: places[moment.columns[-1]])
+
+
+def date_likeness(column: Profile) -> str | None:
+    """`plain` for what must be dates, `possible` for numbers that could be."""
+    if column.cells.dtype in (pl.Date, pl.Datetime):
+        return "plain"
+    real = [text for text, _ in column.tally[:60] if not re.match(r"0+\b|1899-|190[0-4]-", text)]
+    if not real or 2 * column.share(lambda text: re.match(r"190[0-4]-\d\d-(?!0[01])", text)) > 1:
+        return None
+    if 2 * sum(bool(_BARE.fullmatch(text)) for text in real) <= len(real):
+        written = sum(bool(len(text) < 60 and _WRITTEN.search(text)) for text in real)
+        return "plain" if 2 * written >= len(real) else None
+    header, numbers = column.header, column.values[column.values > 0]
+    if not len(numbers) or header.says("cost", "duration", "usage", "count", "labour"):
+        return None
+    named = header.says(*_OF_DATES) and not header.says("number")
+    low, middle, high = np.quantile(numbers, [0.05, 0.5, 0.95])
+    if all(re.match(r"(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d", text) for text in real):
+        return (
+            "plain" if named or not header.says("number", "order", "asset", "tag") else "possible"
+        )
+    if named and middle > 20_000:
+        return "plain"
+    # Seconds or milliseconds since 1970, over more days than a run of order numbers would be.
+    scale = 1000 if middle > 1e11 else 1
+    if low > 6e8 * scale and high < 2.2e9 * scale and high - low > 3e5 * scale:
+        return "possible" if scale == 1 or header.says("number", "order", "tag") else "plain"
+    return "possible" if low > 32_000 and high < 50_000 and not header.says("number") else None
+
+
+def years_of(columns: Sequence[Profile]) -> list[Profile]:
+    """Bare years, as install dates often are. Each stands for its middle."""
+    return [
+        replace(column, when=(column.values - 1969.5) * 8766)
+        for column in columns
+        if column.header.says("installed", "removed")
+        and column.share(re.compile(r"(18|19|20)\d\d").fullmatch) > 0.5
+    ]
+
+
+def holds_dates(cells: pl.Series) -> bool:
+    column = Profile((cells.name,), Header.of(cells.name), cells[sample_rows(len(cells))], cells)
+    return date_likeness(column) == "plain" and bool(_parsed([column], None))
+
+
+def _parsed(columns: Sequence[Profile], order: Order | None) -> list[Profile]:
+    """Those that can be read. One that cannot settle day and month follows another that can."""
+    read: dict[Profile, Dates] = {}
+    for column in columns:
+        with suppress(DateOrderError):
+            read[column] = parse_dates(column.cells, "", order)
+    order = order or next((dates.order for dates in read.values() if dates.order), None)
+    found = []
+    for column in columns:
+        dates = read.get(column) or max(
+            (parse_dates(column.cells, "", tried) for tried in (order or "dmy", "mdy")),
+            key=lambda dates: dates.days.count(),
+        )
+        if 2 * dates.days.count() >= max((~is_no_date(column.cells)).sum(), 1):
+            when = dates.moments().cast(pl.Int64).to_numpy() / HOUR
+            timed = dates.timed and (dates.clock.n_unique() > 1 or len(dates.clock) < 4)
+            found.append(replace(column, when=when, timed=timed))
+    return found
+
+
+def _from_three_columns(columns: Sequence[Profile]) -> list[Profile]:
+    def within(column: Profile, low: int, high: int) -> bool:
+        return column.share(lambda text: text.isdecimal() and low <= int(text) <= high) > 0.9
+
+    def named(meaning: str) -> list[Profile]:
+        return [c for c in columns if c.header.says(meaning) and not c.header.says("calendar")]
+
+    trios = [
+        *(
+            (year, month, day)
+            for year in named("year")
+            for month in named("month")
+            for day in named("day")
+            if year.header.unknown == day.header.unknown and len({year, month, day}) == 3
+        ),
+        *(
+            trio[::step]
+            for trio in zip(columns, columns[1:], columns[2:], strict=False)
+            if within(trio[1], 1, 12) and len(trio[1].tally) > 1
+            for step in (1, -1)
+        ),
+    ]
+    for year, month, day in trios:
+        if within(year, 1900, 2100) and within(day, 1, 31):
+            cells = ymd_text([year.cells, month.cells, day.cells])
+            names = (*year.columns, *month.columns, *day.columns)
+            return [Profile(names, year.header | Header({"date": day.name}), cells, cells)]
+    return []
+
+
+def _is_clock(column: Profile, dates: Sequence[Profile]) -> bool:
+    header = column.header
+    if not column.tally or header.says("number", "count", "calendar", "class"):
+        return False
+    sided = header.says("start", *ENDING, "occurred", "reported", "created")
+    twin = any(_subject(date.header) == _subject(header) != set() for date in dates)
+    if column.share(_CLOCK.match) < 0.7:
+        # Bare digits are a time only under a header that says so.
+        plain = header.says("clock") and not _subject(header)
+        if not (plain or (header.says("clock") and (sided or twin))) or not column.is_amount:
+            return False
+    elif header.says("duration") and not sided:
+        return False
+    clock = parse_clock(column.cells).drop_nulls().to_numpy()
+    if len(clock) < 0.7 * column.filled.sum() or not clock.any():
+        return False
+    if sided or (header.says("clock", "failure") and not header.says(*_OF_AMOUNTS)):
+        return True
+    # Durations crowd toward zero, and times of day do not.
+    return bool(np.median(clock) > 5 * HOUR and (twin or not header.says(*_OF_AMOUNTS)))
+
+
+def _subject(header: Header) -> set[str]:
+    """What a date or a time is of."""
+    return (header.meanings.keys() | header.unknown) - {"date", "clock", "day"}
+
+
+def _date_of(clock: Profile, dates: Sequence[Profile], places: dict[str, int]) -> Profile | None:
+    own, ends = _subject(clock.header), clock.header.says(*ENDING)
+
+    def fit(date: Profile) -> tuple[float, ...]:
+        other, step = _subject(date.header), places[clock.name] - places[date.columns[-1]]
+        shared = len(own & other) / max(len(own | other), 1)
+        # With nothing to go by, a time belongs to the date on its left.
+        return (
+            date.header.says(*ENDING) == ends or not own,
+            shared,
+            not date.header.says(*NOT_ACTUAL),
+            step > 0,
+            -abs(step),
+        )
+
+    allowed = [
+        date
+        for date in dates
+        if all(date.header.says(m) for m in NOT_ACTUAL if clock.header.says(m))
+        and not (clock.header.says("start") and date.header.says(*ENDING))
+    ]
+    return max(allowed, key=fit, default=None)
+
+
+def with_clock(date: Profile, clock: Profile) -> Profile:
+    hours = parse_clock(clock.cells).to_numpy() / HOUR
+    when = date.when // 24 * 24 + np.where(np.isnan(hours), 12, hours)
+    header = date.header | clock.header
+    if clock.header.says(*ENDING) and not date.header.says(*ENDING):
+        # The date is the start's, and says nothing of this end.
+        header = clock.header
+    return replace(joined([date, clock]), header=header, when=when, timed=True)
+
+
+def stated_moment(parts: Sequence[Profile], order: Order | None) -> Profile:
+    """The moment that someone has named: a date or its three parts, and perhaps a time."""
+    date, clocks = parts[0], parts[1:]
+    if len(parts) > 2:
+        cells = ymd_text([part.cells for part in parts[:3]])
+        date, clocks = replace(joined(parts[:3]), cells=cells), parts[3:]
+    unread = replace(date, when=np.full(len(date.cells), np.nan))
+    date = next(iter(_parsed([date], order)), unread)
+    return with_clock(date, clocks[0]) if clocks else date
+
+
+def lag(later: Profile, earlier: Profile) -> Floats:
+    """Hours from one to the other in each row: whole days, unless both have times of day."""
+    if not (later.timed and earlier.timed):
+        return (later.when // 24 - earlier.when // 24) * 24
+    hours = later.when - earlier.when
+    # With one date for both, an end before the start lies past midnight.
+    return hours % (DAY / HOUR) if later.columns[0] == earlier.columns[0] else hours
+
+
+def known_lag(later: Profile, earlier: Profile) -> Floats:
+    hours = lag(later, earlier)
+    return hours[np.isfinite(hours)]

@@ -1,0 +1,139 @@
+"""Whether a runner-up is close enough, and different enough, to ask about."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from wearline._questions import Answer, Question
+from wearline._words import quoted
+from wearline.recognition.evidence import Scene
+from wearline.recognition.evidence.amounts import unit_by_dates
+from wearline.recognition.evidence.names import crossing
+from wearline.recognition.meanings import Work
+from wearline.recognition.moments import known_lag
+from wearline.recognition.profiles import Profile, constancy, joined
+from wearline.recognition.roles import Role
+from wearline.recognition.weighing import Candidate
+
+# A rival this near the best is close. A best below `_SURE` rests on little.
+_CLOSE = {"asset": 1.2, "time": 0.6, "end": 0.5}
+_SURE = {
+    "asset": 4.0,
+    "time": 2.6,
+    "end": 2.3,
+    "site": 7.0,
+    "downtime": 2.5,
+    "cost": 2.5,
+    "installed": 2.5,
+}
+# Below this, a column is not even worth offering.
+_WORTH_OFFERING = {"asset": 0.0, "time": -3.5, "end": -0.3, "site": 1.9, "downtime": 1.4}
+_MOST_RIVALS = 5
+_WITHOUT = {
+    "asset": "None: the whole file is about one asset",
+    "site": "No: one name is one asset, wherever it is listed",
+    "end": "None: the log does not say",
+    "downtime": "None of these",
+    "cost": "None: the log does not say",
+    "installed": "None: the register does not say",
+}
+
+
+def _differs(role: Role, one: Profile, other: Profile) -> bool:
+    """Whether the choice between them would change a finding."""
+    if role.holds == "moments":
+        hours = abs(known_lag(one, other))
+        # A start that moves by less than a day changes no trend; an end that does, every downtime.
+        slack = 24 if role.name == "time" else 0.25
+        return not len(hours) or float((hours > slack).mean()) > 0.25
+    if role.name != "asset":
+        return not np.allclose(one.values, other.values, 0.02, equal_nan=True) and not _scaled(
+            one, other
+        )
+    same = (constancy(one.codes, other.codes), constancy(other.codes, one.codes))
+    return min(share or 0 for share in same) < 0.95 or abs(one.fill - other.fill) > 0.2
+
+
+def _scaled(one: Profile, other: Profile) -> bool:
+    """The same duration in hours and in minutes."""
+    known = (one.values > 0) & (other.values > 0)
+    ratios = one.values[known] / other.values[known]
+    return bool(known.any() and (abs(ratios / np.median(ratios) - 1) < 0.05).mean() > 0.8)
+
+
+def question(
+    role: Role, chosen: Candidate | None, candidates: Sequence[Candidate], scene: Scene
+) -> Question | None:
+    floor = _WORTH_OFFERING.get(role.name, role.least - 0.5)
+    others = [
+        rival
+        for rival in candidates
+        if rival.weight >= floor
+        and (chosen is None or _differs(role, rival.column, chosen.column) or role.name == "site")
+        and (chosen is None or rival.column.columns != chosen.column.columns)
+    ][:_MOST_RIVALS]
+    if not _in_doubt(role, chosen, others, scene):
+        return None
+    answers = [_answer(role, chosen.column, taken=True)] if chosen else []
+    answers += [_answer(role, rival.column) for rival in others]
+    if role.name == "asset" and chosen:
+        answers += [
+            _answer(role, joined([rival.column, chosen.column]))
+            for rival in others[:2]
+            if crossing(chosen.column, rival.column) > 0.3 < crossing(rival.column, chosen.column)
+        ]
+    if role.name in _WITHOUT:
+        answers.append(Answer(_WITHOUT[role.name], "", {"col": {role.name: ""}}, chosen is None))
+    return Question(role.name, role.asks, tuple(sorted(answers, key=lambda a: not a.taken)))
+
+
+def _in_doubt(
+    role: Role, chosen: Candidate | None, others: Sequence[Candidate], scene: Scene
+) -> bool:
+    lengths = scene.chosen.get("downtime")
+    if (
+        role.name == "end"
+        and lengths
+        and (unit_by_dates(lengths, scene) or lengths.header.says("down"))
+    ):
+        return False
+    if chosen is None:
+        # With an end, the dates give the downtime; and a column of amounts need not be a cost.
+        return bool(others) and not (role.name == "downtime" and "end" in scene.chosen)
+    if role.name == "site":
+        return (
+            chosen.column.header.field is None
+            and len(chosen.column.tally) > 1
+            and chosen.weight < 6
+        )
+    if role.name == "downtime" and "end" in scene.chosen:
+        vague = not chosen.column.header.says("down", "failure")
+        if vague and not unit_by_dates(chosen.column, scene):
+            return True
+    if chosen.weight < _SURE.get(role.name, 0) and (others or role.name in ("end", "installed")):
+        return True
+    return bool(others) and chosen.weight - others[0].weight < _CLOSE.get(role.name, 0.4)
+
+
+def _answer(role: Role, column: Profile, *, taken: bool = False) -> Answer:
+    text = " with ".join(f'"{name}"' for name in column.columns)
+    if role.name == "site":
+        text = f"Yes: each {text} has assets of its own"
+    example = quoted(column.examples())
+    if role.name == "asset":
+        example += f" ({column.distinct:,} in all)"
+    return Answer(text, example, {"col": {role.name: column.name}}, taken)
+
+
+def other_kinds(chosen: Candidate | None, candidates: Sequence[Candidate]) -> tuple[Profile, ...]:
+    """Columns of a few repeating values, which the user may know to hold the work types."""
+    return tuple(
+        rival.column
+        for rival in candidates
+        if (chosen is None or rival.column is not chosen.column)
+        and rival.weight >= 0.25
+        and rival.column.distinct > 1
+        and rival.column.uniqueness < 0.5
+        and not (rival.column.is_prose and rival.column.work[Work.UNKNOWN] > 0.5)
+        and not (rival.column.is_amount and not rival.column.header.says("class"))
+    )[:3]

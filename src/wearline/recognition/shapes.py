@@ -1,0 +1,138 @@
+"""What a row is, and whether the time between its dates is an outage. Both are read from orders."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import polars as pl
+
+from wearline._questions import Answer, Question
+from wearline._words import percent, span
+from wearline.recognition.meanings import Work, work_of
+
+Shape = Literal["history", "tasks", "polls", "stops", "states", "stints", "backlog"]
+ORDER = ("site", "id", "asset")
+_NEARLY_ALL = 0.9
+_HOURS = (pl.col("end") - pl.col("time")).dt.total_seconds() / 3600
+# In order of asset and time: this row starts within a minute of the last one's end.
+FOLLOWS_ON = (
+    (pl.col("asset") == pl.col("asset").shift())
+    & (pl.col("kind") == pl.col("kind").shift())
+    & (pl.col("time") > pl.col("time").shift())
+    & ((pl.col("time") - pl.col("stop").shift()).dt.total_seconds().abs() <= 60)
+).fill_null(False)
+
+
+def repeats_are_tasks(repeated: pl.DataFrame, rows: int) -> bool:
+    """Versions of an order differ in status or come in other files. Its tasks say other things."""
+    orders = repeated.group_by(*ORDER).agg(
+        pl.len(), pl.col("file", "status", "text", "cost", "downtime").n_unique()
+    )
+    alike = orders.filter(file=1, status=1)
+    if 2 * alike.height <= orders.height:
+        return False
+    worded = 2 * (alike["text"] > 1).sum() > alike.height
+    priced = ((alike["cost"] > 1) | (alike["downtime"] > 1)).sum()
+    return worded or priced > max(2, rows / 20)
+
+
+def tasks_question() -> Question:
+    return Question(
+        "rows",
+        "Order numbers repeat, with different amounts. What are those rows?",
+        (
+            Answer("Tasks of one order: their amounts add up", "", {"rows": "tasks"}, True),
+            Answer("Versions of one order: the last one counts", "", {"rows": "history"}),
+        ),
+    )
+
+
+def are_states(orders: pl.DataFrame) -> bool:
+    """Running is one of the states, and an asset's next row is mostly another."""
+    types = orders["work_type"].drop_nulls().value_counts(sort=True).head(200).rows()
+    running = sum(n for value, n in types if work_of(value) is Work.RUNNING)
+    if running < 0.15 * orders.height or orders["id"].count():
+        return False
+    changes = pl.col("work_type") != pl.col("work_type").shift().over("asset")
+    return bool((orders.sort("time").select(changes.mean()).item() or 0) > 0.7)
+
+
+def with_stops(orders: pl.DataFrame) -> pl.DataFrame:
+    """In order of asset and time, with the moment at which each row's stop ended."""
+    lasted = pl.duration(seconds=(pl.col("downtime") * 3600).round().cast(pl.Int64, strict=False))
+    stop = pl.coalesce("end", pl.col("time") + lasted)
+    return orders.with_columns(stop=stop).sort("asset", "time", "line")
+
+
+def are_stops(orders: pl.DataFrame) -> bool:
+    """A bare date is noon, so without times of day rows would only seem to follow on."""
+    failures = orders.filter(kind="failure").select(
+        "asset", "kind", "time", "end", "downtime", "line"
+    )
+    if not failures["downtime"].count() or failures["time"].dt.time().n_unique() < 2:
+        return False
+    some = with_stops(failures.head(50_000))
+    return bool(some.select(FOLLOWS_ON.sum()).item() >= max(0.05 * some.height, 2))
+
+
+def is_backlog(orders: pl.DataFrame) -> bool:
+    waiting = (orders["open"] & orders["end"].is_null()).sum()
+    return orders.height >= 10 and waiting >= _NEARLY_ALL * orders.height
+
+
+def backlog_question(orders: pl.DataFrame) -> Question:
+    status = orders["status"].drop_nulls().mode().sort()[0]
+    return Question(
+        "rows",
+        f"{percent(orders['open'].sum() / orders.height)} of the orders are still open. Is closed "
+        "work missing from this export?",
+        (
+            Answer("Yes: it lists open orders", f'Status "{status}"', {"rows": "backlog"}, True),
+            Answer("No: orders here are seldom closed", "", {"rows": "history"}),
+        ),
+    )
+
+
+@dataclass(frozen=True)
+class Spans:
+    """Of failures' times from start to end: the median in hours, the share that begin before the
+    asset's last one has ended, and the share of the assets' time that they would fill.
+    """
+
+    median: float
+    overlapping: float
+    filling: float
+
+    @classmethod
+    def of(cls, failures: pl.DataFrame) -> "Spans":
+        rows = failures.select("asset", "time", "end", hours=_HOURS).unique(["asset", "time"])
+        open_until = pl.col("end").cum_max().shift().over("asset")
+        median, overlapping, total, observed = (
+            rows.sort("time")
+            .select(
+                median=pl.median("hours"),
+                overlapping=(pl.col("time") < open_until).sum() / pl.len(),
+                total=pl.sum("hours") / pl.col("asset").n_unique(),
+                observed=(pl.max("end") - pl.min("time")).dt.total_seconds() / 3600,
+            )
+            .row(0)
+        )
+        # A few rows cover little more than their own outages.
+        return cls(median, overlapping, total / max(observed, 1) if rows.height > 9 else 0)
+
+    @property
+    def strain(self) -> float:
+        """Above 1, the asset cannot well have been down all that time."""
+        # Many short jobs on one busy line overlap too.
+        overlapping = self.overlapping * min(self.median / 8, 1)
+        return max(self.median / (7 * 24), overlapping / 0.2, self.filling / 0.3)
+
+    def question(self) -> Question:
+        example = f"Half take more than {span(self.median, 'h')}"
+        return Question(
+            "downtime",
+            "Was the asset down from each order's start to its end?",
+            (
+                Answer("Yes: that is downtime", example, {"span": "downtime"}, self.strain <= 1),
+                Answer("No: the order was only open", "", {"span": "lead-time"}, self.strain > 1),
+            ),
+        )

@@ -1,0 +1,191 @@
+"""Which work types are failures: by their words, or guessed from the orders that carry them."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import polars as pl
+
+from wearline._questions import Answer, Question
+from wearline._words import listing, quoted, shorten
+from wearline.recognition.meanings import BLANK, FAILING, Work, work_of
+from wearline.recognition.profiles import Profile
+
+Kind = Literal["failure", "preventive", "other"]
+_GUESSED, _TEXTS, _SHOWN = 40, 200, 10
+# Gaps between random failures vary as much as their mean, and those of a plan far less.
+_EVEN, _FEWEST_GAPS = 0.3, 8
+_SITE_CODE = re.compile(r"\S{1,6}")
+
+
+@dataclass(frozen=True)
+class Guess:
+    """A guess is `sure` if the type's own words decide it. Otherwise `why` may give a reason."""
+
+    kind: Kind
+    sure: bool = False
+    why: str = ""
+
+
+def guesses(orders: pl.DataFrame) -> dict[str, Guess]:
+    """For each `code` of orders that also have asset, time and text."""
+    sizes = dict(orders["code"].value_counts().sort("count", "code", descending=True).rows())
+    works = {code: Work.UNKNOWN if code == BLANK else work_of(code) for code in sizes}
+    rows: Counter[Work] = Counter()
+    for code, work in works.items():
+        rows[work] += sizes[code]
+    found = {code: guess for code, work in works.items() if (guess := _by_words(work, rows))}
+    unknown = [code for code in sizes if code not in found]
+    found |= _by_orders(orders, unknown[:_GUESSED]) if len(sizes) > 1 else {}
+    # Where most known rows are about operations, so are the rest, as a rule.
+    mostly_other = rows[Work.OPERATION] + rows[Work.RUNNING] > sum(rows[w] for w in FAILING) > 0
+    for code in unknown:
+        outside = works[code] is Work.OUTSIDE and rows[Work.OPERATION] > 0
+        found.setdefault(code, Guess("other" if mostly_other or outside else "failure"))
+    if unknown and all(guess.kind != "failure" for guess in found.values()):
+        found[unknown[0]] = Guess("failure")
+    return found
+
+
+def _by_words(work: Work, rows: Mapping[Work, int]) -> Guess | None:
+    if work in FAILING:
+        return Guess("failure", True)
+    if work is Work.PREVENTIVE:
+        return Guess("preventive", True)
+    if work in (Work.OPERATION, Work.RUNNING, Work.CANCELLED):
+        return Guess("other", True)
+    if (
+        work is Work.UPKEEP
+        and rows[Work.CORRECTIVE] + rows[Work.FAULT] > rows[Work.PREVENTIVE] / 20
+    ):
+        return Guess("preventive", rows[Work.CORRECTIVE] > 0)
+    return None
+
+
+def _by_orders(orders: pl.DataFrame, codes: Sequence[str]) -> dict[str, Guess]:
+    own = orders.filter(pl.col("code").is_in(codes))
+    found: dict[str, Guess] = {}
+    failing: dict[str, float] = {}
+    spread = pl.col("text").drop_nulls().shuffle(0).head(_TEXTS)
+    for code, texts in own.group_by("code").agg(spread).rows():
+        said = Counter(map(work_of, texts))
+        planned, failed = said[Work.PREVENTIVE], sum(said[work] for work in FAILING)
+        if planned > max(failed, 0.25 * len(texts)):
+            found[code] = Guess("preventive", why="its texts speak of planned work")
+        elif failed > 0.25 * len(texts):
+            found[code] = Guess("failure", why="its texts speak of faults")
+        if len(texts) >= 5:
+            failing[code] = failed / len(texts)
+    for code in _evenly_spaced(own):
+        found.setdefault(code, Guess("preventive", why="it recurs at even intervals"))
+    most = max(failing.values(), default=0)
+    for code in filter(_SITE_CODE.fullmatch, failing):
+        if most > 0.25 and failing[code] < most / 3:
+            found.setdefault(code, Guess("other", why="its texts seldom speak of faults"))
+    return found
+
+
+def _evenly_spaced(orders: pl.DataFrame) -> list[str]:
+    days = orders.select("code", "asset", day=pl.col("time").dt.epoch("d")).unique().sort("day")
+    gap = pl.col("day").diff().drop_nulls()
+    spread = (gap - gap.median()).abs().median() / gap.median()
+    # On a busy asset, every day has an order of every type.
+    by_asset = days.group_by("code", "asset").agg(
+        n=gap.len(), even=(spread < _EVEN / 2) & (gap.median() >= 6)
+    )
+    by_code = (
+        by_asset.filter(pl.col("n") >= 3)
+        .group_by("code")
+        .agg(pl.sum("n"), even=(pl.col("n") * pl.col("even")).sum())
+    )
+    plain = (pl.col("n") >= _FEWEST_GAPS) & (pl.col("even") > 0.7 * pl.col("n"))
+    return by_code.filter(plain)["code"].to_list()
+
+
+def kind_question(
+    types: pl.DataFrame, guessed: Mapping[str, Guess], others: Sequence[Profile]
+) -> Question:
+    """`types` has each code, commonest first, with its rows, kind, `assumed` and an `example`."""
+    rows = {row["code"]: row for row in types.to_dicts()}
+    doubtful = [code for code in rows if rows[code]["assumed"]]
+    failures = [code for code in rows if rows[code]["kind"] == "failure"]
+
+    def answer(codes: Sequence[str], about: str, taken: bool = False) -> Answer:
+        every = len(codes) == len(rows) > 3
+        planned = [c for c in doubtful if rows[c]["kind"] == "preventive" and c not in codes]
+        total = sum(rows[code]["rows"] for code in codes)
+        settings = {"failure": ["*"] if every else list(codes)}
+        text = f"{'All of them' if every else quoted(codes, 6)} ({total:,} rows)"
+        shown, why = rows[about]["example"], guessed[about].why
+        example = f'{shorten(about, 30)}: "{shorten(shown)}"' if shown else ""
+        example += f" ({why})" if shown and why else why and f"{shorten(about, 30)}: {why}"
+        return Answer(text, example, settings | ({"preventive": planned} if planned else {}), taken)
+
+    choices = {tuple(failures): doubtful[0]}
+    sure = [code for code in failures if code not in doubtful]
+    for code in doubtful[:4]:
+        choices.setdefault(tuple(c for c in rows if (c in failures) != (c == code)), code)
+    for code in [*doubtful[:3], *sure[:2]]:
+        choices.setdefault(
+            tuple(c for c in rows if c == code or (c in sure and code in doubtful)), code
+        )
+    choices.setdefault(tuple(sure), sure[0] if sure else "")
+    answers = [answer(c, about, list(c) == failures) for c, about in choices.items() if c]
+    answers = [*answers[:1], *_families(rows), *answers[1 : 4 if len(rows) > 30 else 8]]
+    tallies = [f'"{shorten(code)}" ({rows[code]["rows"]:,})' for code in doubtful[:_SHOWN]]
+    return Question(
+        "kind",
+        "Which work types are failures? Wearline had to guess for "
+        f"{listing(tallies, _SHOWN, len(doubtful))}.",
+        (*answers, *map(_by_column, others)),
+    )
+
+
+def _families(rows: Mapping[str, Mapping[str, int]]) -> list[Answer]:
+    """Long lists of codes are laid out by their first letter."""
+    if len(rows) < 30 or sum(bool(_SITE_CODE.fullmatch(code)) for code in rows) < 0.9 * len(rows):
+        return []
+    sizes: Counter[str] = Counter()
+    for code, row in rows.items():
+        sizes[code[0]] += row["rows"]
+    return [
+        Answer(
+            f'Those that begin with "{letter}" ({size:,} rows)',
+            quoted([code for code in rows if code[0] == letter][:4]),
+            {"failure": [f"{letter}*"]},
+        )
+        for letter, size in sizes.most_common(5)
+        if letter.isalnum()
+    ]
+
+
+def _by_column(column: Profile) -> Answer:
+    return Answer(
+        f'The column "{column.name}" says which are',
+        quoted(column.examples(4)),
+        {"col": {"kind": column.name}},
+    )
+
+
+def every_row_question(others: Sequence[Profile]) -> Question:
+    return Question(
+        "kind",
+        "Is every row a failure? No column plainly says what kind of work each row is, so every "
+        "row counts as a failure.",
+        (Answer("Yes, every row", "", {"col": {"kind": ""}}, True), *map(_by_column, others)),
+    )
+
+
+def by_text_question(column: str, example: str, others: Sequence[Profile]) -> Question:
+    return Question(
+        "kind",
+        f'Which rows are failures? No column has work types, but the words in "{column}" often '
+        "speak of planned work.",
+        (
+            Answer("Those whose words do not", example, {"col": {"kind": column}}, True),
+            Answer("Every row", "", {"col": {"kind": ""}}),
+            *map(_by_column, others),
+        ),
+    )
