@@ -16,7 +16,7 @@ from wearline.analysis.repair import asset_strata
 from wearline.errors import InputError
 from wearline.history.groups import Strata
 from wearline.history.model import History
-from wearline.history.orders import hours_between
+from wearline.history.moments import hours_between
 from wearline.result import Column, Finding, Result, View
 from wearline.stats.outages import at_least, fresh_time
 from wearline.stats.records import largest, quietly, total

@@ -15,6 +15,15 @@ from wearline.history.model import History
 from wearline.history.settings import study_text
 from wearline.result import Column, Finding, Result, View
 
+_ROLE_COLUMNS = (Column("role", "Role"), Column("column", "Read from"), Column("evidence", "Why"))
+_SHAPES = {
+    "tasks": "Rows are tasks. Those of one order count once, with their costs and hours added up.",
+    "polls": "Rows are polls. Each outage counts once, and ended just after it was last listed.",
+    "stops": "Some stops run on over several rows, as at a change of shift. Each counts once.",
+    "states": "Rows are changes of state. A fault lasts until the asset's next change.",
+    "stints": "Rows are parts' times in place. A removal that was no failure is a suspension.",
+}
+
 
 @checked
 def check(
@@ -40,11 +49,10 @@ def check(
             "failures": (events["kind"] == "failure").sum(),
             "first": [moments.min()],
             "last": [moments.max()],
+            "shape": history.shape,
         }
     )
-    columns = pl.DataFrame(
-        {"role": list(history._columns), "column": list(history._columns.values())}
-    )
+    columns = _columns(history)
     kinds = (
         events.group_by("work_type", counted_as=pl.col("kind").cast(pl.String))
         .len("rows")
@@ -61,6 +69,7 @@ def check(
             f"Of {count(rows, 'row')}, {used:,} {'is' if used == 1 else 'are'} used "
             f"({percent(used / rows)}) and {lost}."
         ),
+        *([Finding(_SHAPES[history.shape])] if history.shape in _SHAPES else []),
         *advice(history),
     ]
     if save is not None:
@@ -68,7 +77,7 @@ def check(
         findings.append(Finding(f"The choices are saved. Use them with --config {save}."))
     size = Column("rows", "Rows", "count")
     views = [
-        View("Columns", columns, (Column("role", "Role"), Column("column", "Read from"))),
+        View("Columns", columns, _ROLE_COLUMNS),
         View(
             "Work types",
             kinds.drop_nulls(),
@@ -96,8 +105,16 @@ def check(
         "funnel": history._funnel,
         "set_aside": aside,
         "work_types": kinds,
+        "questions": history.questions,
     }
-    return answer(history, "Data quality", tables, findings, views)
+    return answer(history, "Data quality", tables, findings, views, of_open_orders=True)
+
+
+def _columns(history: History) -> pl.DataFrame:
+    rows = [(name, role.column, role.evidence) for name, role in history._roles.items()]
+    return pl.DataFrame(
+        rows, dict.fromkeys(("role", "column", "evidence"), pl.String), orient="row"
+    )
 
 
 def _check_lives(history: History, lives: pl.DataFrame) -> Result:
@@ -109,17 +126,17 @@ def _check_lives(history: History, lives: pl.DataFrame) -> Result:
         failures=pl.col("count").filter(pl.col("upper").is_finite()).sum(),
         first=pl.min("lower"),
         last=pl.max("lower"),
+        shape=pl.lit(history.shape),
     )
-    columns = pl.DataFrame(
-        {"role": list(history._columns), "column": list(history._columns.values())}
-    )
+    columns = _columns(history)
     tables = {
         "summary": summary,
         "columns": columns,
         "funnel": history._funnel,
         "set_aside": history.set_aside,
+        "questions": history.questions,
     }
-    view = View("Columns", columns, (Column("role", "Role"), Column("column", "Read from")))
+    view = View("Columns", columns, _ROLE_COLUMNS)
     return answer(
         history,
         "Data quality",
@@ -130,7 +147,9 @@ def _check_lives(history: History, lives: pl.DataFrame) -> Result:
 
 
 def _save_study(history: History, path: Path) -> None:
-    found = {role: column for role, column in history._columns.items() if role != "age"}
+    # Saving a guess must not pass for answering its question.
+    left_out = {"age", *(question.topic for question in history._questions)}
+    found = {role: column for role, column in history._columns.items() if role not in left_out}
     settings = history._settings.model_copy(update={"col": {**history._settings.col, **found}})
     write_whole(path, study_text(settings, history._sections, path.parent).encode())
 
@@ -145,7 +164,7 @@ def advice(history: History) -> list[Finding]:
             "Record install dates in the register (--assets). Without them a trend describes this "
             "period, not wear with age."
         )
-    if any(word in history._columns.get("asset", "").lower() for word in ("loc", "platz", "tplnr")):
+    if "asset" in history._roles and history._roles["asset"].header.says("place"):
         tips.append(
             "Record asset numbers rather than locations. A swapped machine now inherits the "
             "history of the one before it."
@@ -155,7 +174,7 @@ def advice(history: History) -> list[Finding]:
             "Record the time of each failure, not only its date, so that repeat calls can be told "
             "from new failures."
         )
-    if not history._has("downtime"):
+    if not history._has("downtime") and history.shape != "stints":
         tips.append(
             "Record when each asset was back in service, or name that column with --col "
             "end=COLUMN. It gives downtime and availability."

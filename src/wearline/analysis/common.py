@@ -17,6 +17,11 @@ from wearline.stats.records import Floats, Ints, total
 FOUR_WEEKS = 672.0
 FAILURES = Column("failures", "Failures", "count")
 ASSET = Column("asset", "Asset")
+BACKLOG = Finding(
+    "Nearly every order here is still open, so this is a backlog and not a history. Closed work is "
+    "missing, and there is no trend, MTBF or forecast to give. Export the closed orders too: all "
+    "statuses, over two years or more."
+)
 
 
 def answer(
@@ -27,8 +32,16 @@ def answer(
     views: Iterable[View] = (),
     charts: Iterable[Chart | None] = (),
     warnings: Iterable[str] = (),
+    *,
+    of_open_orders: bool = False,
 ) -> Result:
-    """A result that carries the history's own warnings, unit and description."""
+    """A result that carries the history's own warnings, unit and description.
+
+    A backlog gets empty tables, unless the result holds `of_open_orders` too.
+    """
+    if history.shape == "backlog" and not of_open_orders:
+        tables = {name: table.clear() for name, table in tables.items()}
+        findings, views, charts, warnings = [BACKLOG], (), (), ()
     return Result(
         title,
         tables,

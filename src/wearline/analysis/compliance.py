@@ -10,7 +10,7 @@ from wearline import _charts as charts
 from wearline._settings import LISTED, Alpha, By, Confidence, Duration, checked, duration
 from wearline._words import count, number, percent, shorten, span
 from wearline.analysis.common import answer, frame, heading, require_history, times
-from wearline.analysis.jobs import dated_when_raised, planned_intervals, preventive_jobs
+from wearline.analysis.jobs import planned_intervals, preventive_jobs
 from wearline.analysis.lateness import lateness, overdue_rates, overhaul_counts
 from wearline.analysis.repair import asset_strata
 from wearline.errors import InputError
@@ -187,7 +187,7 @@ def compliance(
         else span(duration(tolerance, "tolerance", zero=True), "h")
     )
     notes: list[str] = []
-    if dated_when_raised(history) and "started" not in history._columns:
+    if history._roles["time"].is_when_raised and "started" not in history._columns:
         notes = ["The log has no actual start, so a job counts from when it was finished."]
         if "end" not in history._columns:
             notes = [

@@ -10,6 +10,7 @@ from wearline._words import count, number
 from wearline.errors import InputError
 from wearline.history.groups import UNKNOWN, columns_of, find, numbered, strata
 from wearline.history.model import History
+from wearline.history.moments import hours_between
 from wearline.reading.table import as_text, find_column, key
 from wearline.result import Caveat
 from wearline.stats.life_tests import serial_correlation
@@ -64,6 +65,27 @@ def stretches(history: History, *, preventive: bool) -> tuple[pl.DataFrame, list
     return rows, notes
 
 
+def _stints(history: History) -> pl.DataFrame:
+    """Each part's own time in its place. One that was taken out sound is a suspension."""
+    stop = pl.lit(history.assets["stop"]).gather(pl.col("index"))
+    served = hours_between(pl.col("fitted"), pl.col("time"))
+    life = (
+        pl.when(served > 0).then(served).when(pl.col("kind") == "other").then(stop - pl.col("age"))
+    )
+    return (
+        history.events.with_row_index("event")
+        .select(
+            "event",
+            "index",
+            lower=life,
+            upper=pl.when(pl.col("kind") == "failure").then(life).otherwise(np.inf),
+            count=1.0,
+            entry=0.0,
+        )
+        .filter(pl.col("lower") > 0)
+    )
+
+
 @dataclass(frozen=True)
 class Sample:
     """Lives in groups, with each life's covariates. `keys` has a row a group."""
@@ -92,6 +114,8 @@ def lives_of(
     warnings: list[str] = []
     if history._lives is not None:
         rows = history._lives
+    elif history.shape == "stints":
+        rows = _stints(history)
     else:
         rows, warnings = stretches(history, preventive=renews)
         rows = rows.filter(pl.col("gap") > 0)

@@ -9,22 +9,11 @@ from wearline._settings import Duration, duration
 from wearline.errors import InputError
 from wearline.history.groups import find
 from wearline.history.model import History
-from wearline.history.orders import hours_between
+from wearline.history.moments import hours_between
 from wearline.reading.numbers import header_unit
 from wearline.reading.sources import read_table
-from wearline.reading.table import as_text, key, words
+from wearline.reading.table import as_text, words
 
-_RAISED = (
-    "report",
-    "creat",
-    "raised",
-    "opened",
-    "notif",
-    "entered",
-    "erfass",
-    "abertura",
-    "apertura",
-)
 _INTERVAL_WORDS = {"interval", "cycle", "intervall", "periodicite", "intervalo"}
 
 
@@ -86,11 +75,6 @@ def planned_intervals(history: History, interval: Duration | None, plan: Any) ->
     return hours
 
 
-def dated_when_raised(history: History) -> bool:
-    """The date on which an order was raised says nothing of when the work began."""
-    return any(stem in key(history._columns["time"]) for stem in _RAISED)
-
-
 def preventive_jobs(history: History, intervals: pl.Series, window: float | None) -> pl.DataFrame:
     """A row a job: index, interval, and on the clock `done` (null while open) and `due`."""
     epoch = history._need_dates("Compliance")
@@ -101,7 +85,7 @@ def preventive_jobs(history: History, intervals: pl.Series, window: float | None
     began = pl.coalesce(
         "started",
         pl.when(~pl.col("open")).then(
-            "end" if dated_when_raised(history) and "end" in history._columns else "time"
+            "end" if history._roles["time"].is_when_raised and "end" in history._columns else "time"
         ),
     )
     orders = (

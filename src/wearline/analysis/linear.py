@@ -13,7 +13,7 @@ from wearline.analysis.common import answer, frame, heading, keyed, require_hist
 from wearline.analysis.repair import asset_strata
 from wearline.errors import InputError
 from wearline.history.model import History, Track
-from wearline.history.orders import hours_between
+from wearline.history.moments import hours_between
 from wearline.result import Caveat, Chart, Column, Finding, Result, View
 from wearline.stats.rates import count_p, overdispersion, rate_ratio
 from wearline.stats.records import adjusted_p, quietly, total

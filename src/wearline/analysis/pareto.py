@@ -87,6 +87,7 @@ def pareto(
             charts.bars(title, bars, measure.capitalize() + suffix),
             _jack_knife(history, table, what),
         ],
+        of_open_orders=True,
     )
 
 

@@ -243,6 +243,8 @@ def _findings(tables: dict[str, pl.DataFrame], months: str, alpha: float) -> lis
                 "watch" if row["p"] < alpha else "note",
             )
         ]
+    if row["rate_ratio_upper"] is None:
+        return [Finding("The failures fall on too few days to compare the seasons.")]
     size = (
         f"{times(row['rate_ratio'])} as often in the cold months ({months}) as in the rest "
         f"({number(row['rate_ratio_lower'], 2)} to {number(row['rate_ratio_upper'], 2)})"

@@ -18,10 +18,10 @@ from wearline.errors import InputError
 from wearline.history.ages import refuse
 from wearline.history.model import History
 from wearline.history.settings import File
-from wearline.history.vocabulary import VALUES
 from wearline.reading.numbers import header_unit
 from wearline.reading.sources import read_table
 from wearline.reading.table import as_text, match_column, words
+from wearline.recognition.lexicon import YES
 from wearline.result import Column, Finding, Result, View
 
 CHANCES = np.array([0.1, 0.3, 0.5, 0.7, 0.9])
@@ -195,11 +195,7 @@ def _parts(
     )
     used = match_column("second_hand", table.cells.columns)
     worn = (
-        as_text(table.cells[used])
-        .str.to_lowercase()
-        .is_in(VALUES["yes"])
-        .fill_null(False)
-        .to_numpy()
+        as_text(table.cells[used]).str.to_lowercase().is_in(YES).fill_null(False).to_numpy()
         if used
         else np.ones(len(counts), bool)
     )

@@ -4,15 +4,25 @@ import polars as pl
 
 from wearline._settings import TIME_UNITS, flag
 from wearline.errors import InputError
-from wearline.history.orders import identifier
+from wearline.history.cells import identifier
 from wearline.history.settings import ReadSettings
-from wearline.history.vocabulary import ranked
 from wearline.reading.dates import MOMENT
 from wearline.reading.numbers import header_unit, parse_numbers
 from wearline.reading.table import Table, as_text, match_column, words
+from wearline.recognition.roles import LOG
+from wearline.recognition.weighing import by_header
 
 _EVENTS = ("failure", "preventive", "start", "end")
-_DATED_ONLY = ("from_", "until", "min_outage", "merge_within", "failure", "preventive", "movements")
+_DATED_ONLY = (
+    "from_",
+    "until",
+    "min_outage",
+    "merge_within",
+    "failure",
+    "preventive",
+    "movements",
+    "preventive_log",
+)
 
 
 def age_column(table: Table) -> str | None:
@@ -41,8 +51,8 @@ def read_ages(table: Table, settings: ReadSettings) -> tuple[pl.DataFrame, dict[
         found = (
             [table.column(settings.col[role], f"--col {role}")] if settings.col.get(role) else []
         )
-        found += ranked(
-            role, [name for name in table.cells.columns if name not in columns.values()]
+        found += by_header(
+            LOG[role], [name for name in table.cells.columns if name not in columns.values()]
         )
         columns.update({role: found[0]} if found else {})
     cells = {role: table.cells[name] for role, name in columns.items()}
@@ -56,9 +66,13 @@ def read_ages(table: Table, settings: ReadSettings) -> tuple[pl.DataFrame, dict[
             pl.lit(None, pl.String).alias(n)
             for n in ("site", "id", "parent", "status", "text", "cause", "component")
         ),
-        *(pl.lit(None, MOMENT).alias(n) for n in ("time", "end", "started", "due")),
-        *(pl.lit(None, pl.Float64).alias(n) for n in ("cost", "downtime", "delay")),
+        *(
+            pl.lit(None, MOMENT).alias(n)
+            for n in ("time", "end", "started", "due", "fitted", "installed")
+        ),
+        *(pl.lit(None, pl.Float64).alias(n) for n in ("cost", "downtime", "delay", "lead_time")),
         open=False,
+        gone=False,
     ).with_columns(
         **numbers,
         **{role: as_text(cells[role]) for role in ("component", "cause") if role in cells},

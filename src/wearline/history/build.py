@@ -9,27 +9,36 @@ from typing import Any
 import polars as pl
 
 from wearline._progress import step
+from wearline._questions import OpenQuestion, Question, one_a_topic
 from wearline._settings import validated
 from wearline._words import count
 from wearline.errors import InputError
 from wearline.history import ages, cleaning, life_tables, selection, track, windows
 from wearline.history.cleaning import Funnel
-from wearline.history.kinds import KIND, classify, kind_warnings
-from wearline.history.log import Log, gather
+from wearline.history.idle_options import idle_options
+from wearline.history.kinds import KIND, kind_doubt, unused_types
+from wearline.history.log import BY_HEADER, Log, Role, gather, with_preventive, without_sites
 from wearline.history.model import History
-from wearline.history.orders import hours_between
+from wearline.history.moments import hours_between
 from wearline.history.quality import quality_warnings
-from wearline.history.register import Register, apply_aliases, read_register, working_locations
-from wearline.history.roles import check_role_names
+from wearline.history.register import (
+    Register,
+    UnmatchedRegisterError,
+    apply_aliases,
+    read_register,
+    working_locations,
+)
 from wearline.history.settings import ReadSettings, load_study
+from wearline.history.sifting import sift
 from wearline.reading.dates import parse_moment
 from wearline.reading.sources import Source, each_table
 from wearline.reading.table import Table, stack
+from wearline.recognition.roles import check_role_names
 
 _EVENT_COLUMNS = (
     *("asset", "kind", "age", "time", "end", "downtime", "cost", "delay", "cause", "component"),
     *("text", "id", "work_type", "status", "site", "started", "due", "open", "assumed", "file"),
-    *("row", "line", "index"),
+    *("row", "line", "index", "lead_time", "fitted"),
 )
 
 
@@ -76,12 +85,13 @@ def from_tables(
 ) -> History:
     aged = is_aged(tables[0], settings)
     if not aged and not life_tables.columns_of(tables[0], settings):
-        return from_log(gather(tables, settings), settings, sections)
+        return from_log(with_preventive(gather(tables, settings), settings), settings, sections)
     if len(tables) > 1:
         raise InputError(f"{tables[0].name} and {tables[1].name} have different columns. Name one.")
     if not aged:
         return life_tables.read_lives(tables[0], settings, sections)
-    return _cleaned(*_from_ages(tables[0], settings, list(tables[0].notes)), sections)
+    history = _cleaned(*_from_ages(tables[0], settings, list(tables[0].notes)), sections)
+    return _warned(history, idle_options(history, False))
 
 
 def is_aged(table: Table, settings: ReadSettings) -> bool:
@@ -92,7 +102,51 @@ def from_log(
     log: Log, settings: ReadSettings, sections: Mapping[str, Any], excluded: pl.Series | None = None
 ) -> History:
     """`excluded` has the reason for each order that someone has left out by hand."""
-    return _cleaned(*_from_log(log, settings, excluded), sections)
+    step("Cleaning the orders")
+    try:
+        return _from_log(log, settings, sections, excluded)
+    except UnmatchedRegisterError:
+        if not any(question.topic == "site" for question in log.questions):
+            raise
+        return _from_log(without_sites(log), settings, sections, excluded)
+
+
+def _from_log(
+    log: Log, settings: ReadSettings, sections: Mapping[str, Any], excluded: pl.Series | None
+) -> History:
+    orders, notes = log.orders.with_row_index("line"), list(log.notes)
+    placed = None if settings.segments is None else track.place(orders, log, settings)
+    if placed:
+        orders = orders.with_columns(placed.track.defects["asset"])
+    else:
+        orders = _named(orders, settings, notes)
+    sifted = sift(orders, log, settings, placed.track if placed else None)
+    notes += sifted.notes
+    history = _from_orders(sifted.funnel, log, settings, placed, excluded, notes)
+    if settings.movements is not None:
+        places = working_locations(orders, settings, log.date_order).alias("working_location")
+        history = replace(history, _cells=history._cells.with_columns(places))
+    history = replace(history, shape=sifted.shape, _open_jobs=sifted.open_jobs)
+    history = _cleaned(history, sifted.funnel, sections)
+    doubt = None if placed else kind_doubt(history.events, sifted.guessed, log, settings)
+    questions = one_a_topic(
+        [*log.questions, doubt if isinstance(doubt, Question) else None, *sifted.questions]
+    )
+    return _warned(
+        history,
+        [
+            *map(OpenQuestion.of, questions),
+            *unused_types(history.events, settings),
+            *([doubt] if isinstance(doubt, str) else []),
+            *idle_options(history, log.date_order is not None),
+        ],
+    )
+
+
+def _warned(history: History, first: Sequence[str]) -> History:
+    history = replace(history, warnings=(*first, *history.warnings))
+    later = (*windows.absence_warnings(history.assets), *quality_warnings(history))
+    return replace(history, warnings=tuple(dict.fromkeys((*history.warnings, *later))))
 
 
 def _cleaned(history: History, funnel: Funnel, sections: Mapping[str, Any]) -> History:
@@ -107,17 +161,9 @@ def _cleaned(history: History, funnel: Funnel, sections: Mapping[str, Any]) -> H
     history = selection.apply_group_limits(history, funnel)
     funnel.orders = history.events
     funnel.require_rows(history._name)
-    history = replace(
+    return replace(
         history, set_aside=funnel.set_aside(), _funnel=funnel.table(), _sections=sections
     )
-    has_kind = bool({"kind", "breakdown"} & set(history._columns))
-    warnings = (
-        *(() if history._track else kind_warnings(history.events, settings, has_kind)),
-        *history.warnings,
-        *windows.absence_warnings(history.assets),
-        *quality_warnings(history),
-    )
-    return replace(history, warnings=tuple(dict.fromkeys(warnings)))
 
 
 def _from_ages(table: Table, settings: ReadSettings, notes: list[str]) -> tuple[History, Funnel]:
@@ -127,7 +173,7 @@ def _from_ages(table: Table, settings: ReadSettings, notes: list[str]) -> tuple[
     funnel = Funnel(_named(orders.with_row_index("line"), settings, notes))
     funnel.drop("no asset", pl.col("asset").is_null())
     funnel.require_rows(table.name)
-    register = read_register(settings, funnel.orders["asset"].unique(), settings.date_order)
+    register = read_register(settings, funnel.orders, settings.date_order)
     assets, attributes = _fleet(funnel.orders, register)
     assets = (
         assets.join(ages.age_windows(funnel.orders), on="asset", how="left", maintain_order="left")
@@ -150,7 +196,7 @@ def _from_ages(table: Table, settings: ReadSettings, notes: list[str]) -> tuple[
         table.name,
         None,
         pl.DataFrame(),
-        {**columns, **register.columns},
+        {**{role: Role(name, BY_HEADER) for role, name in columns.items()}, **register.roles},
         table.cells,
         attributes,
         settings,
@@ -158,42 +204,22 @@ def _from_ages(table: Table, settings: ReadSettings, notes: list[str]) -> tuple[
     return history, funnel
 
 
-def _from_log(
-    log: Log, settings: ReadSettings, excluded: pl.Series | None
-) -> tuple[History, Funnel]:
-    step("Cleaning the orders")
-    orders, cells, notes = log.orders.with_row_index("line"), log.cells, list(log.notes)
-    name, order = log.name, log.date_order
-    placed = None if settings.segments is None else track.place(orders, cells, name, settings)
-    orders = (
-        orders.with_columns(placed.track.defects["asset"])
-        if placed
-        else _named(orders, settings, notes)
-    )
-    funnel = Funnel(orders.with_columns(classify(orders, settings)))
-    funnel.drop("malformed row", pl.col("fault").is_not_null(), "malformed row: " + pl.col("fault"))
-    if not placed:
-        cleaning.drop_repeats(funnel)
-    if not settings.keep_cancelled:
-        funnel.drop("cancelled", pl.col("cancelled"))
-    if placed:
-        track.drop_unplaced(funnel, placed.track, name)
-    funnel.drop("no asset", pl.col("asset").is_null())
-    waiting = pl.col("time").is_null() & pl.col("due").is_not_null()
-    open_jobs = funnel.orders.filter(waiting)
-    if open_jobs.height:
-        funnel.drop("due, and not yet carried out", waiting)
-    funnel.drop("no readable date", pl.col("time").is_null())
-    funnel.require_rows(name)
-    cleaning.fold_children(funnel)
+def _from_orders(
+    funnel: Funnel,
+    log: Log,
+    settings: ReadSettings,
+    placed: track.Placed | None,
+    excluded: pl.Series | None,
+    notes: list[str],
+) -> History:
+    """The fleet, each asset's window, and the orders inside it as events."""
+    name, order = log.name, log.date_order or settings.date_order
     keyed = (
         settings.model_copy(update={"col": {**settings.col, "register_asset": "asset"}})
         if placed
         else settings
     )
-    register = read_register(
-        keyed, funnel.orders["asset"].unique(), order, placed.register if placed else None
-    )
+    register = read_register(keyed, funnel.orders, order, placed.register if placed else None)
     assets, attributes = _fleet(funnel.orders, register)
     dated = funnel.orders
     first, last = _log_window(funnel, settings, order, notes, name)
@@ -209,11 +235,7 @@ def _from_log(
     edges, sparse = windows.sparse_ends(events["time"])
     notes += sparse
     assets = windows.with_absences(assets, events, edges).drop("born")
-    if settings.movements is not None:
-        cells = cells.with_columns(
-            working_locations(orders, settings, order).alias("working_location")
-        )
-    history = History(
+    return History(
         assets,
         events,
         pl.DataFrame(),
@@ -222,18 +244,16 @@ def _from_log(
         name,
         first,
         pl.DataFrame(),
-        {**log.columns, **register.columns},
-        cells,
+        {**log.roles, **(placed.roles if placed else {}), **register.roles},
+        log.cells,
         attributes,
         settings.model_copy(update={"date_order": order}),
-        _open_jobs=open_jobs,
         _track=placed.track if placed else None,
         _carried=dated.filter(
             (pl.col("time") < first)
             & (pl.col("downtime") > hours_between(pl.col("time"), pl.lit(first)))
         ),
     )
-    return history, funnel
 
 
 def _named(orders: pl.DataFrame, settings: ReadSettings, notes: list[str]) -> pl.DataFrame:
@@ -260,7 +280,8 @@ def _named(orders: pl.DataFrame, settings: ReadSettings, notes: list[str]) -> pl
 def _log_window(
     funnel: Funnel, settings: ReadSettings, order: Any, notes: list[str], name: str
 ) -> tuple[datetime, datetime]:
-    first, last = windows.midnights(funnel.orders["time"])
+    fitted = funnel.orders["fitted"].drop_nulls()
+    first, last = windows.midnights(pl.concat([funnel.orders["time"], fitted]))
     slack = max((last - first) / 20, (last - first) * 5 / funnel.orders.height)
     if settings.from_ is not None:
         stated = parse_moment(settings.from_, "--from", order)
@@ -291,7 +312,24 @@ def _fleet(orders: pl.DataFrame, register: Register) -> tuple[pl.DataFrame, pl.D
         register.facts.with_row_index("entry"), on="asset", how="left", maintain_order="left"
     )
     attributes = pl.DataFrame([column.gather(assets["entry"]) for column in register.attributes])
-    return assets.with_columns(registered=pl.col("entry").is_not_null()).drop("entry"), attributes
+    assets = assets.with_columns(registered=pl.col("entry").is_not_null()).drop("entry")
+    return _with_logged_facts(assets, orders), attributes
+
+
+def _with_logged_facts(assets: pl.DataFrame, orders: pl.DataFrame) -> pl.DataFrame:
+    """What the log itself says of its assets. An order proves that its asset was there."""
+    if not (orders["installed"].count() or orders["gone"].any()):
+        return assets.with_columns(gone=False)
+    first = pl.min_horizontal(pl.min("installed"), pl.min("time")).dt.truncate("1d")
+    facts = orders.group_by("asset").agg(
+        logged=pl.when(pl.col("installed").count() > 0).then(first),
+        gone=pl.col("gone").sort_by("time").last(),
+    )
+    return (
+        assets.join(facts, on="asset", how="left", maintain_order="left")
+        .with_columns(pl.coalesce("installed", "logged"), pl.col("gone").fill_null(False))
+        .drop("logged")
+    )
 
 
 def _drop_out_of_service(funnel: Funnel, assets: pl.DataFrame) -> None:

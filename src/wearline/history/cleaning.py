@@ -1,18 +1,22 @@
 """The cleaning rules, and the funnel that accounts for every row they remove."""
 
 import re
+import tomllib
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from importlib.resources import files
 
 import polars as pl
 
 from wearline._settings import duration, names
 from wearline._words import quoted
 from wearline.errors import InputError
-from wearline.history.orders import hours_between
+from wearline.history.moments import hours_between
 from wearline.history.settings import ReadSettings
-from wearline.history.vocabulary import KEYWORDS
 
+KEYWORDS: dict[str, list[str]] = tomllib.loads(
+    files(__package__).joinpath("keywords.toml").read_text(encoding="utf-8")
+)
 IS_FAILURE = pl.col("kind") == "failure"
 
 
@@ -26,7 +30,8 @@ class Funnel:
 
     def drop(self, step: str, rows: pl.Expr | pl.Series, reason: pl.Expr | None = None) -> None:
         mask = self.orders.select(rows).to_series().fill_null(False)
-        self.steps.append((step, int(mask.sum())))
+        before = self.steps.pop()[1] if self.steps and self.steps[-1][0] == step else 0
+        self.steps.append((step, before + int(mask.sum())))
         if mask.any():
             why = pl.lit(step) if reason is None else reason
             self.removed.append(self.orders.filter(mask).select("line", "file", "row", reason=why))
@@ -50,12 +55,10 @@ class Funnel:
             )
 
 
-def drop_repeats(funnel: Funnel) -> None:
-    """The same order number twice, at one site and on one asset, is one order: the later row."""
-    numbers = funnel.orders["id"].drop_nulls()
-    if numbers.hash().n_unique() < len(numbers):
-        earlier = ~pl.struct("site", "id", "asset").is_last_distinct()
-        funnel.drop("order repeated in a later row", earlier & pl.col("id").is_not_null())
+def drop_repeats(funnel: Funnel, same: Sequence[str]) -> None:
+    """Of numbered rows that agree in these fields, the later one counts."""
+    earlier = ~pl.struct(same).is_last_distinct()
+    funnel.drop("order repeated in a later row", earlier & pl.col("id").is_not_null())
 
 
 def fold_children(funnel: Funnel) -> None:
@@ -78,10 +81,10 @@ def fold_children(funnel: Funnel) -> None:
             "line", into=pl.coalesce("higher", "into")
         )
     pairs = pairs.filter(~pl.col("into").is_in(pairs["line"].implode()))
-    _absorb(funnel, pairs, "task or child of another order", ["cost"])
+    absorb(funnel, pairs, "task or child of another order", ["cost"])
 
 
-def _absorb(funnel: Funnel, pairs: pl.DataFrame, step: str, summed: Sequence[str]) -> None:
+def absorb(funnel: Funnel, pairs: pl.DataFrame, step: str, summed: Sequence[str]) -> None:
     """Remove each `line`, adding its amounts to the order that it goes `into`."""
     totals = (
         funnel.orders.join(pairs, on="line")
@@ -133,7 +136,7 @@ def merge_repeat_calls(funnel: Funnel, settings: ReadSettings) -> None:
     merged = calls.group_by(line="into").agg(
         pl.col("end").max(), downtime=pl.when(pl.col("down").count() > 0).then(pl.col("down").sum())
     )
-    _absorb(
+    absorb(
         funnel,
         calls.filter(~pl.col("fresh")).select("line", "into"),
         "repeat call, merged",

@@ -7,8 +7,8 @@ import polars as pl
 
 from wearline._settings import Names, names
 from wearline.history.model import History
-from wearline.history.vocabulary import score
 from wearline.reading.table import as_text, find_column, key, match_column
+from wearline.recognition.lexicon import says
 from wearline.stats.records import Ints, Records
 
 UNKNOWN = "(unknown)"
@@ -150,4 +150,5 @@ def natural_groups(history: History, most: int = 12) -> list[str]:
 
 def hierarchy(history: History) -> list[str]:
     """The register's column of places, if it has one."""
-    return [name for name in natural_groups(history, 18) if score("area", name)][:1]
+    places = ("line", "site", "route", "place")
+    return [name for name in natural_groups(history, 18) if says(name, *places)][:1]

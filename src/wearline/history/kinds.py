@@ -1,95 +1,35 @@
-"""Which orders are failures, which are preventive, and which were never carried out."""
+"""Which orders are failures, which are preventive, and what to ask about that."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import polars as pl
 
+from wearline._questions import Answer, Question
 from wearline._settings import names
 from wearline._words import count, listing, quoted, shorten
 from wearline.errors import InputError
+from wearline.history.cells import where_value
+from wearline.history.log import Log
 from wearline.history.settings import ReadSettings
-from wearline.history.vocabulary import VALUES, where_value
-from wearline.reading.table import key, words
+from wearline.recognition import work_types
+from wearline.recognition.meanings import BLANK, Status, Work, is_named, status_of, work_of
+from wearline.recognition.work_types import Guess
 from wearline.result import Caveat
 
 KIND = pl.Enum(["failure", "preventive", "other"])
+_CODE = pl.col("work_type").fill_null(BLANK).alias("code")
+# Doubt about fewer rows than this share of the failures changes no finding.
+_MATTERS = 0.05
+_MOST_TYPES = 300
+_NO_KINDS = Caveat(
+    "No column says what kind of work each row is, so every row counts as a failure. If some are "
+    'not, name the column and its failures: --col kind=COLUMN --failure "A,B".'
+)
 
 
 def matches(column: pl.Series, patterns: Sequence[str]) -> pl.Series:
-    """Whole values in any case; `E*` is a prefix."""
-    wanted = [pattern.casefold() for pattern in patterns]
-    prefixes = tuple(pattern[:-1] for pattern in wanted if pattern.endswith("*"))
-    return where_value(
-        column, lambda v: v.casefold() in wanted or v.casefold().startswith(prefixes)
-    )
-
-
-def has_word(column: pl.Series, group: str, more: Sequence[str] = ()) -> pl.Series:
-    """Statuses share a cell, so any one word decides."""
-    known = VALUES[group] | {key(word) for word in more}
-    return where_value(
-        column,
-        lambda v: (
-            key(v) in known
-            or (known & (set(words(v)) - {"can"}) and not VALUES["negation"] & set(words(v)))
-        ),
-    )
-
-
-def _plain_meaning(value: str) -> str | None:
-    own = set(words(value))
-    meanings = [
-        kind
-        for kind in ("failure", "preventive")
-        if key(value) in VALUES[f"{kind}_codes"] or own & VALUES[kind]
-    ]
-    mixed = own & VALUES["negation"] or (meanings and own & VALUES[f"not_plainly_{meanings[0]}"])
-    return meanings[0] if len(meanings) == 1 and not mixed else None
-
-
-def classify(orders: pl.DataFrame, settings: ReadSettings) -> tuple[pl.Series, pl.Series]:
-    """Each order's kind, and whether it is a failure only for want of knowing better."""
-    codes = orders["work_type"]
-    failure, preventive = names(settings.failure), names(settings.preventive)
-    marks = pl.DataFrame(
-        {
-            "named_failure": matches(codes, failure),
-            "named_preventive": matches(codes, preventive),
-            "failure": where_value(codes, lambda value: _plain_meaning(value) == "failure"),
-            "preventive": where_value(codes, lambda value: _plain_meaning(value) == "preventive"),
-            "flag": orders["breakdown"],
-        }
-    )
-    _check_named(codes, marks, failure, preventive)
-    rules = [("named_failure", "failure"), ("named_preventive", "preventive")]
-    if failure:
-        rules += [("preventive", "preventive")]
-    else:
-        rules += [("failure", "failure"), ("preventive", "preventive"), ("flag", "failure")]
-    unflagged = pl.when(pl.col("flag").is_not_null() | bool(failure)).then(pl.lit("other", KIND))
-    known = marks.select(
-        pl.coalesce(*(pl.when(mark).then(pl.lit(kind, KIND)) for mark, kind in rules), unflagged)
-    ).to_series()
-    return known.fill_null("failure").alias("kind"), known.is_null().alias("assumed")
-
-
-def _check_named(
-    codes: pl.Series, marks: pl.DataFrame, failure: list[str], preventive: list[str]
-) -> None:
-    for option, patterns in (("failure", failure), ("preventive", preventive)):
-        if patterns and codes.null_count() == len(codes):
-            raise InputError(
-                f"--{option} needs a column of work types, and none was recognised. "
-                "Name it with --col kind=COLUMN."
-            )
-    if failure and not marks["named_failure"].any():
-        raise InputError(
-            f"--failure: no order has the work type {quoted(failure)}. "
-            f"The work types are {quoted(commonest(codes), 20)}."
-        )
-    both = codes.filter(marks["named_failure"] & marks["named_preventive"])
-    if len(both):
-        raise InputError(f'"{both[0]}" matches both --failure and --preventive. Choose one.')
+    named = where_value(column, lambda value: is_named(value, patterns))
+    return named | column.is_null() if is_named(BLANK, patterns) else named
 
 
 def commonest(column: pl.Series) -> list[str]:
@@ -97,30 +37,155 @@ def commonest(column: pl.Series) -> list[str]:
     return tally.sort("count", "value", descending=[True, False])["value"].to_list()
 
 
-def kind_warnings(events: pl.DataFrame, settings: ReadSettings, has_kind: bool) -> list[str]:
-    warnings: list[str] = []
-    codes = events["work_type"]
+def classify(orders: pl.DataFrame, settings: ReadSettings) -> tuple[pl.DataFrame, dict[str, Guess]]:
+    """The orders with their `kind`, and whether it is only `assumed`; and each type's guess."""
+    codes = orders["work_type"]
+    failure, preventive = names(settings.failure), names(settings.preventive)
+    named = matches(codes, failure), matches(codes, preventive)
+    _check_named(codes, *named, settings)
+    guessed = work_types.guesses(
+        orders.select(_CODE, "asset", "time", text=pl.coalesce("text", "cause"))
+    )
+
+    def among(kind: str, *, sure: bool = False) -> pl.Expr:
+        return _CODE.is_in([c for c, g in guessed.items() if g.kind == kind and g.sure >= sure])
+
+    flag, planned = pl.col("breakdown"), pl.col("planned")
+    rules = [
+        (pl.col("preventive_log"), "preventive"),
+        (pl.lit(named[0]), "failure"),
+        (pl.lit(named[1]), "preventive"),
+    ]
+    if failure:
+        rules += [(among("preventive", sure=True) | planned, "preventive"), (pl.lit(True), "other")]
+    else:
+        # A file or a flag of preventive work says that the rest is not.
+        rest = not codes.count() and (orders["preventive_log"].any() or orders["planned"].any())
+        rules += [
+            (pl.lit(where_value(codes, lambda code: work_of(code) is Work.CORRECTIVE)), "failure"),
+            (among("preventive", sure=True), "preventive"),
+            (flag, "failure"),
+            (planned | (~flag & among("preventive")), "preventive"),
+            (~flag | among("other", sure=True), "other"),
+            (among("failure", sure=True) | rest, "failure"),
+        ]
+    known = pl.coalesce(pl.when(rule).then(pl.lit(kind, KIND)) for rule, kind in rules)
+    guess = _CODE.replace_strict({c: g.kind for c, g in guessed.items()}, return_dtype=KIND)
+    classed = orders.with_columns(kind=known).with_columns(
+        pl.col("kind").fill_null(guess), assumed=pl.col("kind").is_null()
+    )
+    return classed, guessed
+
+
+def _check_named(
+    codes: pl.Series, failures: pl.Series, preventives: pl.Series, settings: ReadSettings
+) -> None:
     for option in ("failure", "preventive"):
-        unused = [p for p in names(getattr(settings, option)) if not matches(codes, [p]).any()]
+        if names(getattr(settings, option)) and not codes.count():
+            raise InputError(
+                f"--{option} needs a column of work types, and none was recognised. "
+                "Name it with --col kind=COLUMN."
+            )
+    if names(settings.failure) and not failures.any():
+        raise InputError(
+            f"--failure: no order has the work type {quoted(names(settings.failure))}. "
+            f"The work types are {quoted(commonest(codes), 20)}."
+        )
+    both = codes.filter(failures & preventives)
+    if len(both):
+        raise InputError(f'"{both[0]}" matches both --failure and --preventive. Choose one.')
+
+
+def unused_types(events: pl.DataFrame, settings: ReadSettings) -> list[str]:
+    warnings = []
+    for option in ("failure", "preventive"):
+        patterns = names(getattr(settings, option))
+        # A type that holds commas is typed as several.
+        parts = (
+            {part for code in commonest(events["work_type"]) for part in names(code.casefold())}
+            if patterns
+            else ()
+        )
+        unused = [
+            pattern
+            for pattern in patterns
+            if pattern.casefold() not in parts and not matches(events["work_type"], [pattern]).any()
+        ]
         if unused:
             warnings.append(f"--{option}: no order in use has the work type {quoted(unused)}.")
-    assumed = codes.filter(events["assumed"]).fill_null("(blank)")
-    if len(assumed) and not has_kind:
-        warnings.append(
-            Caveat(
-                "No column says what kind of work each row is, so every row counts as a failure. "
-                "If some are not, name the column and its failures: --col kind=COLUMN --failure "
-                '"A,B".'
-            )
-        )
-    elif len(assumed):
-        shown = commonest(assumed)
-        tallies = [f'"{shorten(code)}" ({(assumed == code).sum():,})' for code in shown[:10]]
-        warnings.append(
-            Caveat(
-                f"Work types that Wearline does not know were counted as failures, in "
-                f"{count(len(assumed), 'order')}: {listing(tallies, 10, len(shown))}. "
-                "Say which are which with --failure and --preventive."
-            )
-        )
     return warnings
+
+
+def kind_doubt(
+    events: pl.DataFrame, guessed: Mapping[str, Guess], log: Log, settings: ReadSettings
+) -> Question | str | None:
+    """A question if the guesses can change a finding, or else a warning that names them."""
+    assumed = events["assumed"].sum()
+    if not assumed:
+        return None
+    if "kind" not in log.roles:
+        if log.other_kinds:
+            return work_types.every_row_question(log.other_kinds)
+        return None if "kind" in settings.col else _NO_KINDS
+    types = (
+        events.group_by(_CODE)
+        .agg(
+            rows=pl.len(),
+            kind=pl.col("kind").cast(pl.String).mode().min(),
+            assumed=pl.any("assumed"),
+            example=pl.coalesce("text", "cause").drop_nulls().mode().min(),
+        )
+        .with_columns(example=pl.when(pl.col("example") != pl.col("code")).then("example"))
+        .sort("rows", "code", descending=[True, False])
+    )
+    column = log.roles["kind"].column
+    by_text = types.height > _MOST_TYPES or column == log.columns.get("text")
+    if by_text and "kind" not in settings.col:
+        planned = types.filter(kind="preventive")["code"].head(2)
+        example = f"Planned: {quoted(planned)}" if len(planned) else ""
+        return work_types.by_text_question(column, example, log.other_kinds)
+    if not by_text and assumed > _MATTERS * int((events["kind"] == "failure").sum()):
+        return work_types.kind_question(types, guessed, log.other_kinds)
+    doubtful = types.filter("assumed")
+    tallies = (
+        f'"{shorten(c)}" ({n:,})' for c, n in doubtful.select("code", "rows").head(10).rows()
+    )
+    return (
+        f"Wearline had to guess the kind of work in {count(assumed, 'order')}: "
+        f"{listing(tallies, 10, doubtful.height)}. `wearline check` shows what each counts as; "
+        "say otherwise with --failure and --preventive."
+    )
+
+
+def status_question(orders: pl.DataFrame, settings: ReadSettings) -> Question | None:
+    """An unknown status whose orders were never finished, among others that were."""
+    if settings.cancelled is not None or settings.keep_cancelled or not orders["status"].count():
+        return None
+    done = pl.col("end").is_not_null() | (pl.col("cost") > 0) | (pl.col("downtime") > 0)
+    statuses = (
+        orders.filter(kind="failure")
+        .group_by("status")
+        .agg(rows=pl.len(), done=done.fill_null(False).mean())
+        .sort("rows", "status", descending=True)
+    )
+    idle = [
+        (status, rows)
+        for status, rows, share in statuses.drop_nulls().head(20).rows()
+        if status_of(status) is Status.UNKNOWN
+        and share < 0.05
+        and rows > _MATTERS * int(statuses["rows"].sum())
+    ]
+    if not idle or not (statuses["done"] > 0.6).any():
+        return None
+    codes = [status for status, _ in idle]
+    choices = [codes, *([code] for code in codes if len(codes) > 1)]
+    return Question(
+        "status",
+        f"Orders with the status {quoted(codes)} have no end and no cost. Were they cancelled?",
+        (
+            Answer(
+                "No: they count", count(sum(n for _, n in idle), "order"), {"cancelled": ""}, True
+            ),
+            *(Answer(f"Yes: {quoted(some)}", "", {"cancelled": some}) for some in choices),
+        ),
+    )

@@ -12,12 +12,16 @@ from wearline._words import quoted
 from wearline.errors import InputError
 from wearline.history.ages import refuse, table_unit
 from wearline.history.kinds import commonest, matches
+from wearline.history.log import BY_HEADER, Role
 from wearline.history.model import History
-from wearline.history.roles import holds_dates, sample
 from wearline.history.settings import ReadSettings
-from wearline.history.vocabulary import VALUES, ranked
 from wearline.reading.numbers import is_blank, parse_numbers
 from wearline.reading.table import Table, as_text, key, match_column, words
+from wearline.recognition.lexicon import NO, YES
+from wearline.recognition.moments import holds_dates
+from wearline.recognition.profiles import sample
+from wearline.recognition.roles import LOG
+from wearline.recognition.weighing import by_header
 from wearline.result import Caveat
 
 _HEADERS = {
@@ -46,8 +50,9 @@ _STEMS = {
     "censored": {"censored", "suspended", "running"},
     "failed": {"failed", "delta"},
 }
-_FAILED = VALUES["yes"] | {"f", "failed", "failure", "fail"}
-_WORKING = VALUES["no"] | {"s", "c", "suspended", "suspension", "censored", "working", "running"}
+# Here F is a failure and S a suspension, not false and sí.
+_FAILED = YES - {"s"} | {"f", "failed", "failure", "fail"}
+_WORKING = NO - {"f"} | {"s", "c", "suspended", "suspension", "censored", "working", "running"}
 _FOR_LOGS = (
     "assets",
     "from_",
@@ -56,6 +61,7 @@ _FOR_LOGS = (
     "merge_within",
     "failure",
     "preventive",
+    "preventive_log",
     "exclude",
     "top",
     "min_assets",
@@ -98,12 +104,12 @@ def columns_of(table: Table, settings: ReadSettings) -> dict[str, str]:
         r"^-?[\d\s]*([.,]\d{3})*[.,]?\d+([eE][+-]?\d+)?$"
     ).sum() < len(values):
         return {}
-    dated = [c.name for c in table.cells if holds_dates(sample(c))]
+    dated = [c.name for c in table.cells if holds_dates(c)]
     # Numbers that could be spreadsheet dates are lives unless an asset column says that this is a
     # log.
     if dated == [first] and (
         set(found) & {"failed", "count", "censored", "upper"}
-        or not ranked("asset", table.cells.columns)
+        or not by_header(LOG["asset"], table.cells.columns)
     ):
         return {} if values.str.contains(r"^(19|20)\d{6}$").all() else found
     return {} if dated else found
@@ -179,7 +185,7 @@ def read_lives(table: Table, settings: ReadSettings, sections: Mapping[str, Any]
         table.name,
         None,
         funnel,
-        columns,
+        {role: Role(name, BY_HEADER) for role, name in columns.items()},
         table.cells,
         pl.DataFrame(),
         settings,
@@ -194,7 +200,7 @@ def _failed(table: Table, columns: Mapping[str, str]) -> pl.Series:
         return pl.Series([True] * table.cells.height)
     cells = as_text(table.cells[columns[role]])
     marks = cells.str.to_lowercase().str.strip_suffix(".0")
-    yes, no = (_FAILED, _WORKING) if role == "failed" else (VALUES["no"], VALUES["yes"])
+    yes, no = (_FAILED, _WORKING) if role == "failed" else (NO - {"f"}, YES - {"s"})
     refuse(
         table,
         ~marks.is_in(yes | no).fill_null(False),
@@ -219,7 +225,7 @@ def _unmarked(table: Table, columns: Mapping[str, str]) -> list[str]:
 
 def _cumulative(table: Table, lives: pl.DataFrame) -> list[str]:
     """Times that only rise, on one asset, are probably its failure record rather than lives."""
-    named = ranked("asset", table.cells.columns)
+    named = by_header(LOG["asset"], table.cells.columns)
     rows = lives.with_columns(asset=table.cells[named[0]] if named else pl.lit("")).filter(
         pl.col("lower") == pl.col("upper")
     )

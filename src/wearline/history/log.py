@@ -1,89 +1,181 @@
 """A log's tables as one list of typed orders, before any cleaning rule."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import polars as pl
 
+from wearline._questions import Question, one_a_topic
+from wearline._settings import names
 from wearline._words import listing
 from wearline.errors import InputError
-from wearline.history.orders import OrderReader
-from wearline.history.roles import NoDatesError, assign
+from wearline.history.orders import read_orders
 from wearline.history.settings import ReadSettings
 from wearline.reading.dates import Order
-from wearline.reading.table import Table, all_text, match_column
+from wearline.reading.sources import each_table
+from wearline.reading.table import Table, all_text, stack
+from wearline.recognition.profiles import Header, Profile
+from wearline.recognition.reading import Given, NoDatesError, Reading, recognise
+from wearline.recognition.roles import LOG
+from wearline.recognition.weighing import has_columns
+from wearline.result import Caveat
+
+BY_HEADER = "its header says so"
+
+
+@dataclass(frozen=True)
+class Role:
+    """The column of a role, as `--col` would name it, and why it was taken."""
+
+    column: str
+    evidence: str = ""
+    header: Header = field(default_factory=lambda: Header({}))
+
+    @property
+    def is_when_raised(self) -> bool:
+        """Whether it dates the paperwork, and says nothing of when the work began."""
+        return self.header.says("reported", "created") and not self.header.says("start")
 
 
 @dataclass(frozen=True)
 class Log:
-    """`cells` has each of `orders` as it came, and `columns` names the column of each role."""
+    """`cells` has each of `orders` as it came. `other_kinds` could hold the work types instead."""
 
     name: str
     orders: pl.DataFrame
     cells: pl.DataFrame
-    columns: Mapping[str, str]
+    roles: Mapping[str, Role]
     date_order: Order | None
     notes: tuple[str, ...]
+    questions: tuple[Question, ...] = ()
+    other_kinds: tuple[Profile, ...] = ()
+
+    @property
+    def columns(self) -> dict[str, str]:
+        return {name: role.column for name, role in self.roles.items()}
 
 
-def gather(tables: Sequence[Table], settings: ReadSettings) -> Log:
+def gather(tables: Sequence[Table], settings: ReadSettings, settled: Mapping[str, str] = {}) -> Log:
+    """`settled` has the columns that an earlier reading of these tables chose."""
     notes = [note for table in tables for note in table.notes]
-    readers = _readers(tables, settings, notes)
-    orders = pl.concat([reader.read() for reader in readers])
-    files = (
-        orders["file"]
-        .unique(maintain_order=True)
-        .str.replace(r" \[.*\]$", "")
-        .unique(maintain_order=True)
-    )
+    readings = _readings(tables, settings, settled, notes)
+    read = [read_orders(table, reading, settings) for table, reading in readings]
+    orders = pl.concat([each.rows for each in read])
+    sheets = orders["file"].unique(maintain_order=True)
+    files = sheets.str.replace(r" \[.*\]$", "").unique(maintain_order=True)
+    main = max(readings, key=lambda pair: pair[0].cells.height)[1]
     return Log(
         listing(files.head(2), 2, len(files)),
         orders,
-        all_cells([reader.table.cells for reader in readers]),
+        all_cells([table.cells for table, _ in readings]),
         {
-            role: "+".join(names)
-            for reader in reversed(readers)
-            for role, names in reader.roles.items()
+            role: Role("+".join(columns), reading.evidence[role], reading.headers[role])
+            for _, reading in reversed(readings)
+            for role, columns in reading.columns.items()
         },
-        next((reader.date_order for reader in readers if reader.date_order), None),
-        (*notes, *(warning for reader in readers for warning in reader.warnings)),
+        next((each.date_order for each in read if each.date_order), None),
+        (*notes, *(warning for each in read for warning in each.warnings)),
+        one_a_topic(q for reading in (*(r for _, r in readings), main) for q in reading.questions),
+        main.other_kinds,
     )
 
 
-def _readers(
-    tables: Sequence[Table], settings: ReadSettings, notes: list[str]
-) -> list[OrderReader]:
-    readers: list[OrderReader] = []
+def with_preventive(log: Log, settings: ReadSettings) -> Log:
+    """With the orders of `--preventive-log`, read by the log's own columns where it has them."""
+    if settings.preventive_log is None:
+        return log
+    tables = stack(each_table([settings.preventive_log], encoding=settings.encoding))
+    headers = [table.cells.columns for table in tables]
+    shared = {
+        role: column
+        for role, column in {**log.columns, **settings.col}.items()
+        if all(has_columns(header, column) for header in headers)
+    }
+    own = {"col": {**shared, "kind": ""}, "date_order": settings.date_order or log.date_order}
+    more = gather(tables, settings.model_copy(update=own))
+    if "asset" in log.roles and "asset" not in more.roles:
+        raise InputError(
+            f"--preventive-log: {more.name} has no asset column. Head it "
+            f'"{log.roles["asset"].column}", as in {log.name}.'
+        )
+    return replace(
+        log,
+        orders=pl.concat([log.orders, more.orders.with_columns(preventive_log=True)]),
+        cells=all_cells([log.cells, more.cells]),
+        notes=(*log.notes, *more.notes),
+    )
+
+
+def without_sites(log: Log) -> Log:
+    """A register that knows the assets by their bare names overrules a guess at their sites."""
+    column = log.roles["site"].column
+    note = Caveat(
+        f'One asset name occurs under several values of "{column}". The register has no such '
+        "column, so each name counts as one asset. If they are different assets, add the column "
+        f"to the register, and name it: --col site={column}."
+    )
+    return replace(
+        log,
+        orders=log.orders.with_columns(site=pl.lit(None, pl.String)),
+        roles={name: role for name, role in log.roles.items() if name != "site"},
+        notes=(*log.notes, note),
+        questions=tuple(question for question in log.questions if question.topic != "site"),
+    )
+
+
+def stated_roles(settings: ReadSettings, header: Sequence[str]) -> dict[str, str]:
+    """The user's choice of columns, as it bears on a log with this header."""
+    stated = {role: column for role, column in settings.col.items() if role in LOG}
+    if settings.assets is not None or settings.segments is not None:
+        # The register is asked first for install dates.
+        stated = {r: c for r, c in stated.items() if r != "installed" or has_columns(header, c)}
+    if settings.segments is not None:
+        return {"asset": "", "site": "", **stated}
+    place = [settings.col.get(role) for role in ("line", "position")]
+    return {"asset": "+".join(filter(None, place)), **stated} if all(place) else stated
+
+
+def _readings(
+    tables: Sequence[Table], settings: ReadSettings, settled: Mapping[str, str], notes: list[str]
+) -> list[tuple[Table, Reading]]:
+    """Among several tables, a stated column that one lacks is left to recognition there."""
+    readings: list[tuple[Table, Reading]] = []
     refusals: list[NoDatesError] = []
-    stated = {"asset": "", **settings.col} if settings.segments is not None else settings.col
-    for wanted in settings.col.values() if len(tables) > 1 else ():
-        column = wanted.split("+")[0]
-        if (
-            column
-            and settings.assets is None
-            and not any(match_column(column, t.cells.columns) for t in tables)
-        ):
-            tables[0].column(column, "--col")
     for table in tables:
+        stated = {
+            role: column
+            for role, column in stated_roles(settings, table.cells.columns).items()
+            if has_columns(table.cells.columns, column)
+            or not any(has_columns(other.cells.columns, column) for other in tables)
+        }
+        given = Given(
+            stated,
+            settled,
+            settings.date_order,
+            [*names(settings.failure), *names(settings.preventive)],
+            settings.segments is not None,
+            settings.rows,
+        )
         try:
-            readers.append(
-                OrderReader(table, assign(table, stated, lenient=len(tables) > 1), settings)
-            )
+            readings.append((table, recognise(table, given)))
         except NoDatesError as error:
             refusals.append(error)
-            notes.append(
-                f"Skipped {table.name}, which has no dated orders. If it is the register, pass it "
-                "with --assets."
-            )
-    if not readers:
+            notes.append(skipped(table.name))
+    if not readings:
         raise refusals[0]
-    for reader in readers:
-        if "asset" not in reader.roles and any("asset" in other.roles for other in readers):
+    for table, reading in readings:
+        if "asset" not in reading.columns and any("asset" in r.columns for _, r in readings):
             raise InputError(
-                f"{reader.table.name} has no asset column, and the other files have. "
+                f"{table.name} has no asset column, and the other files have. "
                 "Leave it out, or name the column with --col asset=COLUMN."
             )
-    return readers
+    return readings
+
+
+def skipped(name: str) -> str:
+    return (
+        f"Skipped {name}, which has no dated orders. If it is the register, pass it with --assets."
+    )
 
 
 def all_cells(frames: Sequence[pl.DataFrame]) -> pl.DataFrame:

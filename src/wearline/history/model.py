@@ -9,9 +9,12 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from wearline._questions import OpenQuestion, Question, as_table
 from wearline._words import count, day, number
 from wearline.errors import InputError
+from wearline.history.log import Role
 from wearline.history.settings import ReadSettings
+from wearline.recognition.shapes import Shape
 from wearline.stats.records import Bools, Floats, Records
 
 
@@ -30,7 +33,7 @@ class History:
 
     `assets` has asset, start and stop (ages), installed and retired. `events` has asset, kind,
     age, time, downtime, cost and the other roles, in order of asset and age. Durations are in
-    `unit`. Members with a leading underscore are private.
+    `unit`. `shape` says what a row of the log was. Members with a leading underscore are private.
     """
 
     assets: pl.DataFrame
@@ -42,7 +45,7 @@ class History:
     # The clock is hours from the epoch; an asset's age is the clock plus its `offset`.
     _epoch: datetime | None
     _funnel: pl.DataFrame
-    _columns: Mapping[str, str]
+    _roles: Mapping[str, Role]
     # The log as it came, indexed by each event's `line`; and the register, a row an asset.
     _cells: pl.DataFrame
     _attributes: pl.DataFrame
@@ -53,6 +56,20 @@ class History:
     _carried: pl.DataFrame = field(default_factory=pl.DataFrame)
     _lives: pl.DataFrame | None = None
     _track: Track | None = None
+    shape: Shape = "history"
+
+    @property
+    def questions(self) -> pl.DataFrame:
+        """What was in doubt, a row an answer: topic, question, answer, example, options, taken."""
+        return as_table(self._questions)
+
+    @property
+    def _questions(self) -> list[Question]:
+        return [text.question for text in self.warnings if isinstance(text, OpenQuestion)]
+
+    @cached_property
+    def _columns(self) -> dict[str, str]:
+        return {name: role.column for name, role in self._roles.items()}
 
     def __repr__(self) -> str:
         return f"History({self._describe()})"
@@ -112,7 +129,8 @@ class History:
             5 * clock.exposure / np.maximum(clock.counts, 1) * (self._settings.window == "records")
         )
         until = clock.stop + grace * self.assets["retired"].is_null().to_numpy()
-        return np.asarray((until >= self._span[1] - 1e-6) & (clock.exposure > 0))
+        there = (until >= self._span[1] - 1e-6) & ~self.assets["gone"].to_numpy()
+        return np.asarray(there & (clock.exposure > 0))
 
     @property
     def _facts(self) -> pl.DataFrame:

@@ -3,17 +3,19 @@
 import polars as pl
 
 from wearline._words import count, listing, percent, quoted
+from wearline.history.cells import where_value
 from wearline.history.cleaning import IS_FAILURE
-from wearline.history.groups import find
-from wearline.history.kinds import has_word
 from wearline.history.model import History
-from wearline.history.vocabulary import ranked, score
 from wearline.reading.table import key
+from wearline.recognition.lexicon import says
+from wearline.recognition.meanings import meanings_of
+from wearline.recognition.roles import LOG
+from wearline.recognition.weighing import by_header
 from wearline.result import Caveat
 
 _WAY_OUT = {
     "order repeated in a later row": (
-        " If such rows are separate work, add --col id= to keep them all."
+        " If such rows are an order's tasks, add --rows tasks; if separate work, --col id=."
     ),
     "outside the asset's service life": (
         " Check the register's dates, or switch them off with --col installed=."
@@ -23,7 +25,8 @@ _WAY_OUT = {
 
 def quality_warnings(history: History) -> list[str]:
     warnings: list[str] = []
-    if "asset" not in history._columns and not history._track:
+    settled = {question.topic for question in history._questions} | history._settings.col.keys()
+    if "asset" not in {*history._columns, *settled} and not history._track:
         warnings.append(
             Caveat(
                 "No asset column was recognised, so the whole file counts as one asset. "
@@ -96,6 +99,10 @@ def _identical(history: History) -> list[str]:
     return [Caveat(text) if copies > 0.2 * history.events.height else text]
 
 
+def _says_gone(status: str) -> bool:
+    return "gone" in meanings_of(status)
+
+
 def _second_looks(history: History) -> list[str]:
     """Columns that were not used, and could change what the used ones mean."""
     cells, warnings = history._cells, []
@@ -105,7 +112,7 @@ def _second_looks(history: History) -> list[str]:
         if (
             role in history._columns
             and role not in history._settings.col
-            and (others := ranked(role, unused))
+            and (others := by_header(LOG[role], unused))
         ):
             warnings.append(
                 f'The {role} is from "{history._columns[role]}", not {quoted(others, 3)}. To add '
@@ -123,16 +130,9 @@ def _second_looks(history: History) -> list[str]:
                     f'with --where "{name}=VALUE".'
                 )
             )
-        if key(name) in ("site", "plant", "werk") and not find(history, name)[2]:
-            warnings.append(
-                Caveat(
-                    f'One asset name occurs under several values of "{name}". If those are '
-                    f"different assets, add --col site={name}."
-                )
-            )
     for column in history._attributes:
-        if score("status", column.name) and (
-            gone := (has_word(column, "gone") & history.assets["retired"].is_null()).sum()
+        if says(column.name, "status") and (
+            gone := (where_value(column, _says_gone) & history.assets["retired"].is_null()).sum()
         ):
             warnings.append(
                 Caveat(

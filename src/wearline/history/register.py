@@ -6,16 +6,29 @@ from datetime import datetime
 
 import polars as pl
 
+from wearline._questions import OpenQuestion
 from wearline._words import HOURS, count, quoted
 from wearline.errors import InputError
-from wearline.history.orders import identifier
-from wearline.history.roles import holds_dates, sample, stated_columns
+from wearline.history.cells import identifier, where_value
+from wearline.history.log import Role
 from wearline.history.settings import ReadSettings
-from wearline.history.vocabulary import VALUES, ranked, score, where_value
 from wearline.reading.dates import MOMENT, Order, is_no_date, parse_dates
 from wearline.reading.numbers import header_unit, parse_durations
 from wearline.reading.sources import read_table
 from wearline.reading.table import Table, all_text, as_text, find_column, words
+from wearline.recognition import rivals
+from wearline.recognition.lexicon import says
+from wearline.recognition.meanings import meanings_of
+from wearline.recognition.moments import holds_dates
+from wearline.recognition.profiles import sample, sample_rows
+from wearline.recognition.roles import LOG, REGISTER, REGISTER_KEY
+from wearline.recognition.weighing import (
+    by_header,
+    has_columns,
+    scene_of,
+    side_roles,
+    stated_columns,
+)
 
 FACTS: Mapping[str, pl.DataType] = {
     "asset": pl.String(),
@@ -26,13 +39,17 @@ FACTS: Mapping[str, pl.DataType] = {
 }
 
 
+class UnmatchedRegisterError(InputError):
+    """The register shares no asset with the log."""
+
+
 @dataclass
 class Register:
     """`facts` and `attributes` have a row an asset, in the same order."""
 
     facts: pl.DataFrame = field(default_factory=lambda: pl.DataFrame(schema=FACTS))
     attributes: pl.DataFrame = field(default_factory=pl.DataFrame)
-    columns: dict[str, str] = field(default_factory=dict)
+    roles: dict[str, Role] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
 
 
@@ -41,36 +58,28 @@ def _unpadded(names: pl.Series) -> pl.Series:
 
 
 def read_register(
-    settings: ReadSettings, logged: pl.Series, order: Order | None, table: Table | None = None
+    settings: ReadSettings, orders: pl.DataFrame, order: Order | None, table: Table | None = None
 ) -> Register:
-    """`logged` holds the log's distinct assets, whose spelling the register takes."""
+    """The register takes its spelling of each asset from the log's `orders`."""
     if settings.assets is None and table is None:
         if settings.install_dates is not None:
             raise InputError("--install-dates looks assets up in the register. Add --assets FILE.")
         return Register()
     table = table or read_table(settings.assets, encoding=settings.encoding)
     register = Register(warnings=list(table.notes))
+    logged = orders["asset"].unique()
     keys, names = _key(table, settings, logged)
-    register.columns["register_asset"] = "+".join(keys)
+    register.roles[REGISTER_KEY] = Role("+".join(keys), "holds the names of the log's assets")
     names = _in_log_spelling(names, logged, register)
     facts = (
         pl.DataFrame(schema=FACTS).clear(len(names)).with_columns(asset=names, approximate=False)
     )
-    for role in ("installed", "retired", "quoted_mtbf"):
-        stated = settings.col.get(role)
-        found = (
-            ranked(role, table.cells.columns)
-            if stated is None
-            else stated_columns(table, role, stated)
-        )
-        found = [c for c in found if stated or role == "quoted_mtbf" or is_dated(table.cells[c])]
-        if found:
-            register.columns[role] = found[0]
-            if role == "quoted_mtbf":
-                values = _quoted_mtbf(table, found[0], settings, register)
-            else:
-                values = days(table, found[0], order, last=role == "retired")
-            facts = facts.with_columns(values.alias(role))
+    for role, column in _recognised(table, names, orders, settings, register).items():
+        if role == "quoted_mtbf":
+            values = _quoted_mtbf(table, column, settings, register)
+        else:
+            values = days(table, column, order, last=role == "retired")
+        facts = facts.with_columns(values.alias(role))
     if settings.install_dates is not None:
         facts = _with_approximate_dates(facts, table, settings, order, register)
     backwards = (facts["retired"] <= facts["installed"]).arg_true()
@@ -80,6 +89,34 @@ def read_register(
     register.facts = facts.filter(keep)
     register.attributes = all_text(table.cells).filter(keep)
     return register
+
+
+def _recognised(
+    table: Table, names: pl.Series, orders: pl.DataFrame, settings: ReadSettings, register: Register
+) -> dict[str, str]:
+    """The column of each role, judged beside each asset's first order."""
+    firsts = orders.group_by("asset").agg(pl.min("time").dt.epoch("s") / 3600)
+    scene = scene_of(table.cells, None, settings.date_order)
+    if settings.segments is not None:
+        # The end of a segment, at 45,000 m, is no spreadsheet date.
+        scene.moments = [m for m in scene.moments if not m.is_amount or m.header.says("date")]
+    scene.first_orders = (
+        names[sample_rows(len(names))]
+        .replace_strict(firsts["asset"], firsts["time"], default=None, return_dtype=pl.Float64)
+        .to_numpy()
+    )
+    stated = dict(settings.col)
+    if orders["installed"].count() and not has_columns(
+        table.cells.columns, stated.get("installed", "")
+    ):
+        del stated["installed"]
+    found = side_roles(table, REGISTER, stated, scene)
+    for role, (best, *others) in found.items():
+        register.roles[role] = Role(best.column.name, best.reasons)
+        if REGISTER[role].asks and role not in stated:
+            question = rivals.question(REGISTER[role], best, others, scene)
+            register.warnings += [OpenQuestion.of(question)] if question else []
+    return {role: candidates[0].column.columns[0] for role, candidates in found.items()}
 
 
 def _key(
@@ -94,7 +131,8 @@ def _key(
     if settings.col.get("register_asset"):
         options = [stated_columns(table, "register_asset", settings.col["register_asset"])]
     else:
-        columns = sorted(table.cells.columns, key=lambda name: -score("asset", name))
+        named = by_header(LOG["asset"], table.cells.columns)
+        columns = list(dict.fromkeys([*named, *table.cells.columns]))
         options = [(name,) for name in columns]
         if logged.str.contains("/", literal=True).all():
             options += [(a, b) for a in columns[:30] for b in columns[:30] if a != b]
@@ -102,7 +140,7 @@ def _key(
     overlap = {o: _unpadded(joined(o).unique()).is_in(known).sum() for o in options}
     best = max(options, key=lambda option: overlap[option])
     if not overlap[best]:
-        raise InputError(
+        raise UnmatchedRegisterError(
             f"{table.name} names none of the log's assets, such as "
             f"{quoted(logged.sort().head(3))}. Check that it is the right register, and that "
             "--col asset=COLUMN names the same numbers."
@@ -149,7 +187,7 @@ def _years(cells: pl.Series) -> pl.Series:
 
 def is_dated(cells: pl.Series) -> bool:
     values = sample(cells)
-    return holds_dates(values) or 2 * _years(values).sum() > len(values)
+    return holds_dates(cells) or 2 * _years(values).sum() > len(values)
 
 
 def days(table: Table, column: str, order: Order | None, *, last: bool = False) -> pl.Series:
@@ -254,19 +292,19 @@ def working_locations(
     """Where each order's part last worked: stores and workshops do not count."""
     table = read_table(settings.movements, encoding=settings.encoding)
     dated = [name for name in table.cells.columns if is_dated(table.cells[name])]
-    places = [name for name in ranked("location", table.cells.columns) if name not in dated]
+    places = [name for name in table.cells.columns if says(name, "place") and name not in dated]
     places.sort(key=lambda name: "from" in words(name))
     parts = [name for name in table.cells.columns if name not in (*dated, *places)]
     if not (dated and places and parts):
         raise InputError(f"{table.name} needs three columns: asset, location and date.")
     moves = pl.DataFrame(
         {
-            "asset": identifier(table.cells[(ranked("asset", parts) or parts)[0]]),
+            "asset": identifier(table.cells[(by_header(LOG["asset"], parts) or parts)[0]]),
             "location": as_text(table.cells[places[0]]),
             "time": days(table, dated[0], order),
         }
     ).drop_nulls()
-    idle = where_value(moves["location"], lambda value: VALUES["not_working"] & set(words(value)))
+    idle = where_value(moves["location"], lambda value: "not_working" in meanings_of(value))
     placed = (
         orders.select("line", "asset", "time")
         .drop_nulls()

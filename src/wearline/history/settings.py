@@ -14,8 +14,10 @@ from wearline._commands import COMMANDS
 from wearline._settings import PAIRS, STRICT, Duration, Names
 from wearline._words import suggestion
 from wearline.errors import InputError
+from wearline.recognition.shapes import Shape
 
 SIDE_TABLES = ("assets", "segments", "aliases", "install_dates", "movements")
+FILES = (*SIDE_TABLES, "preventive_log")
 Unit = Literal["s", "min", "h", "d"]
 File = Annotated[Any, "FILE"]
 
@@ -35,6 +37,11 @@ class ReadSettings(BaseModel):
     )
     failure: Names | None = _option('Work types that are failures: "CM,EM", or a prefix, "E*".')
     preventive: Names | None = _option("Work types that are preventive.")
+    preventive_log: File = _option("A second log, whose rows are all preventive work.")
+    rows: Shape | None = _option("What a row is (default: as its values show).")
+    span: Literal["downtime", "lead-time"] | None = _option(
+        "What the time from an order's start to its end is (default: downtime, if believable)."
+    )
     cancelled: Names | None = _option("More statuses that mean an order was not carried out.")
     keep_cancelled: bool = _option("Keep cancelled orders.", False)
     date_order: Literal["dmy", "mdy", "ymd"] | None = _option("The order within a date.")
@@ -110,7 +117,7 @@ def load_study(path: str | PathLike[str]) -> tuple[dict[str, Any], dict[str, Any
     for written, field in (("columns", "col"), ("from", "from_")):
         if written in study:
             study[field] = study.pop(written)
-    for name in SIDE_TABLES:
+    for name in FILES:
         if isinstance(study.get(name), str):
             study[name] = Path(path).parent / study[name]
     own = ReadSettings.model_fields
@@ -130,10 +137,10 @@ def study_text(settings: ReadSettings, sections: Mapping[str, Any], folder: Path
     study: dict[str, Any] = {"format": 1}
     for name, value in settings:
         if value is None or (
-            name not in SIDE_TABLES and value == ReadSettings.model_fields[name].default
+            name not in FILES and value == ReadSettings.model_fields[name].default
         ):
             continue
-        if name in SIDE_TABLES:
+        if name in FILES:
             if not isinstance(value, str | PathLike):
                 continue
             file = Path(value).resolve()

@@ -1,5 +1,6 @@
 """Placing defects on segments, which then serve as a history's assets."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import polars as pl
@@ -8,54 +9,71 @@ from wearline._words import listing, quoted
 from wearline.errors import InputError
 from wearline.history.ages import refuse
 from wearline.history.cleaning import Funnel
+from wearline.history.log import Log, Role
 from wearline.history.model import Track
 from wearline.history.settings import ReadSettings
 from wearline.reading.positions import marker_length, parse_positions
 from wearline.reading.sources import read_table
-from wearline.reading.table import Table, as_text, key, words
+from wearline.reading.table import Table, as_text, key
+from wearline.recognition.evidence import Scene
+from wearline.recognition.moments import date_likeness
+from wearline.recognition.roles import DEFECTS, SEGMENTS
+from wearline.recognition.weighing import has_columns, profiles_of, side_roles
 
-_HEADERS = {
-    "line": ("line", "route", "track"),
-    "direction": ("direction", "bound"),
-    "position": ("position", "chainage", "milepost", "km"),
-    "from": ("from", "start", "begin"),
-    "to": ("to", "end"),
-    "priority": ("priority", "severity"),
-}
+_Columns = Mapping[str, tuple[str, ...]]
 
 
 @dataclass(frozen=True)
 class Placed:
     track: Track
     register: Table
+    roles: Mapping[str, Role]
 
 
-def _header(table: Table, role: str, *, needed: bool = False) -> str | None:
-    found = [
-        name for word in _HEADERS[role] for name in table.cells.columns if words(name)[:1] == [word]
-    ]
-    if needed and not found:
-        raise InputError(
-            f'{table.name} needs a column "{role}". Its columns are '
-            f"{quoted(table.cells.columns, 30)}."
-        )
-    return min(found, key=lambda name: key(name) != role) if found else None
+def _scene(cells: pl.DataFrame, lines: frozenset[str] | None = None) -> Scene:
+    """A position of 45,000 could pass for a spreadsheet's date, so only written ones are dates."""
+    columns = [c for c in profiles_of(cells) if c.is_amount or not date_likeness(c)]
+    return Scene(columns, (), lines=lines)
 
 
-def position_header(table: Table) -> str:
-    return _header(table, "position", needed=True) or ""
+def _recognised(
+    table: Table, stated: Mapping[str, str], lines: frozenset[str] | None = None
+) -> tuple[_Columns, dict[str, Role]]:
+    """The roles of a table of segments; or, given the segments' `lines`, of defects."""
+    scene = _scene(table.cells, lines)
+    found = side_roles(table, SEGMENTS if lines is None else DEFECTS, stated, scene)
+    for role in ("segment_line", "from", "to") if lines is None else ("line", "position"):
+        if role not in found:
+            raise InputError(
+                f'{table.name} needs a column "{role.removeprefix("segment_")}". Name it with '
+                f"--col {role}=COLUMN. Its columns are {quoted(table.cells.columns, 30)}."
+            )
+    return (
+        {role.removeprefix("segment_"): best.column.columns for role, (best, *_) in found.items()},
+        {role: Role(best.column.name, best.reasons) for role, (best, *_) in found.items()},
+    )
 
 
-def _texts(table: Table) -> pl.DataFrame:
+def position_header(log: Log, stated: Mapping[str, str]) -> str:
+    table = Table(log.name, log.cells, log.orders)
+    known = {"position": DEFECTS["position"]}
+    usable = {role: name for role, name in stated.items() if has_columns(log.cells.columns, name)}
+    found = side_roles(table, known, usable, _scene(log.cells))
+    return found["position"][0].column.name if found else ""
+
+
+def _texts(table: Table, columns: _Columns) -> pl.DataFrame:
     """Line, direction and priority as written, and the first two as keys."""
-    names = {
-        role: _header(table, role, needed=role == "line")
-        for role in ("line", "direction", "priority")
-    }
     texts = table.origin.select("file", "row").with_columns(
         **{
-            role: as_text(table.cells[name]) if name else pl.lit(None, pl.String)
-            for role, name in names.items()
+            role: pl.concat_str(
+                [pl.lit(as_text(table.cells[name])) for name in columns[role]],
+                separator=" ",
+                ignore_nulls=True,
+            ).replace("", None)
+            if role in columns
+            else pl.lit(None, pl.String)
+            for role in ("line", "direction", "priority")
         }
     )
     return texts.with_columns(
@@ -64,18 +82,28 @@ def _texts(table: Table) -> pl.DataFrame:
     )
 
 
-def place(orders: pl.DataFrame, cells: pl.DataFrame, name: str, settings: ReadSettings) -> Placed:
-    register, log = (
-        read_table(settings.segments, encoding=settings.encoding),
-        Table(name, cells, orders.select("file", "row", "fault"), decimal="."),
+def place(orders: pl.DataFrame, read: Log, settings: ReadSettings) -> Placed:
+    register = read_table(settings.segments, encoding=settings.encoding)
+    log = Table(read.name, read.cells, orders.select("file", "row", "fault"), decimal=".")
+    # A line or direction named for the defects serves the segments too, if they have its columns.
+    alike = {
+        f"segment_{role}": settings.col[role]
+        for role in ("line", "direction")
+        if role in settings.col and has_columns(register.cells.columns, settings.col[role])
+    }
+    of_segments, segment_roles = _recognised(register, {**alike, **settings.col})
+    written = _texts(register, of_segments)
+    of_defects, defect_roles = _recognised(
+        log, settings.col, frozenset(written["route"].drop_nulls())
     )
     positions: dict[str, pl.Series] = {}
     named: dict[str, str] = (
         {settings.position_unit: "--position-unit"} if settings.position_unit else {}
     )
     columns = [
-        (table, role, _header(table, role, needed=True) or "")
-        for table, role in ((register, "from"), (register, "to"), (log, "position"))
+        (register, "from", of_segments["from"][0]),
+        (register, "to", of_segments["to"][0]),
+        (log, "position", of_defects["position"][0]),
     ]
     length = settings.marker_length or marker_length(
         [table.cells[name] for table, _, name in columns]
@@ -96,7 +124,7 @@ def place(orders: pl.DataFrame, cells: pl.DataFrame, name: str, settings: ReadSe
             f"{listing(f'{unit} ({where})' for unit, where in named.items())}. Convert them all "
             "to one."
         )
-    segments = _texts(register).with_columns(
+    segments = written.with_columns(
         start=pl.min_horizontal(positions["from"], positions["to"]),
         stop=pl.max_horizontal(positions["from"], positions["to"]),
     )
@@ -110,7 +138,7 @@ def place(orders: pl.DataFrame, cells: pl.DataFrame, name: str, settings: ReadSe
         asset=_names(register, segments), length=pl.col("stop") - pl.col("start")
     )
     defects = (
-        _texts(log)
+        _texts(log, of_defects)
         .with_columns(orders["id"], orders["time"], position=positions["position"])
         .with_row_index("place")
     )
@@ -118,6 +146,7 @@ def place(orders: pl.DataFrame, cells: pl.DataFrame, name: str, settings: ReadSe
     return Placed(
         Track(segments, _locate(defects, segments), next(iter(named), "")),
         replace(register, cells=cells),
+        {**defect_roles, **segment_roles},
     )
 
 

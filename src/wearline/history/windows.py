@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from wearline._words import count, day, listing
-from wearline.history.orders import hours_between
+from wearline.history.moments import hours_between
 from wearline.result import Caveat
 from wearline.stats.records import Bools, Floats
 

@@ -1,5 +1,6 @@
 """Dates, however they were typed. Neither this machine's locale nor its zone plays a part."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Literal
@@ -281,6 +282,15 @@ def _settle(parts: pl.DataFrame, place: str, column: str) -> Order | None:
         "Add --date-order dmy or --date-order mdy.",
         differing[0],
     )
+
+
+def ymd_text(columns: Sequence[pl.Series]) -> pl.Series:
+    """Dates from three columns: year, month and day, or with the year last."""
+    parts = [as_text(column) for column in columns]
+    largest = [part.cast(pl.Float64, strict=False).fill_null(0).to_numpy().max() for part in parts]
+    if largest[2] > 31:
+        parts = [parts[2], parts[0], parts[1]] if largest[1] > 12 else parts[::-1]
+    return (parts[0] + "-" + parts[1] + "-" + parts[2]).alias("+".join(c.name for c in columns))
 
 
 def parse_moment(

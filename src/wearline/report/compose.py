@@ -12,10 +12,12 @@ from pydantic import Field
 from wearline._settings import Alpha, By, Confidence, checked
 from wearline._words import number, span
 from wearline.analysis.check import check
-from wearline.analysis.common import require_history
+from wearline.analysis.common import BACKLOG, require_history
 from wearline.analysis.forecast import forecast
 from wearline.analysis.life import life
+from wearline.analysis.pareto import pareto
 from wearline.analysis.trend import trend
+from wearline.history.groups import columns_of, find
 from wearline.history.model import History
 from wearline.history.settings import File
 from wearline.report import models, sections
@@ -71,6 +73,9 @@ def report(
         return combined(
             history, [life(history, by=by, confidence=confidence, alpha=alpha), quality]
         )
+    if history.shape == "backlog":
+        waiting = [pareto(history)] if history._failures.height else []
+        return replace(combined(history, [*waiting, quality]), findings=(BACKLOG,))
     if not history._failures.height:
         finding = Finding(
             "No row counts as a failure inside the observed time, so there is nothing to analyse. "
@@ -90,6 +95,7 @@ def report(
             confidence,
             alpha,
             (crew_hours, job_hours, criticality),
+            [name for name in columns_of(history, by) if find(history, name)[2]],
         )
         contexts = [replace(shared, locked=[]) for _ in _SECTIONS]
         jobs = [pool.submit(*job) for job in zip(_SECTIONS, contexts, strict=True)]

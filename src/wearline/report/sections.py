@@ -24,7 +24,7 @@ from wearline.analysis.seasons import COLD, compare_seasons
 from wearline.analysis.trend import VERDICT, by_urgency, trend
 from wearline.decisions.work_list import work_list
 from wearline.errors import InputError
-from wearline.history.groups import columns_of, find, hierarchy, natural_groups
+from wearline.history.groups import columns_of, find, natural_groups
 from wearline.history.model import History
 from wearline.history.selection import sampled
 from wearline.result import Column, Finding, Result, View
@@ -35,7 +35,10 @@ _WATCHED, _BUILT_UP = 200, 20_000
 
 @dataclass(frozen=True)
 class Context:
-    """`assets` is the trend by asset. `locked` collects what would unlock a missing section."""
+    """`assets` is the trend by asset. `locked` collects what would unlock a missing section.
+
+    Only the user knows which groups are `lines`, whose assets work in series.
+    """
 
     history: History
     fitting: Future[Result]
@@ -44,6 +47,7 @@ class Context:
     confidence: float
     alpha: float
     planning: tuple[float | None, float | None, Any]
+    lines: list[str]
     locked: list[str] = field(default_factory=list)
 
     @property
@@ -329,6 +333,5 @@ def uptime(context: Context) -> Result | None:
     history = context.history
     if not history._failures["downtime"].count():
         return None
-    stated = "by" in history._sections.get("availability", {})
-    by: dict[str, Any] = {} if stated else {"by": hierarchy(history)}
+    by: dict[str, Any] = {"by": context.lines} if context.lines else {}
     return below(availability(history, confidence=context.confidence, **by))

@@ -6,10 +6,10 @@ import polars as pl
 
 from wearline.errors import InputError
 from wearline.history.ages import refuse
-from wearline.history.vocabulary import VALUES
 from wearline.reading.numbers import parse_numbers
 from wearline.reading.sources import read_table
 from wearline.reading.table import as_text, match_column
+from wearline.recognition.lexicon import YES
 from wearline.wayside.columns import KEYS
 
 SITE = ("line", "milepost")
@@ -64,8 +64,9 @@ def passes_of(pieces: pl.DataFrame, sites: Any) -> tuple[pl.DataFrame, pl.DataFr
     return passes.with_columns(
         route=pl.coalesce("route", "line"),
         position=pl.coalesce("position", "milepost"),
+        # A lone S is south here.
         braking=(
-            braking.is_in([word.upper() for word in (*VALUES["yes"], "both")])
+            braking.is_in([word.upper() for word in (*YES - {"s"}, "both")])
             | (_compass("braking") == pl.col("direction"))
         ).fill_null(False),
         track_sides=(pl.col("sides").str.to_lowercase() == "track").fill_null(False),

@@ -9,37 +9,22 @@ import polars as pl
 from wearline.errors import InputError
 from wearline.history.kinds import matches
 from wearline.history.model import History
-from wearline.history.roles import assign
 from wearline.reading.table import Table
+from wearline.recognition.reading import Given, recognise
+from wearline.recognition.roles import LOG
+from wearline.recognition.weighing import has_columns
 
-ROLES = {
-    "asset": "Asset",
-    "time": "Start of the failure or job",
-    "kind": "Work type",
-    "end": "Back in service",
-    "downtime": "Downtime",
-    "id": "Order number",
-    "cost": "Cost",
-    "cause": "Cause",
-    "component": "Component",
-    "text": "Free text",
-    "status": "Status",
-    "site": "Site",
-    "parent": "Parent order",
-    "due": "Due date",
-    "started": "Start of the repair",
-    "delay": "Delay caused",
-    "breakdown": "Breakdown flag",
-}
-# The roles that often span two columns, and what the second holds.
-SECOND = {"time": "time of day", "end": "time of day", "asset": "second key", "cost": "second cost"}
+_MAIN = ("asset", "time", "kind", "end", "downtime", "id", "cost", "cause", "component")
+ROLES = {name: LOG[name].label for name in (*_MAIN, *LOG)}
+SECOND = {name: role.second for name, role in LOG.items() if role.second}
 FILE_SETTINGS = ("date_order", "decimal", "downtime_unit", "delay_unit", "encoding", "sheet")
 MOST_TYPES = 300
 
 
 def recognised(table: Table, stated: Mapping[str, str]) -> dict[str, tuple[str, ...]]:
     with suppress(InputError):
-        return assign(table, stated, lenient=True)
+        present = {r: c for r, c in stated.items() if has_columns(table.cells.columns, c)}
+        return dict(recognise(table, Given(present)).columns)
     return {
         r: tuple(c.split("+")) for r, c in stated.items() if c.split("+")[0] in table.cells.columns
     }

@@ -7,15 +7,16 @@ from typing import Any
 from wearline._progress import step
 from wearline.errors import InputError
 from wearline.history.build import from_log, from_tables, is_aged
-from wearline.history.log import Log, gather
+from wearline.history.log import Log, gather, with_preventive
 from wearline.history.model import History
-from wearline.history.roles import LOG_ROLES
 from wearline.history.settings import ReadSettings
 from wearline.history.track import position_header
-from wearline.reading.table import Table, key, match_column
+from wearline.reading.table import Table, key
+from wearline.recognition.roles import DEFECTS, LOG
+from wearline.recognition.weighing import has_columns
 from wearline.result import Caveat
 from wearline.workspace import exclusions
-from wearline.workspace.contents import DIALECT, Contents, Source
+from wearline.workspace.contents import DIALECT, PREVENTIVE, Contents, Source
 from wearline.workspace.merging import Tally, merge, merge_ages
 
 Loader = Callable[[Source], Table]
@@ -34,20 +35,26 @@ class Merged:
     tallies: tuple[Tally, ...] = ()
 
 
-def has_columns(header: list[str], wanted: str) -> bool:
-    parts = [wanted] if wanted in header else wanted.split("+")
-    return all(match_column(part.strip(), header) for part in parts if part)
-
-
 def reading_of(source: Source, contents: Contents, stated: Mapping[str, Any] = {}) -> ReadSettings:
     """How one table is read: by its own dialect, and by the latest rule that names its columns."""
     rules = (*contents.columns, *stated.get("col", {}).items())
-    common = {r: c for r, c in rules if r in LOG_ROLES and has_columns(source.header, c)}
-    own = {**source.dialect, **{name: stated[name] for name in DIALECT if name in stated}}
-    own["col"] = {**source.dialect.get("col", {}), **common}
-    on_track = "segments" in contents.sides or "segments" in stated
-    cancelled = stated.get("cancelled", contents.rules.get("cancelled"))
-    return ReadSettings(**own, cancelled=cancelled, segments=on_track or None)
+    own = {**source.dialect, **stated}
+    named = {*LOG, *DEFECTS}
+    rule = {**contents.rules, **stated}
+    return ReadSettings(
+        **{name: own[name] for name in DIALECT[1:] if name in own},
+        **{name: rule[name] for name in ("cancelled", "rows") if name in rule},
+        col={r: c for r, c in rules if r in named and has_columns(source.header, c)},
+        segments=("segments" in contents.sides or "segments" in stated) or None,
+    )
+
+
+def read_source(source: Source, table: Table, reading: ReadSettings) -> Log:
+    """A role that had no column when the table was stored has none now, unless a rule names one."""
+    log = gather([table], reading, {**dict.fromkeys(LOG, ""), **source.dialect.get("col", {})})
+    if not source.dialect.get(PREVENTIVE):
+        return log
+    return replace(log, orders=log.orders.with_columns(preventive_log=True), questions=())
 
 
 def merged(
@@ -63,15 +70,15 @@ def merged(
     rows, tallies = known.rows, known.tallies
     for source, (_, reading) in list(zip(contents.orders, steps, strict=True))[len(known.steps) :]:
         step(f"Merging {source.name}")
-        rows, tally = _laid_over(rows, load(source), reading)
+        rows, tally = _laid_over(rows, source, load(source), reading)
         tallies += (tally,)
     return Merged(steps, rows, tallies)
 
 
 def _laid_over(
-    rows: Log | Table | None, table: Table, reading: ReadSettings
+    rows: Log | Table | None, source: Source, table: Table, reading: ReadSettings
 ) -> tuple[Log | Table, Tally]:
-    fresh = table if is_aged(table, reading) else gather([table], reading)
+    fresh = table if is_aged(table, reading) else read_source(source, table, reading)
     if rows is None:
         return fresh, Tally(table.cells.height)
     if isinstance(rows, Log) and isinstance(fresh, Log):
@@ -81,9 +88,7 @@ def _laid_over(
                 "the other orders have. Name it with --col asset=COLUMN."
             )
         if reading.segments is not None:
-            was, now = (
-                position_header(Table(log.name, log.cells, log.orders)) for log in (rows, fresh)
-            )
+            was, now = (position_header(log, reading.col) for log in (rows, fresh))
             if key(was) != key(now):
                 raise InputError(
                     f'{table.name} gives positions as "{now}", and the stored defects as "{was}". '
@@ -112,9 +117,10 @@ def history_of(
     if isinstance(rows, Table):
         return from_tables([replace(rows, name=name)], settings, contents.sections)
     for role, wanted in settings.col.items():
-        if role in LOG_ROLES and not any(has_columns(s.header, wanted) for s in contents.orders):
+        own = role in LOG and role != "installed"
+        if own and not any(has_columns(s.header, wanted) for s in contents.orders):
             Table(name, rows.cells, rows.orders).column(wanted, f"--col {role}")
-    rows = replace(rows, name=name)
+    rows = with_preventive(replace(rows, name=name), settings)
     if not contents.exclusions:
         return from_log(rows, settings, contents.sections)
     reasons, lost = exclusions.reasons(rows.orders, contents.exclusions)

@@ -19,6 +19,8 @@ from wearline.workspace import schema
 ORDERS = "orders"
 # These describe how one file is written, and stay with it. The others are rules for the whole.
 DIALECT = ("col", "date_order", "decimal", "downtime_unit", "delay_unit")
+# Set in the dialect of a table whose rows are all preventive.
+PREVENTIVE = "preventive"
 OPENING = ("encoding", "sheet", "query")
 _BLOCK_ROWS = 250_000
 

@@ -5,12 +5,12 @@ from typing import Any
 
 import polars as pl
 
-from wearline.workspace.merging import folded
+from wearline.workspace.merging import folded, in_utc
 
 
 def identities(orders: pl.DataFrame) -> pl.DataFrame:
     """`by_number` and `by_time` name each order. Give all of an asset's orders together."""
-    keys = orders.select(*map(folded, ("site", "id", "asset")), pl.col("time").dt.strftime("%FT%R"))
+    keys = orders.select(*map(folded, ("site", "id", "asset")), in_utc("time").dt.strftime("%FT%R"))
     nth = pl.int_range(pl.len()).over("site", "asset", "time")
     return keys.select(
         "site",

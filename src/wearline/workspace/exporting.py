@@ -19,6 +19,12 @@ from wearline.render.data import csv_bytes
 from wearline.workspace import contents, documents
 from wearline.workspace.contents import Contents
 
+_EXPORTED = (
+    *("file", "row", "fault", "site", "id", "parent", "status", "cause", "component", "text"),
+    *("time", "end", "started", "due", "asset", "work_type", "breakdown", "cost", "downtime"),
+    *("delay", "task", "planned", "polled", "installed", "removed"),
+)
+
 
 def _stem(number: int | None, name: str) -> str:
     plain = re.sub(r"\W+", "-", re.sub(r"\.\w{2,7}$", "", name)).strip("-")
@@ -37,7 +43,9 @@ def stored_files(
         # CSV puts an apostrophe before what a spreadsheet would run; Parquet holds it exactly.
         files[f"exact/{Path(place).name}.parquet"] = contents.parquet(cells)
     # What the latest export needed is the best guide to reading these files again.
-    dialect = {k: v for s in held.orders[-1:] for k, v in s.dialect.items() if k != "col"}
+    dialect = {
+        k: v for s in held.orders[-1:] for k, v in s.dialect.items() if k in contents.DIALECT[1:]
+    }
     sides = {role: Path(f"{role}.csv") for role in held.sides}
     settings = held.settings.model_copy(update=dialect | sides)
     files["study.toml"] = study_text(settings, held.sections, Path()).encode()
@@ -62,8 +70,11 @@ def merged_files(log: Log | None) -> dict[str, bytes]:
     """Each order once, in its latest state, under Wearline's own column names."""
     if log is None:
         return {}
-    orders = log.orders.drop("cancelled", "open").rename(
-        {"downtime": "downtime_h", "delay": "delay_h", "work_type": "kind"}
+    kind = pl.when("preventive_log").then(pl.lit("preventive")).otherwise("work_type")
+    orders = (
+        log.orders.with_columns(work_type=kind)
+        .select(_EXPORTED)
+        .rename({"downtime": "downtime_h", "delay": "delay_h", "work_type": "kind"})
     )
     return {"history.csv": csv_bytes(pl.DataFrame([column for column in orders if column.count()]))}
 

@@ -10,16 +10,18 @@ from wearline._words import listing
 from wearline.errors import InputError
 from wearline.history import life_tables
 from wearline.history.build import flattened, is_aged, open_tables, read_settings
-from wearline.history.log import gather
-from wearline.history.roles import NoDatesError
-from wearline.history.settings import SIDE_TABLES, ReadSettings
-from wearline.reading.sources import read_table
+from wearline.history.log import gather, skipped
+from wearline.history.settings import FILES, SIDE_TABLES, ReadSettings
+from wearline.reading.sources import each_table, read_table
 from wearline.reading.table import Table, key
-from wearline.workspace.assembly import has_columns, reading_of
+from wearline.recognition.reading import NoDatesError
+from wearline.recognition.weighing import has_columns
+from wearline.workspace.assembly import reading_of
 from wearline.workspace.contents import (
     DIALECT,
     OPENING,
     ORDERS,
+    PREVENTIVE,
     Contents,
     Source,
     as_source,
@@ -60,12 +62,18 @@ def offer(
     )
     if not (tables or sides or sections or settings.model_fields_set):
         raise InputError("Name the export to add, such as: wearline import orders.xlsx")
-    return Offer(tuple(as_source(table, ORDERS) for table in tables), sides, settings, sections)
+    orders = [as_source(table, ORDERS) for table in tables]
+    if settings.preventive_log is not None:
+        orders += [
+            replace(as_source(table, ORDERS), dialect={PREVENTIVE: True})
+            for table in each_table([settings.preventive_log], encoding=settings.encoding)
+        ]
+    return Offer(tuple(orders), sides, settings, sections)
 
 
 def rules_of(settings: ReadSettings) -> dict[str, Any]:
     """The stated settings that apply to the whole history, as plain data."""
-    stated = settings.model_fields_set - {*SIDE_TABLES, *OPENING, *DIALECT}
+    stated = settings.model_fields_set - {*FILES, *OPENING, *DIALECT}
     return settings.model_dump(mode="json", include=stated)
 
 
@@ -77,17 +85,14 @@ def plan(offered: Offer, contents: Contents) -> Plan:
     stored, contents = contents, contents.changed(changes)
     contents = replace(contents, sides={**contents.sides, **{s.role: s for s in offered.sides}})
     added: list[Source] = []
-    notes, repeated, skipped = [], 0, []
+    notes, repeated, refusals = [], 0, []
     for source in offered.orders:
         assert source.table is not None
         try:
             source = _with_dialect(source, source.table, stated, contents)
         except NoDatesError as error:
-            skipped.append(error)
-            notes.append(
-                f"Skipped {source.name}, which has no dated orders. If it is the register, pass "
-                "it with --assets."
-            )
+            refusals.append(error)
+            notes.append(skipped(source.name))
             continue
         twin = next((s for s in contents.orders if s.digest == source.digest), None)
         if twin is None:
@@ -102,8 +107,8 @@ def plan(offered: Offer, contents: Contents) -> Plan:
                 )
         repeated += source.table.cells.height if source.table else 0
         notes.append(f"{source.name} was imported before, so its rows were left as they are.")
-    if skipped and len(skipped) == len(offered.orders):
-        raise skipped[0]
+    if refusals and len(refusals) == len(offered.orders):
+        raise refusals[0]
     digests = {side.digest for side in stored.sides.values()}
     if (
         not added
@@ -123,6 +128,7 @@ def _with_dialect(source: Source, table: Table, stated: ReadSettings, contents: 
     alike = [s for s in contents.orders if 2 * len(header & set(map(key, s.header))) > len(header)]
     last = alike[-1].dialect if alike else {}
     dialect = {n: getattr(stated, n) for n in DIALECT[1:] if getattr(stated, n) is not None}
+    dialect |= source.dialect
     inherited = {name: last[name] for name in DIALECT[1:] if name in last and name not in dialect}
 
     def present(columns: Mapping[str, str]) -> dict[str, str]:
@@ -138,7 +144,10 @@ def _with_dialect(source: Source, table: Table, stated: ReadSettings, contents: 
         )
     while True:
         try:
-            log = gather([table], reading_of(replace(source, dialect=dialect), contents))
+            reading = reading_of(replace(source, dialect=dialect), contents)
+            # The named work types help to find their column.
+            types = {name: contents.rules.get(name) for name in ("failure", "preventive")}
+            log = gather([table], reading.model_copy(update=types), dialect["col"])
             break
         except InputError as error:
             # What the file cannot settle itself is taken from the last export like it.

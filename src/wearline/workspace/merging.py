@@ -5,25 +5,16 @@ from dataclasses import dataclass, replace
 
 import polars as pl
 
+from wearline._questions import one_a_topic
 from wearline._words import listing, quoted
 from wearline.errors import InputError
 from wearline.history.ages import read_ages
 from wearline.history.log import Log, all_cells
 from wearline.history.settings import ReadSettings
 from wearline.reading.table import Table, as_text, key, stack
+from wearline.recognition.roles import LOG
 from wearline.result import Caveat
 from wearline.workspace.pairing import Pairing
-
-# The fields of an order that each role gives.
-_FIELDS = {
-    **{
-        role: (role,) for role in ("asset", "site", "id", "parent", "time", "end", "started", "due")
-    },
-    **{role: (role,) for role in ("downtime", "cost", "delay", "cause", "component", "text")},
-    "kind": ("work_type",),
-    "breakdown": ("breakdown",),
-    "status": ("status", "cancelled", "open"),
-}
 
 
 @dataclass(frozen=True)
@@ -49,13 +40,22 @@ def folded(name: str) -> pl.Expr:
     return pl.col(name).str.to_lowercase().str.strip_chars_start("0").str.strip_suffix(".0")
 
 
-def _comparable(log: Log, fields: list[str], side: str) -> pl.DataFrame:
+def in_utc(name: str) -> pl.Expr:
+    """Where the log gives no offset, the time as it stands."""
+    return pl.col(name) - pl.duration(microseconds=pl.col("offset").fill_null(0))
+
+
+def _comparable(log: Log, fields: list[str], side: str, zoned: bool) -> pl.DataFrame:
     """Orders free of what differs between two exports of the same one."""
     keys = dict.fromkeys(["site", "id", "asset", "time", "work_type", *fields])
+    # A service is never a fault seen again, even on the same asset and day.
+    apart = pl.when("preventive_log").then(pl.lit(" (preventive)")).otherwise(pl.lit(""))
+    moments = ("time", "end", "started", "due") if zoned else ()
     return (
-        log.orders.select(keys.keys())
+        log.orders.with_columns(*map(in_utc, moments), asset=folded("asset") + apart)
+        .select(keys.keys())
         .with_columns(
-            *map(folded, ("site", "id", "asset")),
+            *map(folded, ("site", "id")),
             pl.col(pl.Datetime).dt.truncate("1m"),
             pl.col(pl.Float64).round(2),
         )
@@ -68,9 +68,11 @@ def merge(old: Log, new: Log, *, defects: bool = False) -> tuple[Log, Tally]:
 
     With `defects`, one number is a defect, and has a row for each time that it was inspected.
     """
-    fields = [f for role in old.columns if role in new.columns for f in _FIELDS[role]]
+    shared = (f for role in old.columns if role in new.columns for f in LOG[role].stored)
+    fields = list(dict.fromkeys(name for name in shared if name != "offset"))
     fields += ["cancelled"] * ("status" in new.columns and "status" not in old.columns)
-    before, after = _comparable(old, fields, "old"), _comparable(new, fields, "new")
+    zoned = all(log.orders["offset"].count() for log in (old, new))
+    before, after = _comparable(old, fields, "old", zoned), _comparable(new, fields, "new", zoned)
     twins = {key(name): name for name in old.cells.columns}
     twins = {
         name: twins[key(name)] for name in new.cells.columns if key(name) in twins and key(name)
@@ -88,7 +90,8 @@ def merge(old: Log, new: Log, *, defects: bool = False) -> tuple[Log, Tally]:
             after = after.with_columns(as_text(new.cells[name]).alias(fields[-1]))
     pairing = Pairing(before, after, fields, defects)
     pairs = pairing.pairs
-    lacks = _missing_roles(old, new) if pairs.height < after.height else []
+    expected = pairs.height < after.height and not new.orders["preventive_log"].any()
+    lacks = _missing_roles(old, new) if expected else []
     same = pl.Series([True] * pairs.height, dtype=pl.Boolean)
     for name in fields:
         same &= before[name].gather(pairs["old"]).eq_missing(after[name].gather(pairs["new"]))
@@ -116,7 +119,14 @@ def merge(old: Log, new: Log, *, defects: bool = False) -> tuple[Log, Tally]:
         old,
         orders=pl.concat([old.orders.filter(kept), orders])[order],
         cells=all_cells([stored.filter(kept), cells])[order],
-        columns={**{r: twins.get(n, n) for r, n in new.columns.items()}, **old.columns},
+        roles={
+            **{
+                r: replace(role, column=twins.get(role.column, role.column))
+                for r, role in new.roles.items()
+            },
+            **old.roles,
+        },
+        questions=one_a_topic([*old.questions, *new.questions]),
         date_order=new.date_order or old.date_order,
         notes=(*(note for note in old.notes if "--encoding" not in note), *new.notes, *lacks),
     )
@@ -134,12 +144,9 @@ def merge(old: Log, new: Log, *, defects: bool = False) -> tuple[Log, Tally]:
 
 
 def _carried(old: Log, new: Log, earlier: pl.Series) -> list[pl.Series]:
-    lacking = [role for role in old.columns if role not in new.columns and role != "downtime"]
-    carried = [
-        old.orders[name].gather(earlier).fill_null(new.orders[name])
-        for role in lacking
-        for name in _FIELDS[role]
-    ]
+    given = {name for role in (*new.columns, "downtime") for name in LOG[role].stored}
+    lacking = {name for role in old.columns for name in LOG[role].stored} - given
+    carried = [old.orders[name].gather(earlier).fill_null(new.orders[name]) for name in lacking]
     # A bare date says less than the time already known for that day.
     was, time = old.orders["time"].gather(earlier), new.orders["time"]
     if (time.dt.time() == datetime.time(12)).all():
@@ -150,6 +157,8 @@ def _carried(old: Log, new: Log, earlier: pl.Series) -> list[pl.Series]:
         stands = (stands & ("downtime" in old.columns)) | ("end" not in new.columns)
         downtime = old.orders["downtime"].gather(earlier).set(~stands, None)
         carried.append(downtime.fill_null(new.orders["downtime"]))
+        from_dates = old.orders["from_dates"].gather(earlier).set(downtime.is_null(), None)
+        carried.append(from_dates.fill_null(new.orders["from_dates"]))
     return carried
 
 

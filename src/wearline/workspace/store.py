@@ -11,15 +11,16 @@ import polars as pl
 import sqlalchemy as sa
 
 from wearline._progress import step
+from wearline._questions import as_table
 from wearline._settings import flag
 from wearline._words import count, quoted
 from wearline.errors import InputError
 from wearline.history.build import read_settings
 from wearline.history.log import Log
 from wearline.history.model import History
-from wearline.history.roles import check_role_names
 from wearline.reading.sources import Source
 from wearline.reading.table import Table
+from wearline.recognition.roles import check_role_names
 from wearline.result import Caveat, Column, Finding, Result, View
 from wearline.workspace import assembly, contents, exporting, importing, schema
 from wearline.workspace.assembly import Merged
@@ -256,7 +257,7 @@ class Workspace:
         )
         return Result(
             "Import",
-            {"import": table},
+            {"import": table, "questions": history.questions if history else as_table([])},
             (Finding(text + " The workspace holds no orders yet." * (history is None)),),
             (*map(Caveat, tally.notes), *(history.warnings if history else ())),
             _subtitle=history._describe() if history else self._name,

@@ -1,0 +1,138 @@
+"""From a log's rows to its orders: what a row is, which count, and what kind of work each is."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from wearline._questions import Question
+from wearline._words import percent, span
+from wearline.history import cleaning, folding, track
+from wearline.history.cleaning import IS_FAILURE, Funnel
+from wearline.history.kinds import classify, status_question
+from wearline.history.log import Log
+from wearline.history.model import Track
+from wearline.history.moments import hours_between
+from wearline.history.settings import ReadSettings
+from wearline.recognition import shapes
+from wearline.recognition.shapes import Shape
+from wearline.recognition.work_types import Guess
+
+# Strains between these are near enough to 1 to ask about.
+_DOUBTFUL = (0.6, 1.7)
+
+
+@dataclass
+class Sifted:
+    """`open_jobs` are due and not yet carried out. `guessed` has the guess for each work type."""
+
+    funnel: Funnel
+    shape: Shape = "history"
+    open_jobs: pl.DataFrame = field(default_factory=pl.DataFrame)
+    guessed: Mapping[str, Guess] = field(default_factory=dict)
+    questions: list[Question | None] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+def sift(orders: pl.DataFrame, log: Log, settings: ReadSettings, placed: Track | None) -> Sifted:
+    sifted = Sifted(Funnel(orders.with_columns(fitted="removed")))
+    funnel = sifted.funnel
+    funnel.drop("malformed row", pl.col("fault").is_not_null(), "malformed row: " + pl.col("fault"))
+    if placed:
+        _drop_cancelled(funnel, settings)
+        track.drop_unplaced(funnel, placed, log.name)
+    else:
+        _one_row_an_order(sifted, log, settings)
+    funnel.drop("no asset", pl.col("asset").is_null())
+    funnel.require_rows(log.name)
+    funnel.orders, sifted.guessed = classify(funnel.orders, settings)
+    waiting = pl.col("time").is_null() & pl.col("due").is_not_null()
+    sifted.open_jobs = funnel.orders.filter(waiting)
+    if sifted.open_jobs.height:
+        funnel.drop("due, and not yet carried out", waiting)
+    funnel.drop("no readable date", pl.col("time").is_null())
+    funnel.require_rows(log.name)
+    cleaning.fold_children(funnel)
+    if not placed:
+        _by_shape(sifted, log, settings)
+    _judge_spans(sifted, log, settings)
+    sifted.questions.append(status_question(funnel.orders, settings))
+    sifted.shape = settings.rows or sifted.shape
+    return sifted
+
+
+def _drop_cancelled(funnel: Funnel, settings: ReadSettings) -> None:
+    if not settings.keep_cancelled:
+        funnel.drop("cancelled", pl.col("cancelled"))
+
+
+def _one_row_an_order(sifted: Sifted, log: Log, settings: ReadSettings) -> None:
+    funnel = sifted.funnel
+    if settings.rows == "polls" or (settings.rows is None and "polled" in log.roles):
+        folding.fold_polls(funnel)
+        sifted.shape = "polls"
+    tasks, question = folding.drop_versions(funnel, settings.rows)
+    sifted.questions.append(question)
+    _drop_cancelled(funnel, settings)
+    if tasks:
+        folding.fold_tasks(funnel)
+    if (settings.rows != "history" and folding.fold_marked_tasks(funnel)) or tasks:
+        sifted.shape = "tasks"
+
+
+def _by_shape(sifted: Sifted, log: Log, settings: ReadSettings) -> None:
+    funnel = sifted.funnel
+    shape = settings.rows or _shape_of(funnel.orders, log)
+    if shape == "stints":
+        folding.end_stints(funnel, log.name)
+    elif shape == "states":
+        folding.end_states(funnel)
+    elif shape == "stops":
+        folding.fold_stops(funnel)
+    elif shape == "backlog" and settings.rows is None:
+        sifted.questions.append(shapes.backlog_question(funnel.orders))
+    sifted.shape = shape or sifted.shape
+
+
+def _shape_of(orders: pl.DataFrame, log: Log) -> Shape | None:
+    if "removed" in log.roles:
+        return "stints"
+    if shapes.is_backlog(orders):
+        return "backlog"
+    if shapes.are_states(orders):
+        return "states"
+    return "stops" if "asset" in log.roles and shapes.are_stops(orders) else None
+
+
+def _judge_spans(sifted: Sifted, log: Log, settings: ReadSettings) -> None:
+    """The time from raised to closed is downtime only where that is believable."""
+    orders, spanned = sifted.funnel.orders, pl.col("from_dates")
+    failures = orders.filter(IS_FAILURE & spanned & pl.col("end").is_not_null())
+    waited = settings.span == "lead-time"
+    if waited and "downtime" not in log.roles:
+        spanned = pl.col("end").is_not_null()
+    if settings.span is None and failures.height:
+        spans = shapes.Spans.of(failures)
+        waited = spans.strain > 1
+        if _DOUBTFUL[0] < spans.strain < _DOUBTFUL[1]:
+            sifted.questions.append(spans.question())
+        elif waited:
+            sifted.notes.append(
+                f"Half the orders stay open for more than {span(spans.median, 'h')}, and "
+                f"{percent(spans.overlapping)} begin before the asset's last one has ended. That "
+                "time is kept as lead time, not downtime. If the assets were down throughout, add "
+                "--span downtime."
+            )
+    # Preventive orders are raised weeks ahead, and stop the asset only once work begins.
+    worked = hours_between(pl.col("started"), pl.col("end"))
+    unbegun = None if log.roles["time"].is_when_raised else pl.col("downtime")
+    sifted.funnel.orders = orders.with_columns(
+        lead_time=pl.when(spanned & waited).then("downtime"),
+        downtime=pl.when(~spanned)
+        .then("downtime")
+        .when(waited)
+        .then(None)
+        .when(pl.col("kind") == "preventive")
+        .then(pl.when(worked > 0).then(worked).otherwise(unbegun))
+        .otherwise("downtime"),
+    )
