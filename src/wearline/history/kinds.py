@@ -44,7 +44,7 @@ def classify(orders: pl.DataFrame, settings: ReadSettings) -> tuple[pl.DataFrame
     named = matches(codes, failure), matches(codes, preventive)
     _check_named(codes, *named, settings)
     guessed = work_types.guesses(
-        orders.select(_CODE, "asset", "time", text=pl.coalesce("text", "cause"))
+        orders.select(_CODE, "asset", "time", "planned", text=pl.coalesce("text", "cause"))
     )
 
     def among(kind: str, *, sure: bool = False) -> pl.Expr:
@@ -184,7 +184,10 @@ def status_question(orders: pl.DataFrame, settings: ReadSettings) -> Question | 
         f"Orders with the status {quoted(codes)} have no end and no cost. Were they cancelled?",
         (
             Answer(
-                "No: they count", count(sum(n for _, n in idle), "order"), {"cancelled": ""}, True
+                "No: they count",
+                count(sum(n for _, n in idle), "order"),
+                {"cancelled": "none"},
+                True,
             ),
             *(Answer(f"Yes: {quoted(some)}", "", {"cancelled": some}) for some in choices),
         ),

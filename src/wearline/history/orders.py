@@ -37,7 +37,10 @@ def read_orders(table: Table, reading: Reading, settings: ReadSettings) -> Order
     origin = table.origin.with_columns(_faults(Cells(table, reading)))
     cells = Cells(replace(table, origin=origin), reading)
     moments = read_moments(cells, settings.date_order)
-    status, more = cells.text("status"), {key(word) for word in names(settings.cancelled)}
+    status, more = (
+        cells.text("status"),
+        {key(word) for word in names(settings.cancelled)} - {"none"},
+    )
     rows = origin.with_columns(
         *map(cells.text, _TEXTS),
         *moments.columns,

@@ -42,7 +42,9 @@ class ReadSettings(BaseModel):
     span: Literal["downtime", "lead-time"] | None = _option(
         "What the time from an order's start to its end is (default: downtime, if believable)."
     )
-    cancelled: Names | None = _option("More statuses that mean an order was not carried out.")
+    cancelled: Names | None = _option(
+        "More statuses that mean an order was not carried out, or none."
+    )
     keep_cancelled: bool = _option("Keep cancelled orders.", False)
     date_order: Literal["dmy", "mdy", "ymd"] | None = _option("The order within a date.")
     decimal: Literal[".", ","] | None = _option("The decimal mark.")

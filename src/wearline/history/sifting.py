@@ -89,7 +89,7 @@ def _by_shape(sifted: Sifted, log: Log, settings: ReadSettings) -> None:
         folding.end_states(funnel)
     elif shape == "stops":
         folding.fold_stops(funnel)
-    elif shape == "backlog" and settings.rows is None:
+    elif settings.rows is None and shapes.open_share(funnel.orders) > shapes.MOST:
         sifted.questions.append(shapes.backlog_question(funnel.orders))
     sifted.shape = shape or sifted.shape
 
@@ -97,7 +97,7 @@ def _by_shape(sifted: Sifted, log: Log, settings: ReadSettings) -> None:
 def _shape_of(orders: pl.DataFrame, log: Log) -> Shape | None:
     if "removed" in log.roles:
         return "stints"
-    if shapes.is_backlog(orders):
+    if shapes.open_share(orders) >= shapes.NEARLY_ALL:
         return "backlog"
     if shapes.are_states(orders):
         return "states"

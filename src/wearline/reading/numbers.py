@@ -1,5 +1,6 @@
 """Numbers and durations, however they were typed."""
 
+import re
 from datetime import date
 
 import polars as pl
@@ -21,8 +22,14 @@ _CLOCK = r"^(?:(?<d>\d+)\s*(?:days?|d),?\s*)?(?<h>\d+):(?<m>[0-5]\d)(?::(?<s>[0-
 _SPOKEN = (
     r"^(?:(?<d>[\d.]+)\s*(?:d|days?|d[ií]as?|tage?|jours?|j),?\s*)?"
     r"(?:(?<h>[\d.]+)\s*(?:h|hrs?|hs|hours?|std|horas?|heures?)\.?,?\s*)?"
-    r"(?:(?<m>[\d.]+)\s*(?:m|mn|mins?|minut[eo][sn]?)?\.?\s*)??(?:(?<s>[\d.]+)\s*(?:s|secs?|seconds?))?$"
+    r"(?:(?<m>[\d.]+)\s*(?:m|mns?|mi[a-z]+)?\.?\s*)??(?:(?<s>[\d.]+)\s*(?:s|secs?|seconds?))?$"
 )
+_OTHER_SCRIPTS = {
+    "min": r"分钟|分鐘|[(（\[][分분][)）\]]|\bмин(ут[аы]?)?\b",
+    "h": r"小时|小時|[(（\[](時間|시간)[)）\]]|\b(ч|час(ы|ов|ах)?)\b",
+    "s": r"[(（\[][秒초][)）\]]|\bсек(унд[аы]?)?\b",
+    "d": r"[(（\[][天日일][)）\]]|\b(сут(ок|ки)?|дней)\b",
+}
 
 
 def is_blank(column: pl.Series) -> pl.Series:
@@ -91,6 +98,9 @@ def parse_numbers(
 
 def header_unit(header: str) -> str | None:
     """The time unit that a header names, as in `Min Delay` or `downtime (h)`."""
+    for unit, pattern in _OTHER_SCRIPTS.items():
+        if re.search(pattern, header, re.I):
+            return unit
     found = words(header.replace("(s)", " seconds").replace("(d)", " days"))
     # A lone d or s is more often the French d' or a plural than a unit.
     units = [
@@ -136,7 +146,8 @@ def parse_durations(
         .str.replace(r"dt(\d)", "d$1")
         .str.replace_all(r"(\d),(\d)", "$1.$2")
     )
-    spoken = _from_1900(spoken)
+    # A spreadsheet may have dressed a duration as a time of day.
+    spoken = _from_1900(spoken).str.replace(r"^12(:[\d:]+) ?am$", "0$1").str.replace(r" ?am$", "")
     sizes = {"d": 24.0, "h": 1.0, "m": HOURS["min"], "s": HOURS["s"]}
     readings = []
     for pattern in (_CLOCK, _SPOKEN):

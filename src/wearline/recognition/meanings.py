@@ -89,6 +89,18 @@ def work_of(value: str) -> Work:
     return Work.UNKNOWN
 
 
+def _abbreviated(value: str) -> frozenset[str]:
+    """A code such as RELE is the start of a word, if all such words say the same."""
+    if not (value.isupper() and value.isalpha() and 3 < len(value) < 7):
+        return frozenset()
+    found = frozenset(
+        meaning
+        for meaning in ("open", "closed", "cancelled")
+        if any(word.startswith(value.lower()) for word in VALUES.lists[meaning])
+    )
+    return found if len(found) == 1 else frozenset()
+
+
 @lru_cache(50_000)
 def status_of(value: str) -> Status:
     own, said = set(tokens(value)), meanings_of(value)
@@ -100,7 +112,8 @@ def status_of(value: str) -> Status:
         ):
             if "cancelled" in codes or ("cancelled" in said and "canc" not in own):
                 return Status.CANCELLED
-            return Status.CLOSED if "closed" in codes else Status.OPEN
+            return Status.OPEN if "open" in codes and "closed" not in codes else Status.CLOSED
+    said = said or _abbreviated(value)
     if "cancelled" in said or "".join(own) in VALUES.lists["cancelled_code"]:
         return Status.CANCELLED
     if "closed" in said:

@@ -105,7 +105,7 @@ def recognise(table: Table, given: Given) -> Reading:
         tuple(filter(None, questions)),
         ()
         if "kind" in given.stated
-        else rivals.other_kinds(chosen.get("kind"), candidates["kind"]),
+        else rivals.other_kinds(chosen.get("kind"), candidates["kind"], scene),
     )
 
 

@@ -1,5 +1,6 @@
 """Whether a runner-up is close enough, and different enough, to ask about."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,14 +10,16 @@ from wearline._words import quoted
 from wearline.recognition.evidence import Scene
 from wearline.recognition.evidence.amounts import unit_by_dates
 from wearline.recognition.evidence.names import crossing
-from wearline.recognition.meanings import Work
+from wearline.recognition.meanings import FAILING, Work, work_of
 from wearline.recognition.moments import known_lag
 from wearline.recognition.profiles import Profile, constancy, joined
 from wearline.recognition.roles import Role
 from wearline.recognition.weighing import Candidate
 
 # A rival this near the best is close. A best below `_SURE` rests on little.
-_CLOSE = {"asset": 1.2, "time": 0.6, "end": 0.5}
+_CLOSE = {"asset": 1.2, "time": 0.6, "end": 0.5, "kind": 3.0}
+# A best that rests on little is still clear of a rival this far behind.
+_FAR = 2.0
 _SURE = {
     "asset": 4.0,
     "time": 2.6,
@@ -46,12 +49,28 @@ def _differs(role: Role, one: Profile, other: Profile) -> bool:
         # A start that moves by less than a day changes no trend; an end that does, every downtime.
         slack = 24 if role.name == "time" else 0.25
         return not len(hours) or float((hours > slack).mean()) > 0.25
+    if role.name == "kind":
+        return _disagree(one, other)
     if role.name != "asset":
         return not np.allclose(one.values, other.values, 0.02, equal_nan=True) and not _scaled(
             one, other
         )
     same = (constancy(one.codes, other.codes), constancy(other.codes, one.codes))
     return min(share or 0 for share in same) < 0.95 or abs(one.fill - other.fill) > 0.2
+
+
+def _disagree(one: Profile, other: Profile) -> bool:
+    """Whether both name types of work, and take different rows for failures."""
+    if any(
+        c.is_prose or not c.work[Work.CORRECTIVE] or c.work[Work.UNKNOWN] > 0.2
+        for c in (one, other)
+    ):
+        return False
+    first, second = (
+        np.array([*(work_of(text) in FAILING for text, _ in column.tally), False])[column.codes]
+        for column in (one, other)
+    )
+    return bool((first != second).sum() > 0.25 * max(first.sum(), second.sum()))
 
 
 def _scaled(one: Profile, other: Profile) -> bool:
@@ -65,17 +84,24 @@ def question(
     role: Role, chosen: Candidate | None, candidates: Sequence[Candidate], scene: Scene
 ) -> Question | None:
     floor = _WORTH_OFFERING.get(role.name, role.least - 0.5)
-    others = [
+    if chosen and role.name == "asset":
+        floor = max(floor, chosen.weight - 1.5 * _FAR)
+    offered = [
         rival
         for rival in candidates
-        if rival.weight >= floor
-        and (chosen is None or _differs(role, rival.column, chosen.column) or role.name == "site")
-        and (chosen is None or rival.column.columns != chosen.column.columns)
-    ][:_MOST_RIVALS]
+        if rival.weight >= floor and not (chosen and rival.column.columns == chosen.column.columns)
+    ][: 2 * _MOST_RIVALS]
+    others = [
+        rival
+        for rival in offered
+        if chosen is None or role.name == "site" or _differs(role, rival.column, chosen.column)
+    ]
     if not _in_doubt(role, chosen, others, scene):
         return None
     answers = [_answer(role, chosen.column, taken=True)] if chosen else []
-    answers += [_answer(role, rival.column) for rival in others]
+    # One asset may have a number and a name, and its owner may know it by either.
+    listed = offered if role.name == "asset" else others
+    answers += [_answer(role, rival.column) for rival in listed[:_MOST_RIVALS]]
     if role.name == "asset" and chosen:
         answers += [
             _answer(role, joined([rival.column, chosen.column]))
@@ -97,9 +123,13 @@ def _in_doubt(
         and (unit_by_dates(lengths, scene) or lengths.header.says("down"))
     ):
         return False
+    if chosen is None and role.name == "kind":
+        return False
     if chosen is None:
         # With an end, the dates give the downtime; and a column of amounts need not be a cost.
-        return bool(others) and not (role.name == "downtime" and "end" in scene.chosen)
+        return bool(others) and not (
+            role.name == "downtime" and scene.chosen.keys() & {"end", "delay"}
+        )
     if role.name == "site":
         return (
             chosen.column.header.field is None
@@ -110,9 +140,11 @@ def _in_doubt(
         vague = not chosen.column.header.says("down", "failure")
         if vague and not unit_by_dates(chosen.column, scene):
             return True
-    if chosen.weight < _SURE.get(role.name, 0) and (others or role.name in ("end", "installed")):
+    weak = chosen.weight < _SURE.get(role.name, 0)
+    if weak and role.name in ("end", "installed"):
         return True
-    return bool(others) and chosen.weight - others[0].weight < _CLOSE.get(role.name, 0.4)
+    reach = _FAR if weak else _CLOSE.get(role.name, 0.4)
+    return bool(others) and chosen.weight - others[0].weight < reach
 
 
 def _answer(role: Role, column: Profile, *, taken: bool = False) -> Answer:
@@ -125,15 +157,28 @@ def _answer(role: Role, column: Profile, *, taken: bool = False) -> Answer:
     return Answer(text, example, {"col": {role.name: column.name}}, taken)
 
 
-def other_kinds(chosen: Candidate | None, candidates: Sequence[Candidate]) -> tuple[Profile, ...]:
+def _could_hold_types(column: Profile, foreign: bool) -> bool:
+    """In a `foreign` table, whose words are unknown, any column of few values could."""
+    if column.distinct < 2 or column.uniqueness >= 0.5 or column.fill < 0.5:
+        return False
+    if column.work[Work.UNKNOWN] <= 0.5:
+        return True
+    # A type of failure or of repair takes for granted that there was one.
+    if column.is_prose or work_of(column.name) in FAILING or column.header.says("failure"):
+        return False
+    coded = column.share(re.compile(r"[A-Z][A-Z\d]{0,4}").fullmatch) > 0.9
+    return column.header.says("class") or (not column.header.meanings and (foreign or coded))
+
+
+def other_kinds(
+    chosen: Candidate | None, candidates: Sequence[Candidate], scene: Scene
+) -> tuple[Profile, ...]:
     """Columns of a few repeating values, which the user may know to hold the work types."""
+    known = [bool(column.header.meanings) for column in (*scene.columns, *scene.moments)]
     return tuple(
         rival.column
         for rival in candidates
         if (chosen is None or rival.column is not chosen.column)
         and rival.weight >= 0.25
-        and rival.column.distinct > 1
-        and rival.column.uniqueness < 0.5
-        and not (rival.column.is_prose and rival.column.work[Work.UNKNOWN] > 0.5)
-        and not (rival.column.is_amount and not rival.column.header.says("class"))
+        and _could_hold_types(rival.column, 2 * sum(known) <= len(known))
     )[:3]

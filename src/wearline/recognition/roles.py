@@ -73,7 +73,7 @@ _LOG = (
         (
             *(names.repeats, names.looks_like_tags, names.settles_other_columns),
             *(names.names_classes, names.names_people, names.speaks_of_work),
-            *(names.often_names_nothing, names.holds_several_assets),
+            *(names.often_names_nothing, names.holds_several_assets, names.holds_lists),
         ),
         least=1.4,
         second="second key",
@@ -126,7 +126,7 @@ _LOG = (
         ),
         (
             *(times.follows_the_start, times.fixed_offset, times.in_the_future),
-            *(times.soonest_after_the_start, times.describes_the_asset),
+            *(times.soonest_after_the_start, times.describes_the_asset, times.names_a_beginning),
         ),
         "moments",
         least=1,
@@ -238,7 +238,10 @@ _LOG = (
     Role(
         "status",
         "Status",
-        _weights("3.5 status+order; 3 status; -3 asset, vehicle, thing, paperwork, failure, date"),
+        _weights(
+            "3.5 status+order; 3 status;"
+            "-3 asset, vehicle, thing, component, supplies, paperwork, failure, date"
+        ),
         (work.holds_statuses,),
         fields=("status", "cancelled", "open"),
     ),
@@ -274,14 +277,16 @@ _LOG = (
             "4 work+class, order+class, preventive+class; 2.3 class; 1 down+class; 0.3 cause;"
             "-0.8 text; -1.5 failure; -2.5 person, line,"
             " asset, vehicle, thing, component, place, attribute;"
-            f"-4 priority, site, {_NOT_A_NAME}"
+            "-4 priority, site, cost, date, calendar"
         ),
         (
             *(work.tells_kinds_of_work_apart, work.has_few_values, work.classes_the_assets),
+            work.header_lists_its_values,
             *(work.sorts_the_texts, work.holds_the_named_types, work.explains_delays),
         ),
         fields=("work_type",),
         shares=("cause", "text"),
+        asks="Which column says what kind of work each row is?",
     ),
 )
 _REGISTER = (

@@ -11,7 +11,8 @@ from wearline.recognition.meanings import Work, work_of
 
 Shape = Literal["history", "tasks", "polls", "stops", "states", "stints", "backlog"]
 ORDER = ("site", "id", "asset")
-_NEARLY_ALL = 0.9
+# With these shares of its orders open, an export is a backlog, or may be one.
+NEARLY_ALL, MOST = 0.9, 0.6
 _HOURS = (pl.col("end") - pl.col("time")).dt.total_seconds() / 3600
 # In order of asset and time: this row starts within a minute of the last one's end.
 FOLLOWS_ON = (
@@ -74,20 +75,22 @@ def are_stops(orders: pl.DataFrame) -> bool:
     return bool(some.select(FOLLOWS_ON.sum()).item() >= max(0.05 * some.height, 2))
 
 
-def is_backlog(orders: pl.DataFrame) -> bool:
-    waiting = (orders["open"] & orders["end"].is_null()).sum()
-    return orders.height >= 10 and waiting >= _NEARLY_ALL * orders.height
+def open_share(orders: pl.DataFrame) -> float:
+    """Of a handful of orders, all may well be open."""
+    waiting = int((orders["open"] & orders["end"].is_null()).sum())
+    return waiting / orders.height if orders.height >= 10 else 0
 
 
 def backlog_question(orders: pl.DataFrame) -> Question:
-    status = orders["status"].drop_nulls().mode().sort()[0]
+    status = orders.filter("open")["status"].mode().sort()[0]
+    share = open_share(orders)
+    backlog = share >= NEARLY_ALL
     return Question(
         "rows",
-        f"{percent(orders['open'].sum() / orders.height)} of the orders are still open. Is closed "
-        "work missing from this export?",
+        f"{percent(share)} of the orders are still open. Is closed work missing from this export?",
         (
-            Answer("Yes: it lists open orders", f'Status "{status}"', {"rows": "backlog"}, True),
-            Answer("No: orders here are seldom closed", "", {"rows": "history"}),
+            Answer("Yes: it lists open orders", f'Status "{status}"', {"rows": "backlog"}, backlog),
+            Answer("No: orders here are seldom closed", "", {"rows": "history"}, not backlog),
         ),
     )
 

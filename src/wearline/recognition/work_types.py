@@ -9,7 +9,7 @@ from typing import Literal
 import polars as pl
 
 from wearline._questions import Answer, Question
-from wearline._words import listing, quoted, shorten
+from wearline._words import count, listing, quoted, shorten
 from wearline.recognition.meanings import BLANK, FAILING, Work, work_of
 from wearline.recognition.profiles import Profile
 
@@ -30,7 +30,7 @@ class Guess:
 
 
 def guesses(orders: pl.DataFrame) -> dict[str, Guess]:
-    """For each `code` of orders that also have asset, time and text."""
+    """For each `code` of orders that also have asset, time, text and planned."""
     sizes = dict(orders["code"].value_counts().sort("count", "code", descending=True).rows())
     works = {code: Work.UNKNOWN if code == BLANK else work_of(code) for code in sizes}
     rows: Counter[Work] = Counter()
@@ -78,12 +78,29 @@ def _by_orders(orders: pl.DataFrame, codes: Sequence[str]) -> dict[str, Guess]:
             found[code] = Guess("failure", why="its texts speak of faults")
         if len(texts) >= 5:
             failing[code] = failed / len(texts)
+    for code, share in own.group_by("code").agg(pl.col("planned").mean()).rows():
+        if (share or 0) > 0.15:
+            found.setdefault(code, Guess("preventive", why="its orders come from plans"))
     for code in _evenly_spaced(own):
         found.setdefault(code, Guess("preventive", why="it recurs at even intervals"))
-    most = max(failing.values(), default=0)
+    for code, guess in _by_initials(codes).items():
+        found.setdefault(code, guess)
+    sizes = dict(own["code"].value_counts().rows())
+    most = max((failing[c] for c in failing if 10 * sizes[c] > orders.height), default=0)
     for code in filter(_SITE_CODE.fullmatch, failing):
         if most > 0.25 and failing[code] < most / 3:
             found.setdefault(code, Guess("other", why="its texts seldom speak of faults"))
+    return found
+
+
+def _by_initials(codes: Sequence[str]) -> dict[str, Guess]:
+    """In most languages, codes that differ only in C and P are corrective and preventive."""
+    found = {}
+    for code in filter(_SITE_CODE.fullmatch, codes):
+        for at in (n for n, letter in enumerate(code) if letter == "C"):
+            if (twin := f"{code[:at]}P{code[at + 1 :]}") in codes:
+                found[code] = Guess("failure", why="C may stand for corrective")
+                found[twin] = Guess("preventive", why="P may stand for preventive")
     return found
 
 
@@ -117,7 +134,13 @@ def kind_question(
         planned = [c for c in doubtful if rows[c]["kind"] == "preventive" and c not in codes]
         total = sum(rows[code]["rows"] for code in codes)
         settings = {"failure": ["*"] if every else list(codes)}
-        text = f"{'All of them' if every else quoted(codes, 6)} ({total:,} rows)"
+        if every:
+            text = "All of them"
+        elif not taken and len(codes) > 2 and set(codes) ^ set(failures) == {about}:
+            text = f'The same, {"with" if about in codes else "without"} "{shorten(about)}"'
+        else:
+            text = quoted(codes, 6)
+        text += f" ({count(total, 'row')})"
         shown, why = rows[about]["example"], guessed[about].why
         example = f'{shorten(about, 30)}: "{shorten(shown)}"' if shown else ""
         example += f" ({why})" if shown and why else why and f"{shorten(about, 30)}: {why}"
@@ -125,9 +148,12 @@ def kind_question(
 
     choices = {tuple(failures): doubtful[0]}
     sure = [code for code in failures if code not in doubtful]
-    for code in doubtful[:4]:
+    # A type with a handful of rows changes nothing either way.
+    least = sum(rows[code]["rows"] for code in failures) / 100
+    weighty = [code for code in doubtful if rows[code]["rows"] >= least]
+    for code in weighty[:4]:
         choices.setdefault(tuple(c for c in rows if (c in failures) != (c == code)), code)
-    for code in [*doubtful[:3], *sure[:2]]:
+    for code in [*weighty[:3], *sure[:1]]:
         choices.setdefault(
             tuple(c for c in rows if c == code or (c in sure and code in doubtful)), code
         )

@@ -37,7 +37,8 @@ def names_a_unit(column: Profile, scene: Scene) -> Evidence | None:
     unit = header_unit(column.name)
     if unit == "min":
         # Labour and running time are kept in hours, and stops in minutes.
-        return Evidence(0.5 if column.header.meanings else 2.5, "is in minutes")
+        alone = len(column.header.unknown) < 2
+        return Evidence(0.5 if column.header.meanings else 1.5 + alone, "is in minutes")
     return Evidence(0.5 if column.header.meanings else 1.5, "is in hours") if unit == "h" else None
 
 

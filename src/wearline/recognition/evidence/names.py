@@ -21,7 +21,9 @@ def _is_class(text: str) -> bool:
 
 def repeats(column: Profile, scene: Scene) -> Evidence | None:
     if column.distinct == 1:
-        return Evidence(-1.5, "has one value throughout")
+        # A log of one machine names it on every row.
+        own = column.header.says("asset", "vehicle") and column.share(_CODE.fullmatch)
+        return Evidence(-0.5 if own else -1.5, "has one value throughout")
     if column.uniqueness > 0.95:
         return Evidence(-1.5 if len(column.cells) < 30 else -2.5, "hardly ever repeats")
     weight = 1 if column.uniqueness < 0.8 else 0
@@ -42,6 +44,11 @@ def looks_like_tags(column: Profile, scene: Scene) -> Evidence | None:
     # Small bare numbers are as often counts, hours or priorities.
     small = column.is_amount and np.nanmedian(column.values) < 100
     return Evidence(0.2, "holds numbers") if small else Evidence(1, "looks like tags")
+
+
+def holds_lists(column: Profile, scene: Scene) -> Evidence | None:
+    listed = column.share(re.compile(r"\S,\S").search) > 0.5
+    return Evidence(-1.5, "lists several things in a cell") if listed else None
 
 
 def settles_other_columns(column: Profile, scene: Scene) -> Evidence | None:
@@ -135,7 +142,9 @@ def is_unique(column: Profile, scene: Scene) -> Evidence | None:
         weight = column.uniqueness - 0.5 - 4 * (column.distinct == 1)
         return Evidence(weight + (own and scene.lines is not None), "repeats")
     even = np.std([len(text) for text, _ in column.tally]) < 0.3 and len(column.tally) > 5
-    return Evidence(column.fill + 1.2 * even, "is unique")
+    # Of several, the most nearly unique.
+    short = min(15 * (1 - column.distinct / len(column.whole)), 0.3)
+    return Evidence(column.fill + 1.2 * float(even) - short, "is unique")
 
 
 def shared_by_unrelated_rows(column: Profile, scene: Scene) -> Evidence | None:

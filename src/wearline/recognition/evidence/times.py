@@ -89,6 +89,11 @@ def follows_the_start(column: Profile, scene: Scene) -> Evidence | None:
     return Evidence(1, "is not before the start") if (hours < 0).mean() <= _SLIPS else None
 
 
+def names_a_beginning(column: Profile, scene: Scene) -> Evidence | None:
+    begins = column.header.says("created", "reported", "occurred")
+    return Evidence(-3, "dates a beginning") if begins and not column.header.says(*ENDING) else None
+
+
 def fixed_offset(column: Profile, scene: Scene) -> Evidence | None:
     """Deadlines lie one, two or three set times after the start, by priority."""
     hours = np.round(known_lag(column, scene.chosen["time"]), 2)

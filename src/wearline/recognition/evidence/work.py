@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from wearline.recognition.evidence import Evidence, Scene
+from wearline.recognition.lexicon import tokens
 from wearline.recognition.meanings import FAILING, Status, Work, is_named, work_of
 from wearline.recognition.profiles import Profile, is_fixed_by
 
@@ -39,10 +40,13 @@ def tells_kinds_of_work_apart(column: Profile, scene: Scene) -> Evidence | None:
     rest = planned + work[Work.OPERATION] + work[Work.RUNNING] + work[Work.OUTSIDE] / 4
     if column.is_prose:
         # Any long text has a word of every kind somewhere.
-        return Evidence(2.6, "often speaks of planned work") if planned > 0.15 else None
+        own = column in (scene.chosen.get("text"), scene.chosen.get("cause"))
+        return Evidence(3.3, "often speaks of planned work") if own and planned > 0.1 else None
     known = 1 - work[Work.UNKNOWN]
     if rest > _NOTICEABLE and (failing or rest < 0.9):
         weight = 2 + known + (planned > _NOTICEABLE and failing > 0)
+        # Every row is plainly of one sort or the other.
+        weight += known > 0.97 and work[Work.CORRECTIVE] > _NOTICEABLE < planned
         return Evidence(weight, "tells failures from other work")
     if work[Work.CORRECTIVE] + planned > 0.5:
         return Evidence(2.5, "names types of work")
@@ -53,6 +57,8 @@ def sorts_the_texts(column: Profile, scene: Scene) -> Evidence | None:
     """Site codes say nothing, but the orders under one speak of services, and others' do not."""
     text = scene.chosen.get("text")
     if text is None or text is column or not 1 < len(column.tally) <= _MANY_TYPES:
+        return None
+    if column.work[Work.UNKNOWN] < 0.5:
         return None
     known = column.filled & text.filled
     planned = np.array([work_of(value) in _PLANNED for value, _ in text.tally[:_TEXTS]] + [False])
@@ -67,8 +73,9 @@ def sorts_the_texts(column: Profile, scene: Scene) -> Evidence | None:
 def has_few_values(column: Profile, scene: Scene) -> Evidence | None:
     if column.is_prose:
         return None
-    if column.is_flag or column.has_fractions:
-        return Evidence(-6, "holds no types")
+    counted = column.is_amount and not column.header.says("class")
+    if column.is_flag or column.has_fractions or counted:
+        return Evidence(-5, "holds no types")
     if column.fill < 0.5:
         return Evidence(-2 * (1 - column.fill), f"is filled in {column.fill:.0%} of rows")
     few = column.distinct <= _MANY_TYPES
@@ -92,8 +99,16 @@ def holds_the_named_types(column: Profile, scene: Scene) -> Evidence | None:
 def explains_delays(column: Profile, scene: Scene) -> Evidence | None:
     """In a log of delays to a service, most causes are no fault of the asset."""
     if "delay" in scene.chosen and column is scene.chosen.get("cause"):
-        return Evidence(2, "gives the cause of each delay")
+        return Evidence(3.2 * column.work[Work.UNKNOWN], "gives the cause of each delay")
     return None
+
+
+def header_lists_its_values(column: Profile, scene: Scene) -> Evidence | None:
+    """As in "Planned or unplanned"."""
+    header = set(tokens(column.name))
+    listed = len(column.tally) > 1 and column.share(lambda text: set(tokens(text)) <= header) > 0.9
+    plain = listed and column.work[Work.UNKNOWN] < 0.1
+    return Evidence(3.5, "its header lists its values") if plain else None
 
 
 def holds_statuses(column: Profile, scene: Scene) -> Evidence | None:
