@@ -9,7 +9,10 @@ from typing import Any, Literal
 
 @dataclass(frozen=True)
 class Command:
-    """`takes` is what the function's first argument is; `writes` is its default output file."""
+    """`takes` is what the function's first argument is; `writes` is its default output file.
+
+    A command that `asks` puts the reading's questions to someone at a terminal.
+    """
 
     name: str
     module: str
@@ -17,6 +20,7 @@ class Command:
     topic: str
     takes: Literal["log", "optional log", "cases", "file", "readings", "nothing"] = "log"
     writes: str | None = None
+    asks: bool = False
 
     @property
     def function(self) -> str:
@@ -64,8 +68,9 @@ COMMANDS = {
             "Show me everything about my log.",
             _START,
             writes="report.html",
+            asks=True,
         ),
-        Command("check", "analysis.check", "How was my file read?", _START),
+        Command("check", "analysis.check", "How was my file read?", _START, asks=True),
         Command("pareto", "analysis.pareto", "What hurts most?", _FLEET),
         Command("trend", "analysis.trend", "Is it getting better or worse?", _FLEET),
         Command("monitor", "analysis.monitor", "What changed this period?", _FLEET),

@@ -7,7 +7,7 @@ from typing import Any
 
 import polars as pl
 
-from wearline._settings import flag
+from wearline._settings import flag, pairs
 from wearline.errors import InputError
 from wearline.result import Caveat
 
@@ -86,7 +86,7 @@ def _as_argument(text: str) -> str:
 
 def answered(settings: Mapping[str, Any], answer: Answer) -> dict[str, Any]:
     """The settings, with those of an answer laid over them."""
-    columns = {**settings.get("col", {}), **answer.settings.get("col", {})}
+    columns = {**pairs(settings.get("col")), **answer.settings.get("col", {})}
     return {**settings, **answer.settings, "col": columns}
 
 

@@ -73,7 +73,7 @@ def check(
         *advice(history),
     ]
     if save is not None:
-        _save_study(history, Path(save))
+        save_study(history, Path(save))
         findings.append(Finding(f"The choices are saved. Use them with --config {save}."))
     size = Column("rows", "Rows", "count")
     views = [
@@ -146,7 +146,7 @@ def _check_lives(history: History, lives: pl.DataFrame) -> Result:
     )
 
 
-def _save_study(history: History, path: Path) -> None:
+def save_study(history: History, path: Path) -> None:
     # Saving a guess must not pass for answering its question.
     left_out = {"age", *(question.topic for question in history._questions)}
     found = {role: column for role, column in history._columns.items() if role not in left_out}

@@ -2,9 +2,10 @@
 
 import inspect
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -16,10 +17,12 @@ from wearline._commands import Command
 from wearline._fields import bare_duration_warnings, shape
 from wearline._files import write_whole
 from wearline._settings import flag, settings_of, validated
+from wearline.cli import asking
 from wearline.cli.options import given, options, parameter
 from wearline.cli.progress import is_large, progress
 from wearline.errors import InputError
 from wearline.history.build import read
+from wearline.history.model import History
 from wearline.history.settings import ReadSettings
 from wearline.reading.sql import is_url
 from wearline.render import painter, terminal
@@ -73,15 +76,16 @@ def build(command: Command) -> Callable[..., None]:
         if values.get("config") is None and not values.get("workspace"):
             validated(model, settings)
         large_page = is_large(files) and str(output).endswith(".html")
-        with progress(files), painter.standing_by() if large_page else nullcontext():
+        with painter.standing_by() if large_page else nullcontext():
             subject = _subject(command, files, reading, settings, values)
-            result = function(*subject, **settings)
-            if result._unit == "h":
-                bare = bare_duration_warnings(model, settings)
-                bare += bare_duration_warnings(ReadSettings, reading)
-                result = replace(result, warnings=(*result.warnings, *bare))
-            if output:
-                result.save(output, table=values["table"], chart=values["chart"])
+            with progress(files):
+                result = function(*subject, **settings)
+                if result._unit == "h":
+                    bare = bare_duration_warnings(model, settings)
+                    bare += bare_duration_warnings(ReadSettings, reading)
+                    result = replace(result, warnings=(*result.warnings, *bare))
+                if output:
+                    result.save(output, table=values["table"], chart=values["chart"])
         return show(result, output, values["json"])
 
     parameters = options(model, "Settings")
@@ -133,17 +137,16 @@ def _subject(
     history = None
     if "by" in settings and {"top", "min_assets", "min_failures"} & set(reading):
         reading.setdefault("group", settings["by"])
-    if values.get("workspace"):
-        if logs:
-            raise InputError(
-                "Name a log or --workspace, not both. `wearline import` adds a log to it."
-            )
-        from wearline.workspace.store import Workspace
-
-        with Workspace(values["workspace"], create=False) as workspace:
-            history = workspace.read(config=values["config"], **reading)
-    elif logs:
-        history = read(logs, config=values["config"], **reading)
+    if values.get("workspace") and logs:
+        raise InputError("Name a log or --workspace, not both. `wearline import` adds a log to it.")
+    if values.get("workspace") or logs:
+        reader = partial(_history, logs, values["workspace"], values["config"])
+        # Standard input can be read only once, and then holds no answers.
+        silent = values["json"] or values.get("no_input") or "-" in logs
+        if command.asks and not silent and asking.someone_is_there():
+            history = asking.read_and_ask(reader, reading)
+        else:
+            history = reader(reading)
     elif command.takes == "log":
         raise InputError(f"Name the log to read, such as: wearline {command.name} orders.xlsx")
     else:
@@ -160,6 +163,18 @@ def _subject(
         hint = " --template writes one to start from." * (command.takes == "cases")
         raise InputError(f"Name one file for `wearline {command.name}` to read.{hint}")
     return files
+
+
+def _history(
+    logs: list[str], place: str | None, config: str | None, reading: Mapping[str, Any]
+) -> History:
+    with progress(logs):
+        if not place:
+            return read(logs, config=config, **reading)
+        from wearline.workspace.store import Workspace
+
+        with Workspace(place, create=False) as workspace:
+            return workspace.read(config=config, **reading)
 
 
 def _template(command: Command, path: str | None) -> None:
@@ -205,6 +220,7 @@ def _output_options(command: Command) -> list[inspect.Parameter]:
         "Write a commented case to start from: to the file named, or the screen.",
         default=False,
     )
+    no_input = option("no_input", bool, "Ask nothing, even at a terminal.", default=False)
     return [
         option(
             "output",
@@ -220,7 +236,8 @@ def _output_options(command: Command) -> list[inspect.Parameter]:
         option(
             "chart", int, "The chart for an image (default: the first).", metavar="N", default=1
         ),
-        *[template] * (command.takes == "cases"),
+        *([template] if command.takes == "cases" else []),
+        *([no_input] if command.asks else []),
     ]
 
 

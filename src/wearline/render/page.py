@@ -13,6 +13,7 @@ import jinja2
 import numpy as np
 from markupsafe import Markup
 
+from wearline._questions import OpenQuestion
 from wearline.render import painter
 from wearline.render.cells import shown
 from wearline.render.images import NARROW, WIDE, is_fixed, spec_of, to_svg
@@ -35,6 +36,7 @@ def environment(*packages: str) -> jinja2.Environment:
         undefined=jinja2.StrictUndefined,
     )
     environment.tests["caveat"] = lambda warning: isinstance(warning, Caveat)
+    environment.tests["question"] = lambda warning: isinstance(warning, OpenQuestion)
     environment.globals.update(
         said=str,
         link=lambda name: Markup('href="#assets" data-asset="{}"').format(name),

@@ -7,6 +7,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from wearline._questions import OpenQuestion, Question
 from wearline.render.cells import shown
 from wearline.result import Caveat, Result, View
 
@@ -25,8 +26,23 @@ def plain(text: str, style: str = "") -> Text:
 
 def show_warnings(result: Result, console: Console) -> None:
     for warning in sorted(result.warnings, key=lambda warning: not isinstance(warning, Caveat)):
+        if isinstance(warning, OpenQuestion):
+            show_question(warning.question, console)
+            continue
         label = ("Warning: ", "bold yellow") if isinstance(warning, Caveat) else ("Note: ", "dim")
         console.print(Text.assemble(label, plain(warning)), soft_wrap=True)
+
+
+def show_question(question: Question, console: Console, *, numbered: bool = False) -> None:
+    """With each answer's flags, unless it is to be chosen by its number."""
+    console.print(Text.assemble(("Question: ", "bold cyan"), plain(question.text)), soft_wrap=True)
+    for number, answer in enumerate(question.answers, 1):
+        mark = f"  {number}. " if numbered else "  - "
+        taken = (" [taken for now]" if answer.taken else "", "bold")
+        console.print(Text.assemble(mark, plain(answer.text), taken), soft_wrap=True)
+        for text, style in ((answer.example, "dim"), ("" if numbered else answer.options, "cyan")):
+            if text:
+                console.print(plain(" " * len(mark) + text, style), soft_wrap=True)
 
 
 def show(result: Result, console: Console) -> None:

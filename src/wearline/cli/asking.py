@@ -1,0 +1,83 @@
+"""Putting a reading's questions to someone at a terminal."""
+
+import sys
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from rich.console import Console
+from rich.prompt import Confirm, Prompt
+
+from wearline._questions import Answer, Question, UnsettledError, answered
+from wearline.analysis.check import save_study
+from wearline.errors import InputError
+from wearline.history.model import History
+from wearline.render.terminal import plain, show_question
+
+Reader = Callable[[Mapping[str, Any]], History]
+
+
+def someone_is_there() -> bool:
+    return all(stream and stream.isatty() for stream in (sys.stdin, sys.stdout, sys.stderr))
+
+
+def read_and_ask(read: Reader, settings: Mapping[str, Any]) -> History:
+    """The log is read again after each answer, which may settle other questions or raise new."""
+    console, given = Console(stderr=True), dict(settings)
+    asked: set[str] = set()
+    answers: list[Answer] = []
+    while True:
+        try:
+            history = read(given)
+            question = next((q for q in history._questions if q.text not in asked), None)
+        except UnsettledError as error:
+            if error.question is None or error.question.text in asked:
+                raise
+            question = error.question
+        if question is None:
+            break
+        asked.add(question.text)
+        if answer := _ask(question, console):
+            answers.append(answer)
+            given = answered(given, answer)
+    if not answers:
+        return history
+    options = " ".join(answer.options for answer in answers)
+    console.print(plain(f"\nTo give these answers again, add: {options}"), soft_wrap=True)
+    return replace(history, warnings=(*history.warnings, *_offer_study(history, console)))
+
+
+def _ask(question: Question, console: Console) -> Answer | None:
+    """None if the user does not know, which leaves the question open."""
+    console.print()
+    show_question(question, console, numbered=True)
+    numbers = [str(n + 1) for n in range(len(question.answers))]
+    try:
+        typed = Prompt.ask(
+            "Type a number, or press Enter if you do not know",
+            console=console,
+            choices=numbers,
+            show_choices=False,
+            default="",
+            show_default=False,
+        )
+    except EOFError:
+        return None
+    return question.answers[int(typed) - 1] if typed else None
+
+
+def _offer_study(history: History, console: Console) -> list[str]:
+    """A study file that is there already may hold someone's work, so it is never replaced."""
+    names = (Path(f"study-{n}.toml" if n > 1 else "study.toml") for n in count(1))
+    path = next(name for name in names if not name.exists())
+    try:
+        if Confirm.ask(f"Save them in {path}?", console=console, default=False):
+            save_study(history, path)
+            console.print(f"Saved. Next time, add --config {path}")
+    except EOFError:
+        pass
+    except InputError as error:
+        return [f"The answers were not saved: {error}"]
+    return []
