@@ -50,6 +50,7 @@ def said(text: str) -> str:
         return f"“{label({'from': 'from_'}.get(match[1], match[1].replace('-', '_')))}”"
 
     text = text.replace("`wearline check` lists them", "the Data quality page lists them")
+    text = re.sub(r"`wearline check` lists the answers.*", "Answer it on the Findings page.", text)
     text = re.sub(r"`wearline ([a-z-]+)`", r"the \1 page", text).replace(
         "--assets FILE", "--assets"
     )

@@ -13,11 +13,14 @@ from wearline.reading.table import Table
 from wearline.recognition.reading import Given, recognise
 from wearline.recognition.roles import LOG
 from wearline.recognition.weighing import has_columns
+from wearline.web import answers
 
 _MAIN = ("asset", "time", "kind", "end", "downtime", "id", "cost", "cause", "component")
 ROLES = {name: LOG[name].label for name in (*_MAIN, *LOG)}
 SECOND = {name: role.second for name, role in LOG.items() if role.second}
 FILE_SETTINGS = ("date_order", "decimal", "downtime_unit", "delay_unit", "encoding", "sheet")
+# Only an answer sets these, so the form carries them along unseen.
+KEPT = ("rows", "span", "cancelled")
 MOST_TYPES = 300
 
 
@@ -28,6 +31,18 @@ def recognised(table: Table, stated: Mapping[str, str]) -> dict[str, tuple[str, 
     return {
         r: tuple(c.split("+")) for r, c in stated.items() if c.split("+")[0] in table.cells.columns
     }
+
+
+def with_answers(typed: Mapping[str, str]) -> dict[str, str]:
+    """The form, as if each answer had been entered in the fields below it."""
+    settings = answers.chosen(typed)
+    form = {name: value for name, value in typed.items() if not name.startswith("answer.")}
+    for role, column in settings.pop("col", {}).items():
+        form |= {f"col.{role}": column, f"with.{role}": "", f"set.{role}": "1"}
+    for name, value in settings.items():
+        joint = "," if name in KEPT else "\n"
+        form[name] = value if isinstance(value, str) else joint.join(value)
+    return form
 
 
 def chosen_columns(typed: Mapping[str, str]) -> dict[str, str]:

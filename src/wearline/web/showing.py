@@ -19,6 +19,7 @@ from wearline.errors import InputError
 from wearline.render.images import to_svg
 from wearline.render.page import environment
 from wearline.result import Chart, Result
+from wearline.web.answers import as_value
 from wearline.web.forms import said
 
 _TYPES = {
@@ -64,6 +65,7 @@ def templates() -> jinja2.Environment:
     found.globals.update(
         said=said,
         address=address,
+        answer_value=as_value,
         day=day,
         link=lambda name: Markup('href="{}"').format(address("/asset", name=name)),
         svg=lambda *chart: Markup(

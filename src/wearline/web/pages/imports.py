@@ -8,6 +8,7 @@ from fastapi import APIRouter, Request
 from fastapi.responses import JSONResponse, Response
 
 from wearline import _limits as limits
+from wearline._questions import UnsettledError
 from wearline._settings import names, validated
 from wearline.analysis.check import check
 from wearline.errors import InputError
@@ -55,7 +56,7 @@ def first_look(bench: Bench, request: Request) -> Response:
 
 @router.post("/import/check")
 def corrected(bench: Bench, form: Posted) -> Response:
-    typed = texts(form)
+    typed = mapping.with_answers(texts(form))
     # Another column of work types brings other types, which must be seen before they are stored.
     if typed.get("action") != "import" or typed.get("col.kind") != typed.get("was.kind"):
         return _preview(bench, typed)
@@ -98,7 +99,8 @@ def _opened(bench: Workbench, typed: Typed) -> importing.Offer:
 
 
 def _with_choices(offered: importing.Offer, typed: Typed) -> importing.Offer:
-    given: dict[str, Any] = {name: typed[name] for name in mapping.FILE_SETTINGS if typed.get(name)}
+    named = (*mapping.FILE_SETTINGS, *mapping.KEPT)
+    given: dict[str, Any] = {name: typed[name] for name in named if typed.get(name)}
     given["col"] = mapping.chosen_columns(typed)
     given |= {kind: codes or None for kind, codes in mapping.chosen_types(typed).items()}
     return replace(offered, settings=validated(ReadSettings, given))
@@ -107,7 +109,8 @@ def _with_choices(offered: importing.Offer, typed: Typed) -> importing.Offer:
 def _preview(bench: Workbench, typed: Typed) -> Response:
     held, columns = bench.workspace._contents(), mapping.chosen_columns(typed)
     lists = {kind: names(held.rules.get(kind)) for kind in ("failure", "preventive")}
-    shown: dict[str, Any] = {"table": None, "error": None, "history": None, "types": []}
+    shown: dict[str, Any] = {"table": None, "error": None, "history": None}
+    shown |= {"types": [], "asked": [], "why": {}}
     try:
         offered = _opened(bench, typed)
         for table in (source.table for source in offered.orders[:1] if source.table):
@@ -133,9 +136,13 @@ def _preview(bench: Workbench, typed: Typed) -> Response:
                 "history": history,
                 "quality": check(history, save=None),
                 "types": mapping.work_types(history),
+                "asked": history._questions,
+                "why": {name: role.evidence for name, role in history._roles.items()},
             }
     except InputError as error:
         shown["error"] = bench.uploads.without_paths(str(error))
+        if isinstance(error, UnsettledError) and error.question:
+            shown["asked"] = [error.question]
     return page(
         "import_check.html",
         **shown,
@@ -146,6 +153,7 @@ def _preview(bench: Workbench, typed: Typed) -> Response:
             filter(None, (bench.uploads.label(typed.get(role, "")) for role in _UPLOADS))
         ),
         labels=mapping.ROLES,
+        kept=mapping.KEPT,
         second=mapping.SECOND,
         most_types=mapping.MOST_TYPES,
         corrected=columns,

@@ -9,14 +9,14 @@ from fastapi.responses import Response
 from wearline._settings import validated
 from wearline.analysis.layout import Layout
 from wearline.errors import InputError
-from wearline.history.settings import SIDE_TABLES, ReadSettings, parse_toml
-from wearline.web import forms
+from wearline.history.settings import FILES, ReadSettings, parse_toml
+from wearline.web import answers, forms
 from wearline.web.showing import Posted, go, page, texts
 from wearline.web.workbench import Bench, Workbench
 from wearline.workspace.contents import DIALECT, OPENING
 
 router = APIRouter()
-_ELSEWHERE = (*SIDE_TABLES, *OPENING, *DIALECT[1:])
+_ELSEWHERE = (*FILES, *OPENING, *DIALECT[1:])
 
 
 def _page(bench: Workbench, values: dict[str, Any], layout: str, **more: Any) -> Response:
@@ -59,6 +59,16 @@ def save(bench: Bench, form: Posted) -> Response:
     except InputError as error:
         return _page(bench, typed, typed.get("layout", ""), error=f"Nothing was saved. {error}")
     return go("/settings?saved=1")
+
+
+@router.post("/settings/answers")
+def answer(bench: Bench, form: Posted) -> Response:
+    settings = answers.chosen(texts(form))
+    if not settings:
+        raise InputError("Choose an answer first.")
+    columns = settings.pop("col")
+    bench.workspace._configure({**settings, "more": {"col": columns} if columns else {}})
+    return go("/")
 
 
 @router.get("/api")

@@ -1,0 +1,65 @@
+"""Questions on the import page, and beside the findings."""
+
+import html
+import json
+import re
+
+import pytest
+from fastapi.testclient import TestClient
+
+import wearline as wl
+from wearline.web.server import application
+
+LOG = "Line,Machine,Date,Order type,Downtime\n" + "".join(
+    f"L{n % 2},Filler {n % 3},2023-{n % 12 + 1:02}-{n % 15 + 13},Z{1 + (n % 5 > 0)},{n + 5}\n"
+    for n in range(40)
+)
+
+
+@pytest.fixture
+def workspace(tmp_path):
+    return wl.Workspace(tmp_path / "w.db")
+
+
+@pytest.fixture
+def client(workspace):
+    with TestClient(application(workspace), base_url="http://127.0.0.1") as client:
+        yield client
+
+
+def offered(reply, topic):
+    values = re.findall(rf'name="answer.{topic}" value="([^"]*)"', reply.text)
+    return [json.loads(html.unescape(value)) for value in values]
+
+
+def test_answers_on_the_import_page_are_stored(client, workspace):
+    reply = client.post("/import", files={"orders": ("log.csv", LOG)})
+    form = dict(reply.url.params)
+    assert {"downtime_unit": "min"} in offered(reply, "unit")
+    form["answer.unit"] = '{"downtime_unit": "min"}'
+    reply = client.post("/import/check", data=form)
+    assert {"failure": ["Z1"]} in offered(reply, "kind")
+    assert offered(reply, "site") == [{"col": {"site": "Line"}}, {"col": {"site": ""}}]
+    form |= {"answer.kind": '{"failure": ["Z1"]}', "answer.site": '{"col": {"site": ""}}'}
+    reply = client.post("/import/check", data={**form, "action": "import"})
+    while "Importing</h1>" in reply.text:
+        reply = client.get(reply.url)
+    history = workspace.read()
+    assert history.questions.is_empty() and history.assets.height == 3
+    assert history.events.filter(kind="failure")["downtime"].sum() == pytest.approx(180 / 60)
+
+
+def test_an_open_question_can_be_answered_later(client, workspace, write):
+    workspace.add(write(LOG), downtime_unit="h", failure="Z1")
+    assert workspace.read().assets.height == 6
+    answer = offered(client.get("/"), "site")[1]
+    assert not offered(
+        client.post("/settings/answers", data={"answer.site": json.dumps(answer)}), "site"
+    )
+    assert workspace.read().assets.height == 3
+
+
+@pytest.mark.parametrize("value", ['{"assets": "register.csv"}', "[", '{"rows": "x"}'])
+def test_only_an_answers_settings_are_taken(client, workspace, write, value):
+    workspace.add(write(LOG), downtime_unit="h")
+    assert client.post("/settings/answers", data={"answer.kind": value}).status_code in (400, 422)
