@@ -25,7 +25,7 @@ from wearline._settings import (
 )
 from wearline._words import listing
 from wearline.analysis import life_charts, life_words
-from wearline.analysis.common import frame, keyed, require_history
+from wearline.analysis.common import answer, frame, keyed, require_history
 from wearline.analysis.gaps import Sample, lives_of
 from wearline.analysis.life_covariates import regression
 from wearline.analysis.life_table import (
@@ -173,6 +173,8 @@ def life(
             "Rank regression has no bounds of its own. These come from the likelihood, stretched "
             "to hold the estimate."
         )
+    if history and history.shape == "backlog":
+        return answer(history, "Life distributions", tables)
     return Result(
         "Life",
         tables,

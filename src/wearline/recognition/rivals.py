@@ -90,7 +90,7 @@ def question(
         rival
         for rival in candidates
         if rival.weight >= floor and not (chosen and rival.column.columns == chosen.column.columns)
-    ][: 2 * _MOST_RIVALS]
+    ]
     others = [
         rival
         for rival in offered
@@ -99,9 +99,8 @@ def question(
     if not _in_doubt(role, chosen, others, scene):
         return None
     answers = [_answer(role, chosen.column, taken=True)] if chosen else []
-    # One asset may have a number and a name, and its owner may know it by either.
-    listed = offered if role.name == "asset" else others
-    answers += [_answer(role, rival.column) for rival in listed[:_MOST_RIVALS]]
+    # Once there is a question, a twin of the best may be the one that its owner knows.
+    answers += [_answer(role, rival.column) for rival in offered[:_MOST_RIVALS]]
     if role.name == "asset" and chosen:
         answers += [
             _answer(role, joined([rival.column, chosen.column]))

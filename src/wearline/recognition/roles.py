@@ -51,7 +51,7 @@ _STARTS = _weights(
     f"-4.5 closed, removed; -5 {_NOT_A_FACT}, installed; -6 changed, polled, paperwork"
 )
 _START_CHECKS = (
-    *(times.describes_the_asset, times.after_the_end, times.comes_first),
+    *(times.describes_the_asset, times.after_the_end, times.comes_first, times.trails_unnamed),
     *(times.has_time_of_day, times.often_empty),
 )
 _INSTALLED = _weights(f"4 installed; 1 start; -6 {_NOT_A_FACT}, changed, removed, end, failure")

@@ -39,6 +39,8 @@ def looks_like_tags(column: Profile, scene: Scene) -> Evidence | None:
         return Evidence(-6, "only says yes or no")
     if column.is_prose and column.words > 3.5:
         return Evidence(-2, "reads like free text")
+    if column.is_amount and column.share(re.compile(r"\d+[.,]\d*[1-9]").fullmatch) > 0.02:
+        return Evidence(-1, "holds some fractions")
     if column.share(_CODE.fullmatch) < 0.7:
         return None
     # Small bare numbers are as often counts, hours or priorities.

@@ -58,6 +58,17 @@ def comes_first(column: Profile, scene: Scene) -> Evidence | None:
     return Evidence(1, "is an order's earliest date") if known and max(known) <= _SLIPS else None
 
 
+def trails_unnamed(column: Profile, scene: Scene) -> Evidence | None:
+    """An end, a deadline and a date of change all lie after the start in every row."""
+    if column.header.meanings.keys() - {"date", "clock"}:
+        return None
+    for other in _actual(column, scene):
+        hours = known_lag(column, other)
+        if len(hours) and (hours < 0).mean() <= _SLIPS / 5 and (hours > 0).mean() > 0.5:
+            return Evidence(-1, f'is never earlier than "{other.name}"')
+    return None
+
+
 def has_time_of_day(column: Profile, scene: Scene) -> Evidence | None:
     return Evidence(0.3, "has times of day") if column.timed else None
 
