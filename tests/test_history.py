@@ -37,7 +37,7 @@ def test_subway(reference):
     history = wl.read(reference / "logs/ttc-subway/ttc-subway-delay-data-2020.xlsx")
     assert [summary(history)[k] for k in ("rows", "set_aside", "assets")] == [14782, 5554, 654]
     assert history.events["file"].n_unique() == 12
-    assert warned(history, "every row counts as a failure")
+    assert warned(history, "Which work types are failures?")
 
 
 def test_lifts(reference):

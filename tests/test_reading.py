@@ -254,3 +254,7 @@ def test_any_bytes_give_a_history_or_our_own_error(tmp_path_factory, start, piec
     except wl.InputError as error:
         outcome = len(str(error))
     assert outcome > 0
+
+
+def test_full_width_digits_are_digits(write):
+    assert wl.read(write("Asset,Date,Cost\nA,2024-01-13,１２.５\n")).events["cost"][0] == 12.5

@@ -130,3 +130,26 @@ def test_a_backlog_gives_no_rate_in_any_command(run, command):
 
 def test_an_option_with_no_effect_gets_a_warning(run):
     assert "--unit has no effect" in run("trend", FOLDER / "faults.csv", "--unit", "km").err
+
+
+def test_an_outage_listed_on_each_of_its_days_counts_once(write):
+    days = [
+        f"L{n},2023-{month:02}-{day}"
+        for n in range(4)
+        for month in range(1, 10, 2)
+        for day in (14, 15, 16)
+    ]
+    file = write("\n".join(["Lift,Date", *days]))
+    history = wl.read(file)
+    assert (history.events.height, history.questions["options"][0]) == (20, "--rows polls")
+    assert wl.read(file, rows="history").events.height == 60
+
+
+def test_an_unplanned_stop_of_the_process_is_no_failure_and_a_serial_number_no_delay(write):
+    kinds = ["Unplanned equipment stop", "Unplanned process stop", "Planned equipment stop"]
+    rows = [
+        f"T{n % 4},2023-01-{n % 15 + 13},{kinds[n % 3]},{7_000_000 + 31 * n}" for n in range(60)
+    ]
+    title = "Stops,Unnamed: 1,Unnamed: 2,Unnamed: 3"
+    history = wl.read(write("\n".join([title, "Truck,Date,Class,Delay seq", *rows])))
+    assert history.events["kind"].eq("failure").sum() == 20 and not history.events["delay"].count()

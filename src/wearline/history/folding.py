@@ -145,6 +145,17 @@ def fold_stops(funnel: Funnel) -> None:
     _fold(funnel, rows, "continues the stop before it", list(_AMOUNTS))
 
 
+def fold_days(funnel: Funnel) -> None:
+    """Where an outage is listed on each of its days, they are its polls."""
+    follows = (pl.col("time").dt.epoch("d").diff() == 1).over("asset", "kind").fill_null(False)
+    rows = (
+        funnel.orders.sort("asset", "kind", "time")
+        .with_columns(into=pl.when(~follows).then("line").forward_fill())
+        .filter(pl.col("line") != pl.col("into"))
+    )
+    absorb(funnel, rows.select("line", "into"), "outage listed again the next day", ["cost"])
+
+
 def end_states(funnel: Funnel) -> None:
     """Each state lasts until the asset's next. Running only shows that it is watched."""
     following = pl.col("time").shift(-1).over("asset", order_by=["time", "line"])

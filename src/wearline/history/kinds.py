@@ -19,7 +19,7 @@ from wearline.result import Caveat
 KIND = pl.Enum(["failure", "preventive", "other"])
 _CODE = pl.col("work_type").fill_null(BLANK).alias("code")
 # Doubt about fewer rows than this share of the failures changes no finding.
-_MATTERS = 0.05
+_MATTERS = 0.08
 _MOST_TYPES = 300
 _NO_KINDS = Caveat(
     "No column says what kind of work each row is, so every row counts as a failure. If some are "

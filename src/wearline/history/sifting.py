@@ -87,6 +87,9 @@ def _by_shape(sifted: Sifted, log: Log, settings: ReadSettings) -> None:
         folding.end_stints(funnel, log.name)
     elif shape == "states":
         folding.end_states(funnel)
+    elif shape == "polls" and "polled" not in log.roles:
+        folding.fold_days(funnel)
+        sifted.questions.append(None if settings.rows else shapes.days_question())
     elif shape == "stops":
         folding.fold_stops(funnel)
     elif settings.rows is None and shapes.open_share(funnel.orders) > shapes.MOST:
@@ -101,6 +104,8 @@ def _shape_of(orders: pl.DataFrame, log: Log) -> Shape | None:
         return "backlog"
     if shapes.are_states(orders):
         return "states"
+    if "polled" not in log.roles and shapes.are_days(orders):
+        return "polls"
     return "stops" if "asset" in log.roles and shapes.are_stops(orders) else None
 
 

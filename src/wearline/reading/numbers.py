@@ -42,7 +42,8 @@ def is_blank(column: pl.Series) -> pl.Series:
 def _digits(column: pl.Series) -> tuple[pl.Series, pl.Series]:
     """Each number without its currency, spaces and sign, and whether it is negative."""
     bare = (
-        column.str.replace_all(_CURRENCY, "")
+        column.str.normalize("NFKC")
+        .str.replace_all(_CURRENCY, "")
         .str.replace_all(r"[\s'’]", "")
         .str.replace(r"([.,])[-–]{1,2}$", "${1}00")
     )

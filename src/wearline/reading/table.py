@@ -13,6 +13,8 @@ from wearline._words import quoted, suggestion
 from wearline.errors import InputError
 
 HEADER_SEARCH_ROWS = 60
+# A title that went through pandas has gained such names in its empty cells.
+_EMPTY = re.compile(r"[ \t=_+-]*|Unnamed: \d+")
 _VALUE = re.compile(r"[\s\d.,:/+\-TZ%$€£]*\d[\s\d.,:/+\-TZ%$€£]*")
 _TOTAL = (
     r"(?i)^(\*+|(grand |sub)?totals?|totale?s|total g[ée]n[ée]ral|total geral|sum|summe|somme|suma"
@@ -70,7 +72,7 @@ def find_column(wanted: str, columns: Sequence[str], option: str, place: str) ->
 
 def header_index(rows: Sequence[Sequence[str]]) -> int | None:
     """The first row that is about as wide as the data and holds names rather than values."""
-    filled = [[cell.strip() for cell in row if cell.strip(" \t-=_+")] for row in rows]
+    filled = [[cell.strip() for cell in row if not _EMPTY.fullmatch(cell)] for row in rows]
     widths = Counter(len(cells) for cells in filled if cells)
     if not widths:
         return None

@@ -67,7 +67,10 @@ def work_of(value: str) -> Work:
     if whole in VALUES.lists["preventive_code"]:
         return Work.PREVENTIVE
     planned = bool(said & {"preventive", "planned"})
-    if said & {"corrective", "not planned", "not preventive"}:
+    unplanned = bool(said & {"unplanned", "not planned"})
+    if unplanned and "operation" in said and not said & {"corrective", "repair", "fault"}:
+        return Work.OPERATION
+    if unplanned or said & {"corrective", "not preventive"}:
         return Work.UNKNOWN if said & {"preventive", "not_plain"} else Work.CORRECTIVE
     if said & {"repair", "fault"}:
         if planned or said & {"not_plain", "operation"}:

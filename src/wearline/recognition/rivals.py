@@ -161,7 +161,8 @@ def _could_hold_types(column: Profile, foreign: bool) -> bool:
     if column.distinct < 2 or column.uniqueness >= 0.5 or column.fill < 0.5:
         return False
     if column.work[Work.UNKNOWN] <= 0.5:
-        return True
+        # A column of trades, such as mechanical and electrical, has faults alone.
+        return sum(column.work[work] for work in (*FAILING, Work.UNKNOWN)) < 0.98
     # A type of failure or of repair takes for granted that there was one.
     if column.is_prose or work_of(column.name) in FAILING or column.header.says("failure"):
         return False

@@ -75,6 +75,37 @@ def are_stops(orders: pl.DataFrame) -> bool:
     return bool(some.select(FOLLOWS_ON.sum()).item() >= max(0.05 * some.height, 2))
 
 
+def are_days(orders: pl.DataFrame) -> bool:
+    """Whether each day of an outage has a row: the next day follows far more often than chance."""
+    if orders["id"].count() or orders["downtime"].count() or orders["end"].count():
+        return False
+    days = orders.select("asset", day=pl.col("time").dt.epoch("d"))
+    if days.height < 50 or orders["time"].dt.time().n_unique() > 1 or not days.is_unique().all():
+        return False
+    day = pl.col("day")
+    again, chance = (
+        days.group_by("asset")
+        .agg(
+            again=(day.sort().diff() == 1).sum(),
+            chance=pl.len() * (pl.len() - 1) / (day.max() - day.min() + 1),
+        )
+        .select(pl.sum("again", "chance"))
+        .row(0)
+    )
+    return bool(again > max(0.25 * days.height, 2 * chance))
+
+
+def days_question() -> Question:
+    return Question(
+        "rows",
+        "Many assets are listed day after day. What are those rows?",
+        (
+            Answer("The days of one outage", "", {"rows": "polls"}, True),
+            Answer("A failure each", "", {"rows": "history"}),
+        ),
+    )
+
+
 def open_share(orders: pl.DataFrame) -> float:
     """Of a handful of orders, all may well be open."""
     waiting = int((orders["open"] & orders["end"].is_null()).sum())

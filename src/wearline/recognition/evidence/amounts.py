@@ -18,6 +18,10 @@ _MOST_PARTS = 8
 def holds_numbers(column: Profile, scene: Scene) -> Evidence | None:
     if not column.is_amount:
         return Evidence(-20, "holds no numbers")
+    if column.uniqueness > 0.99 and len(column.tally) > 50 and np.nanmin(column.values) > 1e5:
+        lengths = {len(text) for text, _ in column.tally}
+        if len(lengths) < 3 and column.share(str.isdecimal) == 1:
+            return Evidence(-6, "holds serial numbers")
     return Evidence(-1.5, "is zero throughout") if not np.nansum(abs(column.values)) else None
 
 

@@ -66,13 +66,15 @@ def sorts_the_texts(column: Profile, scene: Scene) -> Evidence | None:
     sizes = np.bincount(column.codes[known])
     shares = (np.bincount(column.codes[known], own) / np.maximum(sizes, 1))[sizes > len(own) / 10]
     if len(own) > 20 and len(shares) > 1 and np.ptp(shares) > 0.5:
-        return Evidence(1.5, f'sorts planned work from the rest, by the words in "{text.name}"')
+        return Evidence(2, f'sorts planned work from the rest, by the words in "{text.name}"')
     return None
 
 
 def has_few_values(column: Profile, scene: Scene) -> Evidence | None:
     if column.is_prose:
         return None
+    if column is scene.chosen.get("text"):
+        return Evidence(-0.7, "describes each job")
     counted = column.is_amount and not column.header.says("class")
     if column.is_flag or column.has_fractions or counted:
         return Evidence(-5, "holds no types")
@@ -98,7 +100,7 @@ def holds_the_named_types(column: Profile, scene: Scene) -> Evidence | None:
 
 def explains_delays(column: Profile, scene: Scene) -> Evidence | None:
     """In a log of delays to a service, most causes are no fault of the asset."""
-    if "delay" in scene.chosen and column is scene.chosen.get("cause"):
+    if "delay" in scene.chosen and column is scene.chosen.get("cause") and column.fill > 0.95:
         return Evidence(3.2 * column.work[Work.UNKNOWN], "gives the cause of each delay")
     return None
 
