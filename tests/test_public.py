@@ -9,8 +9,8 @@ import pytest
 import typer
 
 import wearline as wl
-from wearline._commands import COMMANDS, KEEPING
-from wearline._limits import Limit
+from wearline.base.commands import COMMANDS, KEEPING
+from wearline.base.limits import Limit
 from wearline.cli import application
 from wearline.history.settings import ReadSettings
 from wearline.web.api import router
@@ -52,7 +52,9 @@ def surface():
         flags = flags - reading | {"READING"} if reading <= flags else flags
         yield from (f"wearline {name} {flag}" for flag in sorted(flags))
     yield from (f"{method} {route.path}" for route in router.routes for method in route.methods)
-    yield from (limit.variable for limit in vars(wl._limits).values() if isinstance(limit, Limit))
+    yield from (
+        limit.variable for limit in vars(wl.base.limits).values() if isinstance(limit, Limit)
+    )
 
 
 def test_the_public_surface_is_the_pinned_one():

@@ -11,7 +11,7 @@ import sys
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
-from wearline._commands import COMMANDS
+from wearline.base.commands import COMMANDS
 from wearline.errors import InputError
 
 if TYPE_CHECKING:

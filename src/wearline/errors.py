@@ -1,6 +1,6 @@
 """The one exception that Wearline raises on purpose."""
 
-from wearline._secrets import without_secrets
+from wearline.base.secrets import without_secrets
 
 
 class InputError(ValueError):

@@ -7,25 +7,25 @@ import polars as pl
 from pydantic import Field
 from scipy.special import gammaincinv
 
-from wearline import _charts as charts
-from wearline._settings import By, Confidence, checked
-from wearline._words import count, listing, percent, shorten, span
 from wearline.analysis.common import ASSET, FAILURES, answer, frame, heading, keyed, require_history
 from wearline.analysis.layout import stated_layout
 from wearline.analysis.repair import asset_strata
+from wearline.base import charts
+from wearline.base.settings import By, Confidence, checked
+from wearline.base.words import count, listing, percent, shorten, span
 from wearline.errors import InputError
 from wearline.history.groups import Strata
 from wearline.history.model import History
 from wearline.history.moments import hours_between
 from wearline.result import Column, Finding, Result, View
-from wearline.stats.outages import at_least, fresh_time
-from wearline.stats.records import largest, quietly, total
+from wearline.stats.outages import at_least, non_overlapping_downtime
+from wearline.stats.records import largest, total, without_float_warnings
 
 AVAILABILITY = Column("availability", "Availability", "fraction")
 
 
 @checked
-@quietly
+@without_float_warnings
 def availability(
     history: History,
     *,
@@ -47,10 +47,10 @@ def availability(
     index, start, stop, failed = (
         outages[name].to_numpy() for name in ("index", "start", "stop", "failed")
     )
-    lost = fresh_time(start[failed], stop[failed], index[failed])
+    lost = non_overlapping_downtime(start[failed], stop[failed], index[failed])
     down, with_planned = (
         total(index[failed], lost, size),
-        total(index, fresh_time(start, stop, index), size),
+        total(index, non_overlapping_downtime(start, stop, index), size),
     )
     failures = history.events.select("kind", "index", "downtime").filter(kind="failure")
     own, durations = failures["index"].to_numpy(), failures["downtime"].to_numpy()
@@ -218,7 +218,9 @@ def _lines(
 ) -> pl.DataFrame:
     clock, line = history._on_clock, groups.group[outages["index"].to_numpy()]
     lost = total(
-        line, fresh_time(outages["start"].to_numpy(), outages["stop"].to_numpy(), line), groups.size
+        line,
+        non_overlapping_downtime(outages["start"].to_numpy(), outages["stop"].to_numpy(), line),
+        groups.size,
     )
     observed = largest(groups.group, clock.stop, groups.size) + largest(
         groups.group, -clock.start, groups.size

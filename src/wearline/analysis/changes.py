@@ -9,11 +9,11 @@ from wearline.history.model import History
 from wearline.stats.change_points import find_changes, parts_between
 from wearline.stats.power_law import fit_power_law
 from wearline.stats.power_law_fit_test import fit_test
-from wearline.stats.records import quietly
+from wearline.stats.records import without_float_warnings
 from wearline.stats.trend_tests import trend_tests
 
 
-@quietly
+@without_float_warnings
 def special_causes(history: History, assets: Trends, alpha: float) -> dict[str, pl.DataFrame]:
     """`changes`, the rows in each burst, and the `parts` between the changes, tested again.
 

@@ -7,10 +7,10 @@ from typing import Annotated
 import polars as pl
 from pydantic import Field
 
-from wearline._files import write_whole
-from wearline._settings import checked
-from wearline._words import count, percent
 from wearline.analysis.common import answer, require_history
+from wearline.base.files import write_whole
+from wearline.base.settings import checked
+from wearline.base.words import count, percent
 from wearline.history.model import History
 from wearline.history.settings import study_text
 from wearline.result import Column, Finding, Result, View

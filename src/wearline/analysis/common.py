@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from wearline import _charts as charts
-from wearline._words import number, span
+from wearline.base import charts
+from wearline.base.words import number, span
 from wearline.errors import InputError
 from wearline.history.model import History
 from wearline.result import Chart, Column, Finding, Result, View

@@ -6,27 +6,27 @@ from typing import Annotated
 import polars as pl
 from pydantic import Field
 
-from wearline import _charts as charts
-from wearline._settings import LISTED, Alpha, By, Confidence, Duration, checked, duration
-from wearline._words import count, number, percent, shorten, span
 from wearline.analysis.common import answer, frame, heading, require_history, times
 from wearline.analysis.jobs import planned_intervals, preventive_jobs
 from wearline.analysis.lateness import lateness, overdue_rates, overhaul_counts
 from wearline.analysis.repair import asset_strata
+from wearline.base import charts
+from wearline.base.settings import LISTED, Alpha, By, Confidence, Duration, checked, duration
+from wearline.base.words import count, number, percent, shorten, span
 from wearline.errors import InputError
 from wearline.history.groups import UNKNOWN
 from wearline.history.model import History
 from wearline.history.settings import File
 from wearline.result import Caveat, Column, Finding, Result, View
 from wearline.stats.rates import share_bounds
-from wearline.stats.records import quietly
+from wearline.stats.records import without_float_warnings
 
 _NEARLY_ALL = 0.95
 _FEWEST_EXPECTED = 10
 
 
 @checked
-@quietly
+@without_float_warnings
 def compliance(
     history: History,
     *,

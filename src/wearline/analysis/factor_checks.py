@@ -6,9 +6,9 @@ import numpy as np
 import polars as pl
 from scipy import special
 
-from wearline import _charts as charts
-from wearline._words import count, listing, number, shorten
 from wearline.analysis.common import FAILURES, frame, heading, times
+from wearline.base import charts
+from wearline.base.words import count, listing, number, shorten
 from wearline.errors import InputError
 from wearline.history.groups import UNKNOWN, asset_keys, event_keys, find, numbered
 from wearline.history.model import History

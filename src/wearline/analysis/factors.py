@@ -9,9 +9,6 @@ import polars as pl
 from pydantic import Field
 from scipy.special import ndtr
 
-from wearline import _charts as charts
-from wearline._settings import Alpha, By, Confidence, checked
-from wearline._words import listing, number, shorten
 from wearline.analysis.common import (
     FAILURES,
     answer,
@@ -22,6 +19,9 @@ from wearline.analysis.common import (
     times,
 )
 from wearline.analysis.factor_checks import correlations, renewals, repeat_faults
+from wearline.base import charts
+from wearline.base.settings import Alpha, By, Confidence, checked
+from wearline.base.words import listing, number, shorten
 from wearline.errors import InputError
 from wearline.history.cleaning import keyword_match
 from wearline.history.groups import UNKNOWN, columns_of, find, natural_groups, numbered
@@ -31,7 +31,7 @@ from wearline.reading.table import key, match_column
 from wearline.result import Column, Finding, Result, View
 from wearline.stats.count_regression import entanglement, fit_counts
 from wearline.stats.rates import overdispersion, rate_ratio, z_value
-from wearline.stats.records import Bools, Floats, Ints, adjusted_p, quietly, total
+from wearline.stats.records import Bools, Floats, Ints, adjusted_p, total, without_float_warnings
 
 _FEW_VALUES, _MOST_LEVELS = 8, 150
 _ENTANGLED = 0.85
@@ -59,7 +59,7 @@ class Factor:
 
 
 @checked
-@quietly
+@without_float_warnings
 def factors(
     history: History,
     *,

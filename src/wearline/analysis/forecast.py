@@ -7,10 +7,6 @@ import numpy as np
 import polars as pl
 from pydantic import Field
 
-from wearline import _charts as charts
-from wearline._progress import step
-from wearline._settings import Confidence, Duration, Names, checked, duration
-from wearline._words import count, listing, number, percent, shorten, span
 from wearline.analysis.common import (
     ASSET,
     answer,
@@ -20,13 +16,17 @@ from wearline.analysis.common import (
     time_axis,
 )
 from wearline.analysis.repair import asset_strata
+from wearline.base import charts
+from wearline.base.progress import step
+from wearline.base.settings import Confidence, Duration, Names, checked, duration
+from wearline.base.words import count, listing, number, percent, shorten, span
 from wearline.errors import InputError
 from wearline.history.groups import natural_groups
 from wearline.history.model import History
 from wearline.result import Chart, Column, Finding, Result, View
 from wearline.stats import forecasting
 from wearline.stats.forecasting import Candidate, Counts, Forecast
-from wearline.stats.records import Floats, quietly
+from wearline.stats.records import Floats, without_float_warnings
 
 _FEWEST_ORIGINS, _FEWEST_FAILURES = 4, 30
 _STOPPED = "Do not rely on this: the records all but stop before the log ends. Set --until."
@@ -55,7 +55,7 @@ class Outlook:
 
 
 @checked
-@quietly
+@without_float_warnings
 def forecast(
     history: History,
     *,

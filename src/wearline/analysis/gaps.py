@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import polars as pl
 
-from wearline._settings import Names
-from wearline._words import count, number
+from wearline.base.settings import Names
+from wearline.base.words import count, number
 from wearline.errors import InputError
 from wearline.history.groups import UNKNOWN, columns_of, find, numbered, strata
 from wearline.history.model import History
@@ -16,7 +16,7 @@ from wearline.result import Caveat
 from wearline.stats.life_tests import serial_correlation
 from wearline.stats.lives import Lives
 from wearline.stats.power_law import fit_power_law
-from wearline.stats.records import quietly
+from wearline.stats.records import without_float_warnings
 from wearline.stats.trend_tests import clustering, group_phi, mil_p, trend_tests, verdicts
 
 _MODES = ("component", "mode", "failuremode", "cause")
@@ -193,7 +193,7 @@ class NotLives(Caveat):
     """The gaps between failures are not independent and alike."""
 
 
-@quietly
+@without_float_warnings
 def guard(history: History, rows: pl.DataFrame, alpha: float) -> list[str]:
     """One distribution describes the gaps only if they show neither trend nor
     serial correlation.

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from wearline._settings import Duration, duration
+from wearline.base.settings import Duration, duration
 from wearline.errors import InputError
 from wearline.history.groups import find
 from wearline.history.model import History

@@ -10,7 +10,7 @@ from scipy.special import ndtr
 from wearline.analysis.common import frame
 from wearline.history.groups import Strata
 from wearline.history.model import History
-from wearline.stats.outages import fresh_time
+from wearline.stats.outages import non_overlapping_downtime
 from wearline.stats.rates import repeat_phi, z_value
 from wearline.stats.records import Floats, largest, total
 
@@ -92,7 +92,7 @@ def overdue_rates(history: History, jobs: pl.DataFrame, confidence: float) -> pl
     start, stop = np.clip(
         [late["due"].to_numpy(), late["until"].to_numpy()], clock.start[index], clock.stop[index]
     )
-    fresh = fresh_time(start, stop, index)
+    fresh = non_overlapping_downtime(start, stop, index)
     during = total(index, clock.rank(index, stop) - clock.rank(index, stop - fresh), clock.size)
     overdue, n = total(index, fresh, clock.size), clock.counts
     share = np.nan_to_num(overdue / clock.exposure)

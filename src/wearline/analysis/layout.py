@@ -4,8 +4,8 @@ from collections.abc import Collection, Sequence
 
 from pydantic import BaseModel, Field
 
-from wearline._settings import STRICT, validated
-from wearline._words import quoted, suggestion
+from wearline.base.settings import STRICT, validated
+from wearline.base.words import quoted, suggestion
 from wearline.errors import InputError
 from wearline.history.model import History
 

@@ -9,21 +9,6 @@ import polars as pl
 from pydantic import Field
 from scipy.special import chdtrc
 
-from wearline._progress import step
-from wearline._settings import (
-    LISTED,
-    PAIRS,
-    Alpha,
-    By,
-    Confidence,
-    Duration,
-    Names,
-    Seed,
-    Unit,
-    checked,
-    duration,
-)
-from wearline._words import listing
 from wearline.analysis import life_charts, life_words
 from wearline.analysis.common import answer, frame, keyed, require_history
 from wearline.analysis.gaps import Sample, lives_of
@@ -36,6 +21,21 @@ from wearline.analysis.life_table import (
     kaplan_meier_table,
     winners,
 )
+from wearline.base.progress import step
+from wearline.base.settings import (
+    LISTED,
+    PAIRS,
+    Alpha,
+    By,
+    Confidence,
+    Duration,
+    Names,
+    Seed,
+    Unit,
+    checked,
+    duration,
+)
+from wearline.base.words import listing
 from wearline.errors import InputError
 from wearline.history.model import History
 from wearline.result import Result

@@ -3,18 +3,18 @@
 import numpy as np
 import polars as pl
 
-from wearline import _charts as charts
 from wearline.analysis.common import frame, heading
 from wearline.analysis.life_table import Fitter, Model
+from wearline.base import charts
 from wearline.result import Chart
 from wearline.stats.distributions import NORMAL
-from wearline.stats.records import Floats, Ints, quietly
+from wearline.stats.records import Floats, Ints, without_float_warnings
 
 _GROUPS, _POINTS = 5, 300
 _TICKS = np.array([1e-4, 0.001, 0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99, 0.999])
 
 
-@quietly
+@without_float_warnings
 def draw(
     fitter: Fitter, best: list[tuple[Model, Ints]], labels: list[str], unit: str
 ) -> tuple[Chart, ...]:

@@ -11,12 +11,12 @@ from wearline.history.kinds import commonest
 from wearline.reading.numbers import parse_numbers
 from wearline.stats.life_regression import fit_weibull_regression
 from wearline.stats.rates import z_value
-from wearline.stats.records import quietly
+from wearline.stats.records import without_float_warnings
 
 _MOST_TERMS = 25
 
 
-@quietly
+@without_float_warnings
 def regression(sample: Sample, confidence: float) -> pl.DataFrame:
     """A number's effect is for one unit more; a level's is against the commonest level."""
     if sample.keys.width:

@@ -15,7 +15,7 @@ from wearline.stats.life_fit import LifeFits, fit_lives
 from wearline.stats.life_tests import statistics
 from wearline.stats.lives import Lives
 from wearline.stats.rank_regression import Points, correlation, regress
-from wearline.stats.records import Bools, Floats, Ints, quietly, total
+from wearline.stats.records import Bools, Floats, Ints, total, without_float_warnings
 from wearline.stats.survival import Positions, Steps, kaplan_meier, plotting_positions, turnbull
 
 PARAMETERS = ("beta", "eta", "mean", "mu", "sigma", "shape", "scale", "lambda", "location")
@@ -90,7 +90,7 @@ class Model:
     fits: LifeFits
     bounds: Bounds
 
-    @quietly
+    @without_float_warnings
     def of(self, quantity: Quantity) -> Floats:
         """Estimate, lower and upper, of shape (groups, values). Bounds stretch to hold a
         regression's estimate.
@@ -99,7 +99,7 @@ class Model:
         _, lower, upper = self.bounds.of(quantity)
         return np.array([value, np.minimum(lower, value), np.maximum(upper, value)])
 
-    @quietly
+    @without_float_warnings
     def lifetime(self, time: Quantity) -> Floats:
         """A time, bounded on the log scale where the model keeps it positive."""
         if self.fits.distribution.name == "normal":
@@ -111,7 +111,7 @@ class Model:
             lambda *theta: self.fits.distribution.quantile(np.log1p(-shares), *theta)
         )
 
-    @quietly
+    @without_float_warnings
     def reliability(self, times: Floats, given: float = 0.0) -> Floats:
         log_sf = self.fits.distribution.log_sf
 
@@ -137,7 +137,7 @@ def bounded(name: str, values: Floats) -> dict[str, Floats]:
     }
 
 
-@quietly
+@without_float_warnings
 def fits_table(
     fitter: Fitter, models: Sequence[Model], weights: Sequence[float] | None
 ) -> pl.DataFrame:
@@ -237,7 +237,7 @@ def winners(table: pl.DataFrame, models: Sequence[Model]) -> list[tuple[Model, I
     return [(model, groups) for model, groups in pairs if len(groups)]
 
 
-@quietly
+@without_float_warnings
 def kaplan_meier_table(steps: Steps, confidence: float) -> pl.DataFrame:
     """Greenwood's bounds, on the log-log scale, which keeps them between 0 and 1."""
     stretch = np.exp(special.ndtri(0.5 + confidence / 2) * steps.error / -np.log(steps.reliability))

@@ -5,9 +5,9 @@ from typing import Any
 
 import polars as pl
 
-from wearline._words import count, listing, number, percent, shorten, span
 from wearline.analysis.common import FAILURES, heading
 from wearline.analysis.gaps import NotLives, Sample
+from wearline.base.words import count, listing, number, percent, shorten, span
 from wearline.result import Column, Finding, View
 from wearline.stats.distributions import DISTRIBUTIONS
 

@@ -6,17 +6,17 @@ import numpy as np
 import polars as pl
 from pydantic import Field
 
-from wearline import _charts as charts
-from wearline._settings import Alpha, By, Confidence, checked
-from wearline._words import count, listing, number, percent, shorten, span
 from wearline.analysis.common import answer, frame, heading, keyed, require_history, times
 from wearline.analysis.repair import asset_strata
+from wearline.base import charts
+from wearline.base.settings import Alpha, By, Confidence, checked
+from wearline.base.words import count, listing, number, percent, shorten, span
 from wearline.errors import InputError
 from wearline.history.model import History, Track
 from wearline.history.moments import hours_between
 from wearline.result import Caveat, Chart, Column, Finding, Result, View
 from wearline.stats.rates import count_p, overdispersion, rate_ratio
-from wearline.stats.records import adjusted_p, quietly, total
+from wearline.stats.records import adjusted_p, total, without_float_warnings
 
 DEFECTS = Column("defects", "Defects", "count")
 _URGENCY = {
@@ -35,7 +35,7 @@ _LANES, _CELLS = 12, 150
 
 
 @checked
-@quietly
+@without_float_warnings
 def linear(
     history: History,
     *,

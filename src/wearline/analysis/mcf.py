@@ -7,9 +7,6 @@ import numpy as np
 import polars as pl
 from pydantic import Field
 
-from wearline import _charts as charts
-from wearline._settings import Alpha, By, Confidence, checked
-from wearline._words import number, shorten, span
 from wearline.analysis.common import (
     FAILURES,
     answer,
@@ -21,6 +18,9 @@ from wearline.analysis.common import (
     swings,
     time_axis,
 )
+from wearline.base import charts
+from wearline.base.settings import Alpha, By, Confidence, checked
+from wearline.base.words import number, shorten, span
 from wearline.errors import InputError
 from wearline.history.groups import Strata, strata
 from wearline.history.model import History
@@ -28,13 +28,13 @@ from wearline.reading.dates import parse_moment
 from wearline.result import Chart, Column, Finding, Result, View
 from wearline.stats.mcf import against_the_rest, mean_cumulative
 from wearline.stats.rates import rate_ratio, z_value
-from wearline.stats.records import Floats, adjusted_p, quietly
+from wearline.stats.records import Floats, adjusted_p, without_float_warnings
 
 _COMPARED, _DRAWN, _POINTS = 30, 6, 200
 
 
 @checked
-@quietly
+@without_float_warnings
 def mcf(
     history: History,
     *,

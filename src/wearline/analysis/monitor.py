@@ -6,13 +6,13 @@ import numpy as np
 import polars as pl
 from pydantic import Field
 
-from wearline import _limits as limits
-from wearline._progress import step
-from wearline._settings import Alpha, Duration, Names, checked, duration
-from wearline._words import count, listing, number, shorten
 from wearline.analysis import panel
 from wearline.analysis.common import FAILURES, FOUR_WEEKS, answer, frame, require_history, stretch
 from wearline.analysis.layout import Layout, stated_layout
+from wearline.base import limits
+from wearline.base.progress import step
+from wearline.base.settings import Alpha, Duration, Names, checked, duration
+from wearline.base.words import count, listing, number, shorten
 from wearline.errors import InputError
 from wearline.history.groups import asset_keys, columns_of, hierarchy, numbered
 from wearline.history.model import History

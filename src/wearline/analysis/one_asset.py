@@ -7,24 +7,24 @@ from datetime import datetime
 import numpy as np
 import polars as pl
 
-from wearline import _charts as charts
-from wearline._words import count, day, number, percent, shorten, span
 from wearline.analysis import trend_charts, trend_findings
 from wearline.analysis.common import FAILURES, default_period, frame, per_year, time_axis
 from wearline.analysis.mcf import before_and_after
 from wearline.analysis.monitor import watch
 from wearline.analysis.trend import CHANGES, IMTBF, MTBF, STATISTICS, readable
+from wearline.base import charts
+from wearline.base.words import count, day, number, percent, shorten, span
 from wearline.history.model import History
 from wearline.history.selection import with_assets
 from wearline.result import Caveat, Chart, Column, Finding, Result, View
 from wearline.stats.power_law import fit_power_law
-from wearline.stats.records import quietly
+from wearline.stats.records import without_float_warnings
 
 _CONFIDENCE, _ALPHA, _POINTS = 0.90, 0.05, 400
 Countermeasure = tuple[datetime, str]
 
 
-@quietly
+@without_float_warnings
 def one_asset(
     fleet: History,
     name: str,

@@ -5,9 +5,9 @@ from typing import Any
 
 import polars as pl
 
-from wearline import _charts as charts
-from wearline._words import day, fitting_unit, number, percent, shorten, span
 from wearline.analysis.layout import Layout
+from wearline.base import charts
+from wearline.base.words import day, fitting_unit, number, percent, shorten, span
 from wearline.history.model import History
 from wearline.result import Chart
 

@@ -5,10 +5,10 @@ from typing import Annotated, Literal
 import polars as pl
 from pydantic import Field
 
-from wearline import _charts as charts
-from wearline._settings import By, checked
-from wearline._words import listing, number, percent, shorten, span
 from wearline.analysis.common import FAILURES, answer, heading, require_history
+from wearline.base import charts
+from wearline.base.settings import By, checked
+from wearline.base.words import listing, number, percent, shorten, span
 from wearline.errors import InputError
 from wearline.history.groups import UNKNOWN, event_keys
 from wearline.history.model import History

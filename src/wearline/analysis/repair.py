@@ -8,18 +8,18 @@ import numpy as np
 import polars as pl
 from pydantic import Field
 
-from wearline import _charts as charts
-from wearline._progress import step
-from wearline._settings import Alpha, By, Confidence, Names, checked
-from wearline._words import count, number, percent, shorten
 from wearline.analysis.common import FAILURES, answer, frame, heading, keyed, require_history
 from wearline.analysis.gaps import stretches
+from wearline.base import charts
+from wearline.base.progress import step
+from wearline.base.settings import Alpha, By, Confidence, Names, checked
+from wearline.base.words import count, number, percent, shorten
 from wearline.errors import InputError
 from wearline.history.groups import Strata, strata
 from wearline.history.model import History
 from wearline.result import Column, Finding, Result, View
 from wearline.stats.kijima import Stretches, fit_kijima
-from wearline.stats.records import firsts, quietly
+from wearline.stats.records import firsts, without_float_warnings
 
 _FEWEST = 5
 
@@ -128,7 +128,7 @@ def asset_strata(history: History, by: Names) -> Strata:
     return groups
 
 
-@quietly
+@without_float_warnings
 def repair_table(
     history: History,
     groups: Strata,

@@ -7,9 +7,6 @@ import numpy as np
 import polars as pl
 from pydantic import Field
 
-from wearline import _charts as charts
-from wearline._settings import Alpha, By, Confidence, Names, checked
-from wearline._words import MONTHS, count, number, percent, shorten
 from wearline.analysis.common import (
     FAILURES,
     answer,
@@ -20,6 +17,9 @@ from wearline.analysis.common import (
     swings,
     times,
 )
+from wearline.base import charts
+from wearline.base.settings import Alpha, By, Confidence, Names, checked
+from wearline.base.words import MONTHS, count, number, percent, shorten
 from wearline.errors import InputError
 from wearline.history.groups import UNKNOWN, strata
 from wearline.history.model import History
@@ -27,7 +27,7 @@ from wearline.result import Column, Finding, Result, View
 from wearline.stats.power_law import fit_power_law
 from wearline.stats.power_law_bounds import power_law_bounds
 from wearline.stats.rates import count_bounds, rate_ratio
-from wearline.stats.records import Bools, Floats, quietly, total
+from wearline.stats.records import Bools, Floats, total, without_float_warnings
 
 COLD = "11-3"
 _YEAR = 8760.0
@@ -62,7 +62,7 @@ def _cold_months(cold: str) -> list[int]:
     return [(first - 1 + n) % 12 + 1 for n in range((last - first) % 12 + 1)]
 
 
-@quietly
+@without_float_warnings
 def compare_seasons(
     history: History, cold: str, by: Names | None, confidence: float, alpha: float
 ) -> Result:

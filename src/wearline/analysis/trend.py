@@ -3,19 +3,19 @@
 import numpy as np
 import polars as pl
 
-from wearline._progress import step
-from wearline._settings import Alpha, By, Confidence, checked
-from wearline._words import number
 from wearline.analysis import trend_charts, trend_findings
 from wearline.analysis.changes import special_causes
 from wearline.analysis.common import ASSET, FAILURES, answer, frame, heading, keyed, require_history
 from wearline.analysis.trend_table import Trends, fit_trends
+from wearline.base.progress import step
+from wearline.base.settings import Alpha, By, Confidence, checked
+from wearline.base.words import number
 from wearline.history.groups import Strata, columns_of, natural_groups, strata
 from wearline.history.model import History
 from wearline.result import Column, Result, View
 from wearline.stats.power_law import common_beta_p
 from wearline.stats.rates import count_bounds, count_p, shrink
-from wearline.stats.records import adjusted_p, quietly, total
+from wearline.stats.records import adjusted_p, total, without_float_warnings
 
 _URGENCY = [
     "worsening",
@@ -88,7 +88,9 @@ def trend(
             "fitted": fitted.height,
             "share_beta_above_1": [(fitted["beta"] > 1).mean()],
             "share_upper_above_1": [(fitted["beta_upper"] > 1).mean()],
-            "common_beta_p": [quietly(common_beta_p)(compared.fits, compared.clustering.fleet)],
+            "common_beta_p": [
+                without_float_warnings(common_beta_p)(compared.fits, compared.clustering.fleet)
+            ],
         }
     )
     tables = {"trend": table, "fleet": fleet, **changes, "comparison": comparison}
@@ -104,7 +106,7 @@ def trend(
     )
 
 
-@quietly
+@without_float_warnings
 def _asset_table(history: History, assets: Trends, confidence: float, alpha: float) -> pl.DataFrame:
     peers = strata(history, natural_groups(history)[:2])
     failures, exposure = history._records.counts.astype(float), history._records.exposure
@@ -123,7 +125,7 @@ def _asset_table(history: History, assets: Trends, confidence: float, alpha: flo
     )
 
 
-@quietly
+@without_float_warnings
 def _against_quote(
     history: History, groups: Strata, trends: Trends, confidence: float, alpha: float
 ) -> pl.DataFrame:

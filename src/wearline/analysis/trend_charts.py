@@ -3,9 +3,9 @@
 import numpy as np
 import polars as pl
 
-from wearline import _charts as charts
-from wearline._words import span
 from wearline.analysis.common import exposure_between, frame, per_year, time_axis
+from wearline.base import charts
+from wearline.base.words import span
 from wearline.history.model import History
 from wearline.result import Chart
 from wearline.stats.power_law import PowerLawFits

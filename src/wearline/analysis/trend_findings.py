@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from wearline._words import count, listing, number, percent, shorten, span
 from wearline.analysis.common import every, stretch, times
+from wearline.base.words import count, listing, number, percent, shorten, span
 from wearline.history.groups import UNKNOWN
 from wearline.history.model import History
 from wearline.result import Finding, Level

@@ -13,7 +13,7 @@ from wearline.stats.power_law import PowerLawFits, fit_power_law, unbiased_beta
 from wearline.stats.power_law_bounds import power_law_bounds
 from wearline.stats.power_law_fit_test import fit_test
 from wearline.stats.rates import count_bounds, overdispersion, rate_ratio
-from wearline.stats.records import Bools, Floats, Records, quietly, total
+from wearline.stats.records import Bools, Floats, Records, total, without_float_warnings
 from wearline.stats.trend_tests import (
     Clustering,
     TrendTests,
@@ -32,7 +32,7 @@ class Trends:
     clustering: Clustering
 
 
-@quietly
+@without_float_warnings
 def fit_trends(
     history: History,
     strata: Strata,

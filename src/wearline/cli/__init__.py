@@ -10,8 +10,8 @@ import typer
 from typer.core import TyperGroup
 
 import wearline
-from wearline._commands import COMMANDS, KEEPING, KEEPING_TOPIC
-from wearline._secrets import without_secrets
+from wearline.base.commands import COMMANDS, KEEPING, KEEPING_TOPIC
+from wearline.base.secrets import without_secrets
 from wearline.errors import InputError
 
 

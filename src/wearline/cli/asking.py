@@ -10,8 +10,8 @@ from typing import Any
 from rich.console import Console
 from rich.prompt import Confirm, Prompt
 
-from wearline._questions import Answer, Question, UnsettledError, answered
 from wearline.analysis.check import save_study
+from wearline.base.questions import Answer, Question, UnsettledError, answered
 from wearline.errors import InputError
 from wearline.history.model import History
 from wearline.render.terminal import plain, show_question

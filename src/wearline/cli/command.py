@@ -13,10 +13,10 @@ import typer
 from rich.console import Console
 
 from wearline import render
-from wearline._commands import Command
-from wearline._fields import bare_duration_warnings, shape
-from wearline._files import write_whole
-from wearline._settings import flag, settings_of, validated
+from wearline.base.commands import Command
+from wearline.base.fields import bare_duration_warnings, shape
+from wearline.base.files import write_whole
+from wearline.base.settings import flag, settings_of, validated
 from wearline.cli import asking
 from wearline.cli.options import given, options, parameter
 from wearline.cli.progress import is_large, progress

@@ -7,8 +7,8 @@ from typing import Annotated, Any
 import typer
 from pydantic import BaseModel
 
-from wearline._fields import choices, default_text, shape
-from wearline._settings import flag
+from wearline.base.fields import choices, default_text, shape
+from wearline.base.settings import flag
 
 _FLAGS: dict[str, tuple[Any, str | None]] = {
     "switch": (bool, None),

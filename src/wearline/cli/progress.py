@@ -7,7 +7,7 @@ from pathlib import Path
 
 from rich.console import Console
 
-from wearline._progress import LOGGER
+from wearline.base.progress import LOGGER
 from wearline.reading.sources import files_of
 from wearline.reading.sql import is_url
 from wearline.render import terminal

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping
 
 import polars as pl
 
-from wearline._words import HOURS
 from wearline.analysis.common import answer
+from wearline.base.words import HOURS
 from wearline.errors import InputError
 from wearline.history.model import History
 from wearline.result import Chart, Finding, Result, View

@@ -7,10 +7,10 @@ import numpy as np
 import polars as pl
 from pydantic import Field
 
-from wearline import _charts as charts
-from wearline._settings import PAIRS, checked
-from wearline._words import listing, number, shorten
 from wearline.analysis.common import keyed
+from wearline.base import charts
+from wearline.base.settings import PAIRS, checked
+from wearline.base.words import listing, number, shorten
 from wearline.decisions.tree import DEMAND, Tree, numbers, read_tree
 from wearline.errors import InputError
 from wearline.reading.sources import Source

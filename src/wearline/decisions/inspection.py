@@ -7,8 +7,10 @@ import numpy as np
 import polars as pl
 from pydantic import Field
 
-from wearline import _charts as charts
-from wearline._settings import (
+from wearline.analysis.common import frame, require_history, times
+from wearline.analysis.repair import asset_strata
+from wearline.base import charts
+from wearline.base.settings import (
     PAIRS,
     By,
     Confidence,
@@ -19,9 +21,7 @@ from wearline._settings import (
     checked,
     duration,
 )
-from wearline._words import percent, quoted, shorten, span
-from wearline.analysis.common import frame, require_history, times
-from wearline.analysis.repair import asset_strata
+from wearline.base.words import percent, quoted, shorten, span
 from wearline.decisions.common import YEAR, decision
 from wearline.errors import InputError
 from wearline.history.groups import find, natural_groups
@@ -31,14 +31,14 @@ from wearline.reading.table import match_column
 from wearline.result import Column, Finding, Result, View
 from wearline.stats.policies import best_frequencies, inspection_risk
 from wearline.stats.rates import repeat_phi, shrink
-from wearline.stats.records import Floats, bisect, quietly, total
+from wearline.stats.records import Floats, bisect, total, without_float_warnings
 
 Amounts = Mapping[str, Positive]
 _KNOWN = "known defects"
 
 
 @checked
-@quietly
+@without_float_warnings
 def inspection(
     history: History | None = None,
     *,

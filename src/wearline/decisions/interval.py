@@ -7,9 +7,9 @@ import numpy as np
 import polars as pl
 from pydantic import Field
 
-from wearline._settings import Alpha, By, Confidence, Duration, Seed, Unit, checked, duration
-from wearline._words import percent, shorten, span
 from wearline.analysis.common import frame, require_history
+from wearline.base.settings import Alpha, By, Confidence, Duration, Seed, Unit, checked, duration
+from wearline.base.words import percent, shorten, span
 from wearline.decisions.common import decision
 from wearline.decisions.interval_advice import cost_chart, recommend
 from wearline.decisions.wear import NEAR, Policy, Wear, fitted_wear, policies_of
@@ -17,7 +17,7 @@ from wearline.errors import InputError
 from wearline.history.model import History
 from wearline.result import Column, Finding, Result, View
 from wearline.stats import policies
-from wearline.stats.records import Floats, bisect, quietly
+from wearline.stats.records import Floats, bisect, without_float_warnings
 
 _DRAWS = 2000
 # A saving smaller than this is lost in any error in the costs.
@@ -40,7 +40,7 @@ _NUMBERS = (
 
 
 @checked
-@quietly
+@without_float_warnings
 def interval(
     history: History | None = None,
     *,

@@ -3,9 +3,9 @@
 import numpy as np
 import polars as pl
 
-from wearline import _charts as charts
-from wearline._words import number, percent, shorten, span
 from wearline.analysis.common import frame
+from wearline.base import charts
+from wearline.base.words import number, percent, shorten, span
 from wearline.decisions.wear import NEAR, Wear, policies_of
 from wearline.result import Chart, Finding
 from wearline.stats import policies

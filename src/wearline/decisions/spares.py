@@ -6,11 +6,11 @@ import numpy as np
 import polars as pl
 from pydantic import Field
 
-from wearline import _charts as charts
-from wearline._settings import By, Duration, checked, duration
-from wearline._words import number, percent, shorten, span
 from wearline.analysis.common import frame, require_history
 from wearline.analysis.trend_table import fit_trends
+from wearline.base import charts
+from wearline.base.settings import By, Duration, checked, duration
+from wearline.base.words import number, percent, shorten, span
 from wearline.decisions.common import YEAR, decision, year_of
 from wearline.decisions.criticality import rank_tree
 from wearline.decisions.tree import read_tree
@@ -21,11 +21,11 @@ from wearline.history.settings import File
 from wearline.result import Column, Finding, Result, View
 from wearline.stats.forecasting import Counts
 from wearline.stats.rates import repeat_phi
-from wearline.stats.records import Floats, quietly, total
+from wearline.stats.records import Floats, total, without_float_warnings
 
 
 @checked
-@quietly
+@without_float_warnings
 def spares(
     history: History | None = None,
     *,

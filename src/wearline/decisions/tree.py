@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from wearline._words import number, quoted
+from wearline.base.words import number, quoted
 from wearline.errors import InputError
 from wearline.history.ages import refuse
 from wearline.reading.numbers import is_blank, parse_numbers

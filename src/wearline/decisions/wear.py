@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wearline._settings import Names
 from wearline.analysis.gaps import NotLives, lives_of
 from wearline.analysis.life_table import Fitter
 from wearline.analysis.repair import repair_table
+from wearline.base.settings import Names
 from wearline.history.groups import strata
 from wearline.history.model import History
 from wearline.stats import policies

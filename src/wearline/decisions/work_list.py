@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from wearline._words import count, listing, shorten
 from wearline.analysis.common import ASSET, answer
+from wearline.base.words import count, listing, shorten
 from wearline.decisions.criticality import rank_tree
 from wearline.decisions.tree import read_tree
 from wearline.errors import InputError

@@ -8,10 +8,10 @@ import numpy as np
 import polars as pl
 from pydantic import Field
 
-from wearline import _charts as charts
-from wearline._settings import LISTED, Duration, checked, duration
-from wearline._words import listing, number, percent, shorten
 from wearline.analysis.common import frame, require_history
+from wearline.base import charts
+from wearline.base.settings import LISTED, Duration, checked, duration
+from wearline.base.words import listing, number, percent, shorten
 from wearline.decisions.common import YEAR, decision, year_of
 from wearline.decisions.tree import numbers
 from wearline.errors import InputError

@@ -6,10 +6,10 @@ import numpy as np
 import polars as pl
 from pydantic import Field
 
-from wearline import _charts as charts
-from wearline._settings import Confidence, Seed, checked
-from wearline._words import count, listing, money, percent, shorten
 from wearline.analysis.common import ASSET, frame
+from wearline.base import charts
+from wearline.base.settings import Confidence, Seed, checked
+from wearline.base.words import count, listing, money, percent, shorten
 from wearline.economics import doubt, fleet_case, monitoring
 from wearline.economics.cases import Case, Document, filled, load
 from wearline.economics.observed import observe

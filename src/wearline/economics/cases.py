@@ -11,8 +11,8 @@ from typing import Annotated, Any, get_args
 import numpy as np
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
 
-from wearline._settings import reason_of
-from wearline._words import suggestion
+from wearline.base.settings import reason_of
+from wearline.base.words import suggestion
 from wearline.errors import InputError
 from wearline.history.settings import load_toml
 from wearline.stats.records import Floats

@@ -9,14 +9,13 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import polars as pl
 
-from wearline import _charts as charts
-from wearline import _limits as limits
-from wearline._words import number
 from wearline.analysis.common import frame
+from wearline.base import charts, limits
+from wearline.base.words import number
 from wearline.economics.cases import Document, Range, filled, leaves
 from wearline.errors import InputError
 from wearline.result import Chart, Column, View
-from wearline.stats.records import Floats, bisect, quietly
+from wearline.stats.records import Floats, bisect, without_float_warnings
 
 Model = Callable[[Document], Floats]
 _SWING = 0.2
@@ -68,7 +67,7 @@ def spread_table(
     )
 
 
-@quietly
+@without_float_warnings
 def sensitivity(document: Document, gain: Model) -> dict[str, pl.DataFrame]:
     """Each input alone over its range, or 20% either way; and the value at
     which the gain is zero.

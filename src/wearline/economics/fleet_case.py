@@ -3,8 +3,8 @@
 import numpy as np
 import polars as pl
 
-from wearline._words import count, quoted
 from wearline.analysis.common import frame
+from wearline.base.words import count, quoted
 from wearline.economics import monitoring
 from wearline.economics.cases import Document, filled
 from wearline.economics.observed import Observed

@@ -3,10 +3,10 @@
 import numpy as np
 import polars as pl
 
-from wearline import _charts as charts
-from wearline._settings import Confidence, Seed, checked
-from wearline._words import count, money, percent, shorten
 from wearline.analysis.common import ASSET, frame
+from wearline.base import charts
+from wearline.base.settings import Confidence, Seed, checked
+from wearline.base.words import count, money, percent, shorten
 from wearline.economics import doubt, life_cycle
 from wearline.economics.cases import Case, Document, filled, load
 from wearline.economics.life_cycle import CATEGORIES

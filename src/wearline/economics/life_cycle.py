@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field, model_validator
 
-from wearline._settings import Positive
+from wearline.base.settings import Positive
 from wearline.economics.cases import (
     Amount,
     Document,

@@ -6,7 +6,7 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field
 
-from wearline._settings import Positive
+from wearline.base.settings import Positive
 from wearline.economics.cases import (
     Amount,
     Document,
@@ -19,7 +19,7 @@ from wearline.economics.cases import (
     tables_of,
 )
 from wearline.errors import InputError
-from wearline.stats.records import Floats, bisect, quietly
+from wearline.stats.records import Floats, bisect, without_float_warnings
 
 LEVELS = (
     "notices failures",
@@ -124,7 +124,7 @@ def efficiency(case: Document, mode: Document, level: int) -> Any:
     )[min(level, 3)]
 
 
-@quietly
+@without_float_warnings
 def one_year(case: Document, level: int) -> Year:
     modes, years = case["modes"], case["observed_years"]
     minutes = (
@@ -162,7 +162,7 @@ def one_year(case: Document, level: int) -> Year:
     )
 
 
-@quietly
+@without_float_warnings
 def annuity(rate: Any, years: Any) -> Floats:
     """The present value of 1 in each of the years from 0, the first undiscounted."""
     worth = -np.expm1(-years * np.log1p(rate)) * (1 + rate) / np.asarray(rate, float)

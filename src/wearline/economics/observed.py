@@ -12,7 +12,7 @@ from wearline.history.build import read
 from wearline.history.groups import natural_groups
 from wearline.history.model import History
 from wearline.stats.rates import repeat_phi, shrink
-from wearline.stats.records import Floats, quietly, total
+from wearline.stats.records import Floats, total, without_float_warnings
 
 # An asset's own means and shares are blended with this many failures at the fleet's.
 _PRIOR_FAILURES = 5
@@ -48,7 +48,7 @@ class Observed:
         return delays.to_numpy() * 60 if delays.count() else None
 
 
-@quietly
+@without_float_warnings
 def observe(log: Any) -> Observed:
     history = log if isinstance(log, History) else read(log)
     require_history(history)

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
-from wearline._settings import pairs
+from wearline.base.settings import pairs
 from wearline.history.settings import File
 
 Changes = Annotated[

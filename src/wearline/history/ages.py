@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from wearline._settings import TIME_UNITS, flag
+from wearline.base.settings import TIME_UNITS, flag
 from wearline.errors import InputError
 from wearline.history.cells import identifier
 from wearline.history.settings import ReadSettings

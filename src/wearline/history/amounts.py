@@ -3,9 +3,9 @@
 import numpy as np
 import polars as pl
 
-from wearline._questions import Answer, Question, UnsettledError
-from wearline._settings import TIME_UNITS
-from wearline._words import HOURS, quoted
+from wearline.base.questions import Answer, Question, UnsettledError
+from wearline.base.settings import TIME_UNITS
+from wearline.base.words import HOURS, quoted
 from wearline.history.cells import Cells
 from wearline.history.settings import ReadSettings
 from wearline.reading.numbers import decimal_mark, header_unit, parse_durations, parse_numbers

@@ -8,10 +8,10 @@ from typing import Any
 
 import polars as pl
 
-from wearline._progress import step
-from wearline._questions import OpenQuestion, Question, one_a_topic
-from wearline._settings import validated
-from wearline._words import count
+from wearline.base.progress import step
+from wearline.base.questions import OpenQuestion, Question, one_a_topic
+from wearline.base.settings import validated
+from wearline.base.words import count
 from wearline.errors import InputError
 from wearline.history import ages, cleaning, life_tables, selection, track, windows
 from wearline.history.cleaning import Funnel

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from wearline._words import count, shorten
+from wearline.base.words import count, shorten
 from wearline.reading.numbers import is_blank
 from wearline.reading.table import Table, as_text
 from wearline.recognition.lexicon import VALUES

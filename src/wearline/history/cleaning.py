@@ -8,8 +8,8 @@ from importlib.resources import files
 
 import polars as pl
 
-from wearline._settings import duration, names
-from wearline._words import quoted
+from wearline.base.settings import duration, names
+from wearline.base.words import quoted
 from wearline.errors import InputError
 from wearline.history.moments import hours_between
 from wearline.history.settings import ReadSettings

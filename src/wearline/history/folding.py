@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from wearline._questions import Question
+from wearline.base.questions import Question
 from wearline.errors import InputError
 from wearline.history.cleaning import IS_FAILURE, Funnel, absorb, drop_repeats
 from wearline.history.moments import hours_between

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from wearline._settings import Names, names
+from wearline.base.settings import Names, names
 from wearline.history.model import History
 from wearline.reading.table import as_text, find_column, key, match_column
 from wearline.recognition.lexicon import says

@@ -1,6 +1,6 @@
 """Warnings for settings that can have no effect on this input."""
 
-from wearline._settings import flag
+from wearline.base.settings import flag
 from wearline.history.model import History
 from wearline.recognition.roles import DEFECTS, LIVES, REGISTER, REGISTER_KEY, SEGMENTS
 

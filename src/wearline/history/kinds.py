@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 
 import polars as pl
 
-from wearline._questions import Answer, Question
-from wearline._settings import names
-from wearline._words import count, listing, quoted, shorten
+from wearline.base.questions import Answer, Question
+from wearline.base.settings import names
+from wearline.base.words import count, listing, quoted, shorten
 from wearline.errors import InputError
 from wearline.history.cells import where_value
 from wearline.history.log import Log

@@ -7,8 +7,8 @@ from typing import Any
 
 import polars as pl
 
-from wearline._settings import TIME_UNITS, flag, names
-from wearline._words import quoted
+from wearline.base.settings import TIME_UNITS, flag, names
+from wearline.base.words import quoted
 from wearline.errors import InputError
 from wearline.history.ages import refuse, table_unit
 from wearline.history.kinds import commonest, matches

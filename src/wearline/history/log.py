@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 
 import polars as pl
 
-from wearline._questions import Question, one_a_topic
-from wearline._settings import names
-from wearline._words import listing
+from wearline.base.questions import Question, one_a_topic
+from wearline.base.settings import names
+from wearline.base.words import listing
 from wearline.errors import InputError
 from wearline.history.orders import read_orders
 from wearline.history.settings import ReadSettings

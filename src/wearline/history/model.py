@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from wearline._questions import OpenQuestion, Question, as_table
-from wearline._words import count, day, number
+from wearline.base.questions import OpenQuestion, Question, as_table
+from wearline.base.words import count, day, number
 from wearline.errors import InputError
 from wearline.history.log import Role
 from wearline.history.settings import ReadSettings

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import polars as pl
 
-from wearline._questions import Answer, Question, UnsettledError
+from wearline.base.questions import Answer, Question, UnsettledError
 from wearline.history.cells import Cells
 from wearline.reading.clocks import DAY, HOUR, parse_clock
 from wearline.reading.dates import (

@@ -5,8 +5,8 @@ from datetime import timedelta
 
 import polars as pl
 
-from wearline._settings import names
-from wearline._words import count
+from wearline.base.settings import names
+from wearline.base.words import count
 from wearline.history.amounts import read_cost, read_duration
 from wearline.history.cells import Cells, identifier, where_value
 from wearline.history.moments import read_moments

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from wearline._words import count, listing, percent, quoted
+from wearline.base.words import count, listing, percent, quoted
 from wearline.history.cells import where_value
 from wearline.history.cleaning import IS_FAILURE
 from wearline.history.model import History

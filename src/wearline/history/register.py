@@ -6,8 +6,8 @@ from datetime import datetime
 
 import polars as pl
 
-from wearline._questions import OpenQuestion
-from wearline._words import HOURS, count, quoted
+from wearline.base.questions import OpenQuestion
+from wearline.base.words import HOURS, count, quoted
 from wearline.errors import InputError
 from wearline.history.cells import identifier, where_value
 from wearline.history.log import Role

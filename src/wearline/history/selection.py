@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from wearline._settings import names
-from wearline._words import count, quoted
+from wearline.base.settings import names
+from wearline.base.words import count, quoted
 from wearline.errors import InputError
 from wearline.history.cleaning import IS_FAILURE, Funnel
 from wearline.history.groups import asset_keys, event_keys, find, numbered

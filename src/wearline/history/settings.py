@@ -9,10 +9,10 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, Field, field_validator
 
-from wearline import _limits as limits
-from wearline._commands import COMMANDS
-from wearline._settings import PAIRS, STRICT, Duration, Names
-from wearline._words import suggestion
+from wearline.base import limits
+from wearline.base.commands import COMMANDS
+from wearline.base.settings import PAIRS, STRICT, Duration, Names
+from wearline.base.words import suggestion
 from wearline.errors import InputError
 from wearline.recognition.shapes import Shape
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from wearline._questions import Question
-from wearline._words import percent, span
+from wearline.base.questions import Question
+from wearline.base.words import percent, span
 from wearline.history import cleaning, folding, track
 from wearline.history.cleaning import IS_FAILURE, Funnel
 from wearline.history.kinds import classify, status_question

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import polars as pl
 
-from wearline._words import listing, quoted
+from wearline.base.words import listing, quoted
 from wearline.errors import InputError
 from wearline.history.ages import refuse
 from wearline.history.cleaning import Funnel

@@ -5,7 +5,7 @@ from datetime import datetime, time, timedelta
 import numpy as np
 import polars as pl
 
-from wearline._words import count, day, listing
+from wearline.base.words import count, day, listing
 from wearline.history.moments import hours_between
 from wearline.result import Caveat
 from wearline.stats.records import Bools, Floats

@@ -9,7 +9,7 @@ import zlib
 from pathlib import PurePosixPath
 from typing import IO
 
-from wearline import _limits as limits
+from wearline.base import limits
 from wearline.errors import InputError
 
 _SUFFIXES = {

@@ -8,7 +8,7 @@ from contextlib import suppress
 from html.parser import HTMLParser
 from xml.etree import ElementTree
 
-from wearline import _limits as limits
+from wearline.base import limits
 from wearline.errors import InputError
 from wearline.reading.sheets import Sheet, main_tables
 from wearline.reading.table import NoTableError, Table, no_header

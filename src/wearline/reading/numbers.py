@@ -5,8 +5,8 @@ from datetime import date
 
 import polars as pl
 
-from wearline._settings import TIME_UNITS
-from wearline._words import HOURS
+from wearline.base.settings import TIME_UNITS
+from wearline.base.words import HOURS
 from wearline.errors import InputError
 from wearline.reading.table import as_text, words
 

@@ -7,7 +7,7 @@ from itertools import zip_longest
 
 import polars as pl
 
-from wearline._words import listing, quoted
+from wearline.base.words import listing, quoted
 from wearline.errors import InputError
 from wearline.reading.table import (
     HEADER_SEARCH_ROWS,

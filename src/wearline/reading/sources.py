@@ -14,9 +14,9 @@ from typing import IO, Any, Protocol, runtime_checkable
 
 import polars as pl
 
-from wearline import _limits as limits
-from wearline._progress import step
-from wearline._words import quoted
+from wearline.base import limits
+from wearline.base.progress import step
+from wearline.base.words import quoted
 from wearline.errors import InputError
 from wearline.reading.archives import may_be_table, survey, unpacked
 from wearline.reading.markup import is_markup, is_mime, read_markup, read_mime

@@ -9,9 +9,9 @@ from urllib.parse import quote
 
 import polars as pl
 
-from wearline import _limits as limits
-from wearline._progress import step
-from wearline._secrets import is_connection_string, without_secrets
+from wearline.base import limits
+from wearline.base.progress import step
+from wearline.base.secrets import is_connection_string, without_secrets
 from wearline.errors import InputError
 
 if TYPE_CHECKING:

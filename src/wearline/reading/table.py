@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from wearline import _limits as limits
-from wearline._words import quoted, suggestion
+from wearline.base import limits
+from wearline.base.words import quoted, suggestion
 from wearline.errors import InputError
 
 HEADER_SEARCH_ROWS = 60

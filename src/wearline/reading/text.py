@@ -10,7 +10,7 @@ from itertools import islice
 
 import polars as pl
 
-from wearline import _limits as limits
+from wearline.base import limits
 from wearline.errors import InputError
 from wearline.reading.table import (
     HEADER_SEARCH_ROWS,

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from wearline._questions import Question
-from wearline._words import quoted
+from wearline.base.questions import Question
+from wearline.base.words import quoted
 from wearline.errors import InputError
 from wearline.reading.dates import Order
 from wearline.reading.table import Table

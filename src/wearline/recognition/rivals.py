@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from wearline._questions import Answer, Question
-from wearline._words import quoted
+from wearline.base.questions import Answer, Question
+from wearline.base.words import quoted
 from wearline.recognition.evidence import Scene
 from wearline.recognition.evidence.amounts import unit_by_dates
 from wearline.recognition.evidence.names import crossing

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
-from wearline._words import listing, suggestion
+from wearline.base.words import listing, suggestion
 from wearline.errors import InputError
 from wearline.recognition.evidence import Check, amounts, names, times, work
 

@@ -5,8 +5,8 @@ from typing import Literal
 
 import polars as pl
 
-from wearline._questions import Answer, Question
-from wearline._words import percent, span
+from wearline.base.questions import Answer, Question
+from wearline.base.words import percent, span
 from wearline.recognition.meanings import Work, work_of
 
 Shape = Literal["history", "tasks", "polls", "stops", "states", "stints", "backlog"]

@@ -8,8 +8,8 @@ from typing import Literal
 
 import polars as pl
 
-from wearline._questions import Answer, Question
-from wearline._words import count, listing, quoted, shorten
+from wearline.base.questions import Answer, Question
+from wearline.base.words import count, listing, quoted, shorten
 from wearline.recognition.meanings import BLANK, FAILING, Work, work_of
 from wearline.recognition.profiles import Profile
 

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from wearline._files import write_whole
-from wearline._progress import step
-from wearline._words import listing
+from wearline.base.files import write_whole
+from wearline.base.progress import step
+from wearline.base.words import listing
 from wearline.errors import InputError
 from wearline.render.data import to_csv, to_json
 from wearline.result import Result

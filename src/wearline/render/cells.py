@@ -7,7 +7,7 @@ from typing import Any
 
 import polars as pl
 
-from wearline._words import day, fitting_unit, number, percent, shorten
+from wearline.base.words import day, fitting_unit, number, percent, shorten
 from wearline.result import Column, View
 
 UNKNOWN = "–"

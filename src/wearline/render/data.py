@@ -4,7 +4,7 @@ import json
 
 import polars as pl
 
-from wearline._words import quoted
+from wearline.base.words import quoted
 from wearline.errors import InputError
 from wearline.result import Result
 

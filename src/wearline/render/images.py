@@ -7,7 +7,7 @@ from typing import Any
 
 import vl_convert
 
-from wearline._charts import INK
+from wearline.base.charts import INK
 from wearline.result import Chart
 
 WIDE, NARROW = 760, 340

@@ -13,7 +13,7 @@ import jinja2
 import numpy as np
 from markupsafe import Markup
 
-from wearline._questions import OpenQuestion
+from wearline.base.questions import OpenQuestion
 from wearline.render import painter
 from wearline.render.cells import shown
 from wearline.render.images import NARROW, WIDE, is_fixed, spec_of, to_svg

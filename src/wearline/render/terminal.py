@@ -7,7 +7,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from wearline._questions import OpenQuestion, Question
+from wearline.base.questions import OpenQuestion, Question
 from wearline.render.cells import shown
 from wearline.result import Caveat, Result, View
 

@@ -9,14 +9,14 @@ from typing import Annotated
 import polars as pl
 from pydantic import Field
 
-from wearline._settings import Alpha, By, Confidence, checked
-from wearline._words import number, span
 from wearline.analysis.check import check
 from wearline.analysis.common import BACKLOG, require_history
 from wearline.analysis.forecast import forecast
 from wearline.analysis.life import life
 from wearline.analysis.pareto import pareto
 from wearline.analysis.trend import trend
+from wearline.base.settings import Alpha, By, Confidence, checked
+from wearline.base.words import number, span
 from wearline.history.groups import columns_of, find
 from wearline.history.model import History
 from wearline.history.settings import File

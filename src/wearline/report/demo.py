@@ -3,12 +3,12 @@
 from dataclasses import replace
 
 from wearline import samples
-from wearline._settings import Seed, checked
 from wearline.analysis.compliance import compliance
 from wearline.analysis.factors import factors
 from wearline.analysis.linear import linear
 from wearline.analysis.monitor import monitor
 from wearline.analysis.trend import trend
+from wearline.base.settings import Seed, checked
 from wearline.decisions.inspection import inspection
 from wearline.decisions.interval import interval
 from wearline.economics.business_case import business_case

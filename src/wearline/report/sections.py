@@ -9,9 +9,6 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from wearline import _charts as charts
-from wearline._settings import Names, duration, settings_of, validated
-from wearline._words import count, number, shorten
 from wearline.analysis.availability import availability
 from wearline.analysis.common import ASSET, FAILURES, answer, default_period, per_year, times
 from wearline.analysis.compliance import compliance
@@ -22,6 +19,9 @@ from wearline.analysis.monitor import monitor, watch
 from wearline.analysis.pareto import pareto
 from wearline.analysis.seasons import COLD, compare_seasons
 from wearline.analysis.trend import VERDICT, by_urgency, trend
+from wearline.base import charts
+from wearline.base.settings import Names, duration, settings_of, validated
+from wearline.base.words import count, number, shorten
 from wearline.decisions.work_list import work_list
 from wearline.errors import InputError
 from wearline.history.groups import columns_of, find, natural_groups

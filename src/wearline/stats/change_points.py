@@ -11,7 +11,16 @@ import numpy as np
 from scipy.special import xlogy
 
 from wearline.stats import null_laws
-from wearline.stats.records import Floats, Ints, Records, adjusted_p, firsts, largest, quietly, runs
+from wearline.stats.records import (
+    Floats,
+    Ints,
+    Records,
+    adjusted_p,
+    firsts,
+    largest,
+    runs,
+    without_float_warnings,
+)
 from wearline.stats.trend_tests import squared_cv
 
 FEWEST_FAILURES = 8
@@ -43,7 +52,7 @@ def _gain(inside: Floats, length: Floats, n: Floats) -> Floats:
     )
 
 
-@quietly
+@without_float_warnings
 def best_stretch(records: Records) -> tuple[Floats, Floats, Floats, Floats]:
     """For each window: the gain, the stretch's ends as shares of the window, and its failures."""
     n, size = records.counts, records.size
@@ -79,7 +88,7 @@ def best_stretch(records: Records) -> tuple[Floats, Floats, Floats, Floats]:
     return top, edge[low], np.minimum(edge[high], 1), passed[high] - passed[low]
 
 
-@quietly
+@without_float_warnings
 def find_changes(
     records: Records, suspects: Ints, fleet_phi: float, alpha: float, tests: int
 ) -> Changes:

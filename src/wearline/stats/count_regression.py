@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import chdtrc
 
-from wearline.stats.records import Floats, bisect, quietly
+from wearline.stats.records import Floats, bisect, without_float_warnings
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ def _breslow(counts: Floats, mean: Floats, freedom: int) -> float:
     return float(np.exp(bisect(rising, np.full(1, -14.0), np.full(1, 6.0), 30))[0])
 
 
-@quietly
+@without_float_warnings
 def fit_counts(counts: Floats, exposure: Floats, design: Floats) -> CountFit:
     from statsmodels.genmod import families
     from statsmodels.genmod.generalized_linear_model import GLM
@@ -57,7 +57,7 @@ def fit_counts(counts: Floats, exposure: Floats, design: Floats) -> CountFit:
     return CountFit((axes.T @ fit.params * known)[1:], (error * known)[1:], dispersion)
 
 
-@quietly
+@without_float_warnings
 def entanglement(first: Floats, second: Floats) -> float:
     """The largest correlation between any mix of one factor's columns and any of another's."""
     bases = []

@@ -13,7 +13,7 @@ from scipy import special
 from wearline.stats.power_law import fit_power_law
 from wearline.stats.power_law_fit_test import fit_test
 from wearline.stats.rates import shrink
-from wearline.stats.records import Bools, Floats, Ints, Records, quietly
+from wearline.stats.records import Bools, Floats, Ints, Records, without_float_warnings
 
 YEAR = 8760.0
 MOST_ORIGINS = 24
@@ -205,7 +205,7 @@ def deviance(seen: Floats, mean: Floats) -> Floats:
     return np.asarray(2 * (special.xlogy(seen, seen / mean) - seen + mean))
 
 
-@quietly
+@without_float_warnings
 def forecast(
     ages: Records,
     offset: Floats,

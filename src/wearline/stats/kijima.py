@@ -11,7 +11,7 @@ from scipy import special
 from wearline.stats.lives import Lives
 from wearline.stats.newton import Maxima
 from wearline.stats.rates import z_value
-from wearline.stats.records import Bools, Floats, Ints, quietly, total
+from wearline.stats.records import Bools, Floats, Ints, total, without_float_warnings
 from wearline.stats.weibull import fit_weibull
 
 # Type I is most sensitive near ρ = 1 and type II near 0, so the grid is dense at both ends.
@@ -136,7 +136,7 @@ def _interval(profile: Profile, best: Floats, peak: Floats, z: float) -> Floats:
     return np.where(open_, ends, trial)
 
 
-@quietly
+@without_float_warnings
 def fit_kijima(
     stretches: Stretches,
     kind: int,

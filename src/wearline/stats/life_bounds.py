@@ -9,7 +9,7 @@ from wearline.stats import distributions as known
 from wearline.stats.life_fit import LifeFits, log_likelihood, scales_of
 from wearline.stats.newton import maximise
 from wearline.stats.rates import z_value
-from wearline.stats.records import Bools, Floats, Ints, quietly
+from wearline.stats.records import Bools, Floats, Ints, without_float_warnings
 
 # A quantity, on a scale on which it is roughly normal. θ's members come as (points, groups, 1).
 Quantity = Callable[..., Floats]
@@ -25,7 +25,7 @@ class Bounds:
     confidence: float
     contour: Floats | None = None
 
-    @quietly
+    @without_float_warnings
     def of(self, quantity: Quantity) -> Floats:
         """The estimate, the lower and the upper bound, each of shape (groups, values)."""
 
@@ -47,7 +47,7 @@ class Bounds:
         return np.array([value, value - reach, value + reach])
 
 
-@quietly
+@without_float_warnings
 def bounds_for(fits: LifeFits, confidence: float, *, likelihood: bool = False) -> Bounds:
     if fits.distribution is known.EXPONENTIAL2 and fits.free[1] and not fits.lives.has_intervals:
         return Bounds(fits, confidence, _shifted_exponential_edge(fits, confidence))

@@ -10,7 +10,7 @@ from wearline.stats import distributions as known
 from wearline.stats.distributions import Distribution
 from wearline.stats.lives import Lives
 from wearline.stats.newton import Maxima, Objective, maximise
-from wearline.stats.records import Bools, Floats, Ints, firsts, largest, quietly
+from wearline.stats.records import Bools, Floats, Ints, firsts, largest, without_float_warnings
 from wearline.stats.weibull import fit_weibull
 
 # Trial distances from the first failure back to a location, in units of the data's range.
@@ -36,7 +36,7 @@ class LifeFits:
         return np.asarray(self.status == "ok")
 
     @property
-    @quietly
+    @without_float_warnings
     def aicc(self) -> Floats:
         k, n = self.free.sum(), self.lives.units
         return np.where(n > k + 1, -2 * self.loglik + 2 * k * n / (n - k - 1), np.nan)
@@ -114,7 +114,7 @@ def scales_of(distribution: Distribution, lives: Lives) -> Callable[[Floats], Fl
     return scales
 
 
-@quietly
+@without_float_warnings
 def fit_lives(
     distribution: Distribution,
     lives: Lives,

@@ -8,11 +8,11 @@ from wearline.stats.distributions import WEIBULL
 from wearline.stats.life_fit import log_likelihood
 from wearline.stats.lives import Lives
 from wearline.stats.newton import Maxima, maximise
-from wearline.stats.records import Floats, quietly
+from wearline.stats.records import Floats, without_float_warnings
 from wearline.stats.weibull import fit_weibull
 
 
-@quietly
+@without_float_warnings
 def fit_weibull_regression(lives: Lives, design: Floats) -> Maxima:
     """θ is ln η where every covariate is zero, ln β, and the effect of each covariate on ln η."""
     centre, spread = design.mean(axis=0), design.std(axis=0)

@@ -11,7 +11,15 @@ from scipy.special import ndtr, xlogy
 
 from wearline.stats.life_fit import LifeFits
 from wearline.stats.lives import Lives
-from wearline.stats.records import Bools, Floats, firsts, largest, quietly, runs, total
+from wearline.stats.records import (
+    Bools,
+    Floats,
+    firsts,
+    largest,
+    runs,
+    total,
+    without_float_warnings,
+)
 from wearline.stats.survival import Steps, kaplan_meier
 
 TESTS = ("ks", "ad", "chi_square")
@@ -20,7 +28,7 @@ MOST_UNITS = 2500
 _CELLS = 5
 
 
-@quietly
+@without_float_warnings
 def statistics(fits: LifeFits, steps: Steps) -> Floats:
     """Kolmogorov-Smirnov and Anderson-Darling against the stepped estimate, and Akritas's chi-
     square.
@@ -81,7 +89,7 @@ def _resolution(times: Floats) -> float:
     return float(np.diff(distinct).min()) if 1 < len(distinct) < 0.9 * len(times) else 0.0
 
 
-@quietly
+@without_float_warnings
 def bootstrap_p(lives: Lives, fit: Callable[[Lives], LifeFits], rng: np.random.Generator) -> Floats:
     """The three p-values for one group of collapsed lives. A large one is tested on a sample."""
     counts = np.round(lives.count).astype(np.intp)
@@ -120,7 +128,7 @@ def bootstrap_p(lives: Lives, fit: Callable[[Lives], LifeFits], rng: np.random.G
     return np.where(usable >= 39, (1 + (simulated >= observed).sum(axis=1)) / (1 + usable), np.nan)
 
 
-@quietly
+@without_float_warnings
 def serial_correlation(gaps: Floats, follows: Bools) -> tuple[float, float]:
     """Spearman's correlation of each gap with the one that it `follows`, and its p-value."""
     pairs = np.flatnonzero(follows)

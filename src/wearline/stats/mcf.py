@@ -5,7 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
-from wearline.stats.records import Bools, Floats, Ints, Records, firsts, quietly, total
+from wearline.stats.records import (
+    Bools,
+    Floats,
+    Ints,
+    Records,
+    firsts,
+    total,
+    without_float_warnings,
+)
 
 
 @dataclass(frozen=True)
@@ -51,7 +59,7 @@ def _grid(records: Records, group: Ints) -> _Grid:
     return _Grid(keys // max(len(ages), 1), ages[keys % max(len(ages), 1)], step, enters, leaves)
 
 
-@quietly
+@without_float_warnings
 def mean_cumulative(records: Records, amount: Floats, group: Ints, size: int) -> Mcf:
     """Each asset's residual is a − C, its own weighted sum less a sum that all at risk share, so
     the variance needs only running sums of a and a², not a pass over every asset at every age.
@@ -101,7 +109,7 @@ def mean_cumulative(records: Records, amount: Floats, group: Ints, size: int) ->
     )
 
 
-@quietly
+@without_float_warnings
 def against_the_rest(records: Records, amount: Floats, member: Floats) -> tuple[float, float]:
     """The robust score test that the windows with `member` 1 share the others' curve: z and p."""
     grid = _grid(records, np.zeros(records.size, np.intp))

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wearline.stats.records import Bools, Floats, quietly
+from wearline.stats.records import Bools, Floats, without_float_warnings
 
 # Parameters of shape (trials, problems, p) to log-likelihoods of shape (trials, problems).
 Objective = Callable[[Floats], Floats]
@@ -42,7 +42,7 @@ def _stencil(p: int) -> tuple[Floats, Floats, Floats]:
     return offsets * _STEP, gradient / _STEP, hessian.reshape(len(offsets), -1) / _STEP**2
 
 
-@quietly
+@without_float_warnings
 def maximise(
     objective: Objective,
     start: Floats,

@@ -6,7 +6,7 @@ from importlib.resources import files
 
 import numpy as np
 
-from wearline.stats.records import Floats, Ints, quietly
+from wearline.stats.records import Floats, Ints, without_float_warnings
 
 
 @functools.cache
@@ -24,7 +24,7 @@ def quantiles(law: str, sample_size: Ints | Floats) -> Floats:
     return np.asarray(table[below] * (1 - part) + table[below + 1] * part)
 
 
-@quietly
+@without_float_warnings
 def tail_p(statistic: Floats, rows: Floats) -> Floats:
     """These laws have exponential tails, so ln p is interpolated, and extended past the table."""
     logs = np.log(_tables()["tails"])

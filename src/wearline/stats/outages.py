@@ -5,7 +5,7 @@ import numpy as np
 from wearline.stats.records import Floats, Ints
 
 
-def fresh_time(start: Floats, stop: Floats, group: Ints) -> Floats:
+def non_overlapping_downtime(start: Floats, stop: Floats, group: Ints) -> Floats:
     """The part of each outage that no earlier one of its group already covers."""
     if not len(start):
         return start

@@ -3,12 +3,12 @@
 import numpy as np
 from scipy import special
 
-from wearline.stats.records import Floats, bisect, quietly
+from wearline.stats.records import Floats, bisect, without_float_warnings
 
 _LOG_OLDEST = 8.0
 
 
-@quietly
+@without_float_warnings
 def age_cost(t: Floats, beta: Floats, planned: float, failure: float) -> Floats:
     """The cost rate of replacing at age t or at failure. An infinite t is running to failure."""
     failed = -np.expm1(-(t**beta))
@@ -19,7 +19,7 @@ def _working_time(t: Floats, beta: Floats) -> Floats:
     return np.asarray(special.gamma(1 + 1 / beta) * special.gammainc(1 / beta, t**beta))
 
 
-@quietly
+@without_float_warnings
 def best_age(beta: Floats, planned: float, failure: float) -> Floats:
     """Where the hazard times the extra cost of failure meets the cost rate; NaN
     if it never does.
@@ -46,13 +46,13 @@ def _carried_wear(beta: Floats, rho: float) -> Floats:
     return np.asarray((1 - (1 - rho) ** beta) / rho**beta)
 
 
-@quietly
+@without_float_warnings
 def overhaul_cost(t: Floats, beta: Floats, planned: float, failure: float, rho: float) -> Floats:
     """The cost rate of overhauling every t, with minimal repair between."""
     return np.asarray((planned + failure * _carried_wear(beta, rho) * t**beta) / t)
 
 
-@quietly
+@without_float_warnings
 def best_overhaul(beta: Floats, planned: float, failure: float, rho: float) -> Floats:
     return np.where(
         (beta > 1) & (rho > 0),
@@ -61,7 +61,7 @@ def best_overhaul(beta: Floats, planned: float, failure: float, rho: float) -> F
     )
 
 
-@quietly
+@without_float_warnings
 def inspection_risk(frequency: Floats, weight: Floats, delay: float | None) -> Floats:
     """`weight` is rate times consequence. Without a `delay`, the risk is defects lying unfound;
     with one, it is those that fail before a visit finds them (Christer's delay-time model).
@@ -72,7 +72,7 @@ def inspection_risk(frequency: Floats, weight: Floats, delay: float | None) -> F
     return np.asarray(weight * (1 + np.expm1(-x) / x))
 
 
-@quietly
+@without_float_warnings
 def best_frequencies(
     weight: Floats,
     cost: Floats,

@@ -10,7 +10,15 @@ from functools import cached_property
 import numpy as np
 from scipy.special import chdtrc
 
-from wearline.stats.records import Bools, Floats, Ints, Records, largest, quietly, total
+from wearline.stats.records import (
+    Bools,
+    Floats,
+    Ints,
+    Records,
+    largest,
+    total,
+    without_float_warnings,
+)
 
 # Beyond this the failures all lie at one end of their window, and the likelihood has no maximum.
 _STEEPEST = 500.0
@@ -132,18 +140,18 @@ class PowerLawFits:
         return np.log(self.failures) - self.likelihood.moments(self.beta)[0]
 
     @property
-    @quietly
+    @without_float_warnings
     def lambda_(self) -> Floats:
         return np.asarray(
             np.exp(self._log_level - self.beta * self.likelihood.log_scale) / self.beta
         )
 
-    @quietly
+    @without_float_warnings
     def intensity(self, group: Ints, age: Floats) -> Floats:
         log_age = np.log(age) - self.likelihood.log_scale[group]
         return np.asarray(np.exp(self._log_level[group] + self.beta[group] * log_age) / age)
 
-    @quietly
+    @without_float_warnings
     def expected(self, group: Ints, start: Floats, stop: Floats) -> Floats:
         """The failures that the fit expects of one asset between two ages."""
         log_stop = np.log(stop) - self.likelihood.log_scale[group]
@@ -151,7 +159,7 @@ class PowerLawFits:
         return np.where(stop > start, np.exp(self._log_level[group] + mass), 0)
 
     @cached_property
-    @quietly
+    @without_float_warnings
     def fitted_share(self) -> Floats:
         """Each failure's place in its window, on the scale on which the fit is uniform."""
         records, window = self.records, self.records.window
@@ -163,7 +171,7 @@ class PowerLawFits:
         )
 
 
-@quietly
+@without_float_warnings
 def fit_power_law(records: Records, group: Ints, size: int) -> PowerLawFits:
     """Maximum-likelihood β and λ for every group of windows. Windows with no
     failure add exposure.
@@ -185,7 +193,7 @@ def fit_power_law(records: Records, group: Ints, size: int) -> PowerLawFits:
     )
 
 
-@quietly
+@without_float_warnings
 def unbiased_beta(fits: PowerLawFits) -> Floats:
     """Crow's conditional estimate, (M − 1) / Σ ln(T/x), which exists for windows from age 0."""
     records, size = fits.records, len(fits.beta)
@@ -196,7 +204,7 @@ def unbiased_beta(fits: PowerLawFits) -> Floats:
     return np.where(late | (free < 2), np.nan, beta)
 
 
-@quietly
+@without_float_warnings
 def common_beta_p(fits: PowerLawFits, phi: float) -> float:
     """The likelihood-ratio test that all groups share one β, each with its own λ."""
     fitted = np.isfinite(fits.beta) & (fits.failures >= 2)

@@ -8,7 +8,7 @@ from scipy import special
 
 from wearline.stats.power_law import Likelihood, PowerLawFits
 from wearline.stats.rates import z_value
-from wearline.stats.records import Bools, Floats, bisect, largest, quietly, total
+from wearline.stats.records import Bools, Floats, bisect, largest, total, without_float_warnings
 
 # Past this many failures the limiting forms of Crow's factors are within 0.1% of the exact ones.
 _TABULATED = 100
@@ -24,7 +24,7 @@ class PowerLawBounds:
     exact: Bools
 
 
-@quietly
+@without_float_warnings
 def power_law_bounds(
     fits: PowerLawFits, confidence: float, current: Bools | None = None
 ) -> PowerLawBounds:

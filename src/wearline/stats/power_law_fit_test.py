@@ -5,7 +5,7 @@ from scipy.special import xlogy
 
 from wearline.stats import null_laws
 from wearline.stats.power_law import PowerLawFits, unbiased_beta, window_moments
-from wearline.stats.records import Floats, Ints, firsts, quietly, total
+from wearline.stats.records import Floats, Ints, firsts, total, without_float_warnings
 
 # What estimating β takes from the statistic's mean: nothing, a window from 0, a short late window.
 _ABSORBED = {"cvm_known": 0.0, "cvm_zero": 2 / 27, "cvm_late": 0.1}
@@ -18,7 +18,7 @@ def cramer_von_mises(shares: Floats, group: Ints, size: int) -> Floats:
     return np.asarray(1 / (12 * m) + total(group, (shares - place) ** 2, size))
 
 
-@quietly
+@without_float_warnings
 def fit_test(fits: PowerLawFits) -> tuple[Floats, Floats]:
     """C² and its p-value. Windows from age 0 use Crow's form; the others, the fitted β."""
     records, size = fits.records, len(fits.beta)

@@ -8,7 +8,7 @@ import numpy as np
 from wearline.stats import distributions as known
 from wearline.stats.distributions import Distribution
 from wearline.stats.life_fit import LOCATION_GRID, LifeFits, log_likelihood
-from wearline.stats.records import Floats, Ints, largest, quietly, total
+from wearline.stats.records import Floats, Ints, largest, total, without_float_warnings
 
 Points = tuple[Ints, Floats, Floats]
 _LINEAR = (known.NORMAL, known.EXPONENTIAL, known.EXPONENTIAL2, known.GAMMA)
@@ -32,7 +32,7 @@ def paper(
     return time, -log_s
 
 
-@quietly
+@without_float_warnings
 def correlation(fits: LifeFits, points: Points) -> Floats:
     group, time, share = points
     axes = paper(fits.distribution, time, share, fits.theta[group, -1])
@@ -74,7 +74,7 @@ def _peak(score: Callable[[Floats], Floats], grid: Floats) -> Floats:
     return np.where(best == inner, (low + high) / 2, np.nan)
 
 
-@quietly
+@without_float_warnings
 def regress(
     likeliest: LifeFits, points: Points, fixed: Mapping[str, float], *, on_x: bool
 ) -> LifeFits:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from wearline.stats.records import Floats, Ints, Records, quietly, total
+from wearline.stats.records import Floats, Ints, Records, total, without_float_warnings
 
 _FIRMEST_PRIOR = 1e4
 
@@ -14,7 +14,7 @@ def z_value(confidence: float) -> float:
     return float(special.ndtri(0.5 + confidence / 2))
 
 
-@quietly
+@without_float_warnings
 def count_bounds(
     counts: Floats, confidence: float, phi: Floats | float = 1.0
 ) -> tuple[Floats, Floats]:
@@ -33,7 +33,7 @@ class Ratios:
     p: Floats
 
 
-@quietly
+@without_float_warnings
 def rate_ratio(
     counts: Floats,
     exposure: Floats,
@@ -58,7 +58,7 @@ def rate_ratio(
     )
 
 
-@quietly
+@without_float_warnings
 def count_p(counts: Floats, expected: Floats, phi: Floats | float = 1.0) -> Floats:
     """The two-sided chance of a count so far from what was expected."""
     more = np.where(counts > 0, special.gammainc(counts / phi, expected / phi), 1)
@@ -66,7 +66,7 @@ def count_p(counts: Floats, expected: Floats, phi: Floats | float = 1.0) -> Floa
     return np.asarray(np.minimum(2 * np.minimum(more, fewer), 1))
 
 
-@quietly
+@without_float_warnings
 def overdispersion(counts: Floats, exposure: Floats, group: Ints, size: int) -> float:
     """How many times the Poisson variance the assets of one group differ by, at least 1."""
     expected = exposure * (total(group, counts, size) / total(group, exposure, size))[group]
@@ -91,7 +91,7 @@ class Shrunk:
         return self.shape / self.exposure
 
 
-@quietly
+@without_float_warnings
 def shrink(counts: Floats, exposure: Floats, group: Ints, size: int, phi: float = 1.0) -> Shrunk:
     """Gamma-Poisson, with one coefficient of variation for all groups found by moments."""
     counts, exposure = counts / phi, exposure / phi
@@ -112,7 +112,7 @@ def shrink(counts: Floats, exposure: Floats, group: Ints, size: int, phi: float 
     return Shrunk(prior + counts, prior / mean + exposure)
 
 
-@quietly
+@without_float_warnings
 def share_bounds(hits: Floats, trials: Floats, confidence: float) -> tuple[Floats, Floats]:
     """Exact (Clopper-Pearson) bounds on a share."""
     tail = (1 - confidence) / 2
@@ -120,7 +120,7 @@ def share_bounds(hits: Floats, trials: Floats, confidence: float) -> tuple[Float
     return lower, np.where(hits < trials, special.betaincinv(hits + 1, trials - hits, 1 - tail), 1)
 
 
-@quietly
+@without_float_warnings
 def repeat_phi(records: Records) -> float:
     """φ from repeat calls alone: the excess of gaps under a tenth of their window's mean."""
     follows = ~records.opening

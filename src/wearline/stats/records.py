@@ -16,7 +16,7 @@ P = ParamSpec("P")
 R = TypeVar("R")
 
 
-def quietly(function: Callable[P, R]) -> Callable[P, R]:
+def without_float_warnings(function: Callable[P, R]) -> Callable[P, R]:
     """A degenerate group yields NaN, which becomes a status; it must not stop or warn."""
 
     @functools.wraps(function)

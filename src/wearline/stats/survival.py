@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from wearline.stats.lives import Lives
-from wearline.stats.records import Floats, Ints, firsts, quietly, runs, total
+from wearline.stats.records import Floats, Ints, firsts, runs, total, without_float_warnings
 
 Positions = Literal["median", "benard", "kaplan-meier"]
 
@@ -33,7 +33,7 @@ def _running(values: Floats, group: Ints, size: int) -> Floats:
     return np.asarray(sums - np.r_[0, sums][firsts(np.bincount(group, minlength=size))][group])
 
 
-@quietly
+@without_float_warnings
 def kaplan_meier(lives: Lives) -> Steps:
     """With Greenwood's variance. A unit is not at risk at the instant it enters."""
     late = lives.entry > 0
@@ -64,7 +64,7 @@ def kaplan_meier(lives: Lives) -> Steps:
     )
 
 
-@quietly
+@without_float_warnings
 def turnbull(lives: Lives) -> tuple[Steps, Floats, Floats]:
     """For intervals, by self-consistency. Also each group's log-likelihood and count of masses."""
     times, rank = np.unique(np.r_[lives.lower, lives.upper, lives.entry], return_inverse=True)
@@ -113,7 +113,7 @@ def turnbull(lives: Lives) -> tuple[Steps, Floats, Floats]:
     )
 
 
-@quietly
+@without_float_warnings
 def plotting_positions(lives: Lives, positions: Positions) -> tuple[Ints, Floats, Floats]:
     """Each failure's group, time and share failed, from collapsed lives with no intervals.
 

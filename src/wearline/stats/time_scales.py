@@ -7,7 +7,15 @@ import numpy as np
 from wearline.stats.power_law import Likelihood, fit_power_law
 from wearline.stats.power_law_fit_test import fit_test
 from wearline.stats.rates import count_p
-from wearline.stats.records import Bools, Floats, Ints, Records, adjusted_p, firsts, quietly
+from wearline.stats.records import (
+    Bools,
+    Floats,
+    Ints,
+    Records,
+    adjusted_p,
+    firsts,
+    without_float_warnings,
+)
 from wearline.stats.trend_tests import clustering
 
 _FAILURES_AT_ONCE = 2_000_000
@@ -46,7 +54,7 @@ def _mtbf_so_far(records: Records, window: Ints, age: Floats) -> Floats:
     return np.where(n >= 2, age * np.exp(likelihood.moments(likelihood.maximum())[0]) / n, np.nan)
 
 
-@quietly
+@without_float_warnings
 def time_scales(records: Records, offset: Floats, edges: Floats) -> TimeScales:
     """`edges` bound the periods on the clock; a window's age is the clock plus its `offset`."""
     opens, closes = edges[:-1] + offset[:, None], edges[1:] + offset[:, None]

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 from wearline.stats.power_law import PowerLawFits
-from wearline.stats.records import Floats, Ints, Records, adjusted_p, quietly, total
+from wearline.stats.records import Floats, Ints, Records, adjusted_p, total, without_float_warnings
 
 FEWEST_FAILURES = 5
 # A gap under a tenth of the mean is short; without clusters, 9.5% are.
@@ -41,7 +41,7 @@ def squared_cv(gaps: Floats, group: Ints, size: int) -> Floats:
     return np.asarray(total(group, (gaps - mean[group]) ** 2, size) / (n - 1) / mean**2)
 
 
-@quietly
+@without_float_warnings
 def clustering(fits: PowerLawFits) -> Clustering:
     """From `fits` of one window each: the largest of 1, the window's own φ and the fleet's.
 
@@ -72,7 +72,7 @@ def clustering(fits: PowerLawFits) -> Clustering:
     )
 
 
-@quietly
+@without_float_warnings
 def group_phi(records: Records, group: Ints, size: int, phi: Floats) -> Floats:
     """Storms and seasons strike a group's assets together, so its counts over
     time are judged too.
@@ -95,7 +95,7 @@ def mil_p(statistic: Floats, terms: Floats, phi: Floats | float = 1.0) -> Floats
     )
 
 
-@quietly
+@without_float_warnings
 def trend_tests(records: Records, group: Ints, size: int) -> TrendTests:
     """MIL-HDBK-189, Laplace and Lewis-Robinson, less any failure that ends its window."""
     own = group[records.window]
@@ -114,7 +114,7 @@ def trend_tests(records: Records, group: Ints, size: int) -> TrendTests:
     return TrendTests(terms, mil, mil_p(mil, terms), laplace, robust)
 
 
-@quietly
+@without_float_warnings
 def verdicts(
     tests: TrendTests, failures: Floats, phi: Floats, alpha: float
 ) -> tuple[NDArray[np.str_], Floats]:

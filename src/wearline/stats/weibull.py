@@ -4,12 +4,12 @@ import numpy as np
 
 from wearline.stats.lives import Lives
 from wearline.stats.newton import Maxima
-from wearline.stats.records import Floats, largest, quietly
+from wearline.stats.records import Floats, largest, without_float_warnings
 
 _STEEPEST, _FLATTEST = 1e5, 1e-3
 
 
-@quietly
+@without_float_warnings
 def fit_weibull(lives: Lives, start: Floats | None = None) -> Maxima:
     """θ is (ln η, ln β). The profile likelihood is concave in β, with late entry too."""
     group, size, n = lives.group, lives.size, lives.failures

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from wearline._words import quoted
+from wearline.base.words import quoted
 from wearline.errors import InputError
 from wearline.reading.table import key, words
 

@@ -9,9 +9,9 @@ from typing import Annotated, Any, Literal
 import polars as pl
 from pydantic import Field
 
-from wearline._progress import step
-from wearline._settings import checked
-from wearline._words import percent
+from wearline.base.progress import step
+from wearline.base.settings import checked
+from wearline.base.words import percent
 from wearline.errors import InputError
 from wearline.history.build import read
 from wearline.history.model import History

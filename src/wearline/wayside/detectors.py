@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from wearline.stats.records import Bools, Floats, quietly
+from wearline.stats.records import Bools, Floats, without_float_warnings
 from wearline.wayside.sites import SITE
 from wearline.wayside.wheels import STUCK_BELOW
 
@@ -79,7 +79,7 @@ def daily_table(scanners: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-@quietly
+@without_float_warnings
 def episodes(daily: pl.DataFrame, passes: pl.DataFrame) -> pl.DataFrame:
     """A row for each lasting fault of a site, with the days on which it began and was last seen."""
     found = _silences(passes)

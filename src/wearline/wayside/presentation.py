@@ -3,9 +3,9 @@
 import numpy as np
 import polars as pl
 
-from wearline import _charts as charts
-from wearline._words import count, day, listing, number, percent, shorten
 from wearline.analysis.common import frame
+from wearline.base import charts
+from wearline.base.words import count, day, listing, number, percent, shorten
 from wearline.result import Caveat, Chart, Column, Finding, Result, View
 from wearline.stats.records import Floats
 from wearline.wayside.sites import SITE

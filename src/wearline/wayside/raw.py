@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import BaseModel, Field
 
-from wearline._settings import STRICT, validated
+from wearline.base.settings import STRICT, validated
 from wearline.errors import InputError
 from wearline.history.settings import load_toml
 from wearline.stats.records import Floats

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from wearline._words import quoted
+from wearline.base.words import quoted
 from wearline.errors import InputError
 from wearline.reading.dates import MOMENT, Order, parse_dates
 from wearline.reading.numbers import parse_numbers

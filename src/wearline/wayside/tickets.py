@@ -4,7 +4,7 @@ import re
 
 import polars as pl
 
-from wearline._words import listing, quoted
+from wearline.base.words import listing, quoted
 from wearline.errors import InputError
 from wearline.history.model import History
 from wearline.reading.table import key

@@ -11,7 +11,7 @@ import polars as pl
 from scipy import sparse
 from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
-from wearline.stats.records import Bools, Floats, Ints, quietly, runs
+from wearline.stats.records import Bools, Floats, Ints, runs, without_float_warnings
 
 _SLOWEST, _FASTEST, _USUAL = 4.0, 110.0, 35.0
 _MOST_MISSED = 3
@@ -105,7 +105,7 @@ def _by_name(part: pl.DataFrame) -> tuple[Ints, bool]:
     ].to_numpy().astype(np.int64), rising
 
 
-@quietly
+@without_float_warnings
 def _by_timing(part: pl.DataFrame) -> tuple[Ints, bool]:
     """Nothing says which way a direction's name runs, so both are tried on the first passes."""
     hour = (part["time"] - part["time"][0]).dt.total_seconds().to_numpy() / 3600

@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import special
 
 from wearline.analysis.common import frame
-from wearline.stats.records import Bools, Floats, Ints, firsts, quietly, runs
+from wearline.stats.records import Bools, Floats, Ints, firsts, runs, without_float_warnings
 from wearline.wayside.scan import READING
 
 STUCK_BELOW = 0.3
@@ -67,7 +67,7 @@ def own_sides(passes: pl.DataFrame, values: Floats) -> Floats:
     return np.where(swapped[:, None, None], values[:, ::-1], values) if swapped.any() else values
 
 
-@quietly
+@without_float_warnings
 def judge(
     passes: pl.DataFrame, pieces: pl.DataFrame, scratch: Path, rules: Rules
 ) -> tuple[pl.DataFrame, pl.DataFrame]:

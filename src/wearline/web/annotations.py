@@ -4,8 +4,8 @@ from datetime import date, datetime, time
 
 import polars as pl
 
-from wearline._words import suggestion
 from wearline.analysis.one_asset import one_asset
+from wearline.base.words import suggestion
 from wearline.errors import InputError
 from wearline.history.model import History
 from wearline.result import Result

@@ -4,8 +4,8 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from wearline._questions import Answer, answered
-from wearline._settings import validated
+from wearline.base.questions import Answer, answered
+from wearline.base.settings import validated
 from wearline.errors import InputError
 from wearline.history.settings import ReadSettings
 

@@ -12,8 +12,8 @@ from fastapi import APIRouter, Body, File, Form, Query, Request, UploadFile
 from fastapi.responses import Response
 from pydantic import BaseModel, Field
 
-from wearline._commands import COMMANDS
-from wearline._settings import settings_of, validated
+from wearline.base.commands import COMMANDS
+from wearline.base.settings import settings_of, validated
 from wearline.errors import InputError
 from wearline.history.settings import SIDE_TABLES, ReadSettings
 from wearline.result import Result

@@ -7,7 +7,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from wearline._fields import Shape, choices, default_text, shape
+from wearline.base.fields import Shape, choices, default_text, shape
 
 # These would reach the server's files, its network or its processors.
 NEVER = ("save", "scratch", "scheduler", "threads", "partition", "query", "set")

@@ -12,7 +12,7 @@ from starlette.exceptions import HTTPException
 from starlette.responses import PlainTextResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from wearline import _limits as limits
+from wearline.base import limits
 
 _FORM_BYTES = 4_000_000
 _HEADERS = {

@@ -4,7 +4,7 @@ import logging
 import threading
 from collections.abc import Callable
 
-from wearline._progress import LOGGER
+from wearline.base.progress import LOGGER
 from wearline.errors import InputError
 from wearline.result import Result
 

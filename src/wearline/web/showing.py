@@ -14,7 +14,7 @@ from markupsafe import Markup
 from starlette.datastructures import FormData
 
 from wearline import render
-from wearline._words import day
+from wearline.base.words import day
 from wearline.errors import InputError
 from wearline.render.images import to_svg
 from wearline.render.page import environment

@@ -10,8 +10,8 @@ from pathlib import Path
 
 from starlette.datastructures import UploadFile
 
-from wearline import _limits as limits
-from wearline._words import listing
+from wearline.base import limits
+from wearline.base.words import listing
 from wearline.errors import InputError
 
 # Older uploads make way once this many of the largest would be on disk.

@@ -6,9 +6,9 @@ from typing import Annotated, Any, TypeVar
 
 from fastapi import Depends, Request
 
-from wearline._commands import COMMANDS, Command
-from wearline._fields import bare_duration_warnings, shape
-from wearline._settings import settings_of, validated
+from wearline.base.commands import COMMANDS, Command
+from wearline.base.fields import bare_duration_warnings, shape
+from wearline.base.settings import settings_of, validated
 from wearline.decisions.interview import tree_of
 from wearline.errors import InputError
 from wearline.history.build import read

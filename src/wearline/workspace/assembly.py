@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from wearline._progress import step
+from wearline.base.progress import step
 from wearline.errors import InputError
 from wearline.history.build import from_log, from_tables, is_aged
 from wearline.history.log import Log, gather, with_preventive

@@ -11,7 +11,7 @@ from typing import Any
 import polars as pl
 import sqlalchemy as sa
 
-from wearline._settings import validated
+from wearline.base.settings import validated
 from wearline.history.settings import ReadSettings
 from wearline.reading.table import Table, all_text, key
 from wearline.workspace import schema

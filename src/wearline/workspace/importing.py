@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from os import PathLike
 from typing import Any
 
-from wearline._settings import flag
-from wearline._words import listing
+from wearline.base.settings import flag
+from wearline.base.words import listing
 from wearline.errors import InputError
 from wearline.history import life_tables
 from wearline.history.build import flattened, is_aged, open_tables, read_settings

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import polars as pl
 
-from wearline._questions import one_a_topic
-from wearline._words import listing, quoted
+from wearline.base.questions import one_a_topic
+from wearline.base.words import listing, quoted
 from wearline.errors import InputError
 from wearline.history.ages import read_ages
 from wearline.history.log import Log, all_cells

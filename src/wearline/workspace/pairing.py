@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from wearline._words import count
+from wearline.base.words import count
 
 _ALL, _NUMBERED, _TIMED = pl.lit(True), pl.col("id").is_not_null(), pl.col("timed")
 

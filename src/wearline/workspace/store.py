@@ -10,10 +10,10 @@ from typing import Any, Self
 import polars as pl
 import sqlalchemy as sa
 
-from wearline._progress import step
-from wearline._questions import as_table
-from wearline._settings import flag
-from wearline._words import count, quoted
+from wearline.base.progress import step
+from wearline.base.questions import as_table
+from wearline.base.settings import flag
+from wearline.base.words import count, quoted
 from wearline.errors import InputError
 from wearline.history.build import read_settings
 from wearline.history.log import Log

@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
-from wearline._words import HOURS
+from wearline.base.words import HOURS
 from wearline.reading.numbers import header_unit
 from wearline.recognition.evidence import Evidence, Scene
 from wearline.recognition.moments import lag

@@ -5,7 +5,7 @@ from itertools import groupby
 from fastapi import APIRouter, Request
 from fastapi.responses import Response
 
-from wearline._settings import settings_of
+from wearline.base.settings import settings_of
 from wearline.web import forms
 from wearline.web.pages.fleet import attempt, scope_of
 from wearline.web.showing import Posted, address, download, fragment, go, page, texts

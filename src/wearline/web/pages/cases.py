@@ -7,7 +7,7 @@ from fastapi import APIRouter
 from fastapi.responses import HTMLResponse, Response
 
 from wearline import samples
-from wearline._commands import COMMANDS
+from wearline.base.commands import COMMANDS
 from wearline.economics.cases import Named
 from wearline.errors import InputError
 from wearline.history.settings import parse_toml

@@ -7,10 +7,10 @@ from typing import Any
 from fastapi import APIRouter, Request
 from fastapi.responses import JSONResponse, Response
 
-from wearline import _limits as limits
-from wearline._questions import UnsettledError
-from wearline._settings import names, validated
 from wearline.analysis.check import check
+from wearline.base import limits
+from wearline.base.questions import UnsettledError
+from wearline.base.settings import names, validated
 from wearline.errors import InputError
 from wearline.history.settings import SIDE_TABLES, ReadSettings
 from wearline.reading.table import as_text

@@ -6,8 +6,8 @@ import tomli_w
 from fastapi import APIRouter, Request
 from fastapi.responses import Response
 
-from wearline._settings import validated
 from wearline.analysis.layout import Layout
+from wearline.base.settings import validated
 from wearline.errors import InputError
 from wearline.history.settings import FILES, ReadSettings, parse_toml
 from wearline.web import answers, forms

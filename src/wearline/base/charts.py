@@ -5,7 +5,7 @@ from typing import Any
 
 import polars as pl
 
-from wearline._words import fitting_unit
+from wearline.base.words import fitting_unit
 from wearline.result import Chart
 
 Spec = dict[str, Any]

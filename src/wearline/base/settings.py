@@ -19,7 +19,7 @@ from pydantic import (
     create_model,
 )
 
-from wearline._words import HOURS, suggestion
+from wearline.base.words import HOURS, suggestion
 from wearline.errors import InputError
 
 P = ParamSpec("P")

@@ -9,8 +9,8 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from wearline._settings import flag
-from wearline._words import listing
+from wearline.base.settings import flag
+from wearline.base.words import listing
 
 Shape = Literal["switch", "pairs", "list", "choice", "file", "duration", "text", "number"]
 

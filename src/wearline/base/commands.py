@@ -31,7 +31,9 @@ class Command:
 
     def template(self) -> str:
         """A commented case to start from, for a command that takes cases."""
-        return (Path(__file__).parent / "economics" / f"{self.function}.toml").read_text("utf-8")
+        return (Path(__file__).parents[1] / "economics" / f"{self.function}.toml").read_text(
+            "utf-8"
+        )
 
     def load(self) -> Callable[..., Any]:
         function: Callable[..., Any] = getattr(

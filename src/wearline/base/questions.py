@@ -7,7 +7,7 @@ from typing import Any
 
 import polars as pl
 
-from wearline._settings import flag, pairs
+from wearline.base.settings import flag, pairs
 from wearline.errors import InputError
 from wearline.result import Caveat
 

@@ -1,0 +1,1 @@
+"""What every layer above shares: settings, units, number formats, limits, facts and files."""
