@@ -96,7 +96,7 @@ def test_mcf_of_the_valve_seats(reference):
 
 def test_mcf_with_late_entry_and_costs_matches_the_definition(switches):
     table = wl.mcf(switches, by="line", measure="cost").tables["mcf"].filter(line="Hill")
-    assets = switches.assets.filter(switches._attributes["line"] == "Hill")
+    assets = switches.assets.filter(switches.register["line"] == "Hill")
     grid = table["age"].to_numpy()
     watched = (grid > assets["start"].to_numpy()[:, None]) & (
         grid <= assets["stop"].to_numpy()[:, None]

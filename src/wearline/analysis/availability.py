@@ -7,7 +7,7 @@ import polars as pl
 from pydantic import Field
 from scipy.special import gammaincinv
 
-from wearline.analysis.common import ASSET, FAILURES, answer, frame, heading, keyed, require_history
+from wearline.analysis.common import ASSET, FAILURES, answer, frame, heading, keyed
 from wearline.analysis.layout import stated_layout
 from wearline.analysis.repair import asset_strata
 from wearline.base import charts
@@ -15,7 +15,7 @@ from wearline.base.settings import By, Confidence, checked
 from wearline.base.words import count, listing, percent, shorten, span
 from wearline.errors import InputError
 from wearline.history.groups import Strata
-from wearline.history.model import History
+from wearline.history.model import FullHistory, History, opened
 from wearline.history.moments import hours_between
 from wearline.result import Column, Finding, Result, View
 from wearline.stats.outages import at_least, non_overlapping_downtime
@@ -38,12 +38,16 @@ def availability(
     """The share of time that each asset, and each line of assets in series, was
     not under repair.
     """
-    require_history(history)
-    if not history._has("downtime"):
+    history = opened(history)
+    if not history.has("downtime"):
         raise InputError(
-            f"{history._name} gives no durations. Name --col end=COLUMN or --col downtime=COLUMN."
+            f"{history.source.name} gives no durations. Name --col end=COLUMN or --col downtime=COLUMN."
         )
-    outages, size, exposure = _outages(history), history.assets.height, history._records.exposure
+    outages, size, exposure = (
+        _outages(history),
+        history.assets.height,
+        history.spells.by_age.exposure,
+    )
     index, start, stop, failed = (
         outages[name].to_numpy() for name in ("index", "start", "stop", "failed")
     )
@@ -177,16 +181,16 @@ def availability(
     )
 
 
-def _outages(history: History) -> pl.DataFrame:
+def _outages(history: FullHistory) -> pl.DataFrame:
     """Failures and preventive work with a duration, on the clock and clipped to the window."""
     rows = history.events.select(
         "index",
         "kind",
         "downtime",
-        start=pl.col("age") - pl.lit(pl.Series(history._offset)).gather("index"),
+        start=pl.col("age") - pl.lit(pl.Series(history.spells.offset)).gather("index"),
     )
-    if history._carried.height:
-        earlier = history._carried.join(
+    if history.carried.height:
+        earlier = history.carried.join(
             history.assets.select("asset").with_row_index("index"), on="asset"
         )
         rows = pl.concat(
@@ -196,13 +200,13 @@ def _outages(history: History) -> pl.DataFrame:
                     "index",
                     "kind",
                     "downtime",
-                    start=hours_between(pl.lit(history._epoch), pl.col("time")),
+                    start=hours_between(pl.lit(history.clock.epoch), pl.col("time")),
                 ),
             ]
         )
     rows, clock = (
         rows.filter((pl.col("kind") != "other") & (pl.col("downtime") > 0)),
-        history._on_clock,
+        history.spells.on_clock,
     )
     index, start = rows["index"].to_numpy().astype(np.intp), rows["start"].to_numpy()
     start, stop = np.clip(
@@ -214,9 +218,9 @@ def _outages(history: History) -> pl.DataFrame:
 
 
 def _lines(
-    history: History, groups: Strata, table: pl.DataFrame, outages: pl.DataFrame, target: float
+    history: FullHistory, groups: Strata, table: pl.DataFrame, outages: pl.DataFrame, target: float
 ) -> pl.DataFrame:
-    clock, line = history._on_clock, groups.group[outages["index"].to_numpy()]
+    clock, line = history.spells.on_clock, groups.group[outages["index"].to_numpy()]
     lost = total(
         line,
         non_overlapping_downtime(outages["start"].to_numpy(), outages["stop"].to_numpy(), line),
@@ -248,7 +252,7 @@ def _lines(
     )
 
 
-def _blocks(history: History, assets: pl.DataFrame, lines: pl.DataFrame | None) -> pl.DataFrame:
+def _blocks(history: FullHistory, assets: pl.DataFrame, lines: pl.DataFrame | None) -> pl.DataFrame:
     layout = stated_layout(history)
     known = dict(assets.select("asset", "availability").rows()) | (
         dict(lines.select("group", "availability").rows()) if lines is not None else {}
@@ -268,7 +272,7 @@ def _blocks(history: History, assets: pl.DataFrame, lines: pl.DataFrame | None) 
     )
 
 
-def _findings(history: History, worst: pl.DataFrame, target: float) -> list[Finding]:
+def _findings(history: FullHistory, worst: pl.DataFrame, target: float) -> list[Finding]:
     if worst.is_empty():
         return [Finding("No failure has a known duration, so availability is unknown.")]
     mean = 1 - float(worst["downtime"].sum()) / float(worst["exposure"].sum())

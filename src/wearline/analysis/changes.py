@@ -5,7 +5,7 @@ import polars as pl
 
 from wearline.analysis.common import frame
 from wearline.analysis.trend_table import Trends
-from wearline.history.model import History
+from wearline.history.model import FullHistory
 from wearline.stats.change_points import find_changes, parts_between
 from wearline.stats.power_law import fit_power_law
 from wearline.stats.power_law_fit_test import fit_test
@@ -14,23 +14,23 @@ from wearline.stats.trend_tests import trend_tests
 
 
 @without_float_warnings
-def special_causes(history: History, assets: Trends, alpha: float) -> dict[str, pl.DataFrame]:
+def special_causes(history: FullHistory, assets: Trends, alpha: float) -> dict[str, pl.DataFrame]:
     """`changes`, the rows in each burst, and the `parts` between the changes, tested again.
 
     `changes` also has the private columns `_from` and `_to`, on the history's clock.
     """
-    records, names, offset = history._records, history.assets["asset"], history._offset
+    records, names, offset = history.spells.by_age, history.assets["asset"], history.spells.offset
     rejected = np.flatnonzero((assets.table["cvm_p"] < alpha).fill_null(False))
     # Time in which an asset was probably absent is no special cause.
-    seen = history._seen
+    seen = history.spells.trusted
     found = find_changes(
         seen, rejected, assets.clustering.fleet, alpha, assets.table["cvm_p"].count()
     )
     opens, closes = found.start - offset[found.window], found.stop - offset[found.window]
     changes = frame(
         asset=names.gather(found.window),
-        start=history._moments(opens),
-        end=history._moments(closes),
+        start=history.clock.moments(opens),
+        end=history.clock.moments(closes),
         failures=found.failures.astype(int),
         rate_ratio=found.rate_ratio,
         p=found.p,
@@ -60,7 +60,7 @@ def special_causes(history: History, assets: Trends, alpha: float) -> dict[str, 
     )
     high = np.flatnonzero(found.rate_ratio > 1)
     inside, position = records.cut(found.window[high], found.start[high], found.stop[high])
-    rows = history._failures.select("asset", "time", "age", "id", "cause", "text", "file", "row")[
+    rows = history.failures.select("asset", "time", "age", "id", "cause", "text", "file", "row")[
         position
     ]
     rows = rows.insert_column(1, changes["start"].gather(high[inside.window]).alias("change_start"))
@@ -69,8 +69,8 @@ def special_causes(history: History, assets: Trends, alpha: float) -> dict[str, 
     fits = fit_power_law(pieces, each, len(each))
     parts = frame(
         asset=names.gather(window),
-        start=history._moments(start - offset[window]),
-        end=history._moments(stop - offset[window]),
+        start=history.clock.moments(start - offset[window]),
+        end=history.clock.moments(stop - offset[window]),
         failures=pieces.counts,
         mtbf=pieces.exposure / pieces.counts,
         beta=np.where((fits.beta > 0) & (fits.failures >= 2), fits.beta, np.nan),

@@ -7,11 +7,11 @@ from typing import Annotated
 import polars as pl
 from pydantic import Field
 
-from wearline.analysis.common import answer, require_history
+from wearline.analysis.common import answer
 from wearline.base.files import write_whole
 from wearline.base.settings import checked
 from wearline.base.words import count, percent
-from wearline.history.model import History
+from wearline.history.model import FullHistory, History, opened
 from wearline.history.settings import study_text
 from wearline.result import Column, Finding, Result, View
 
@@ -35,11 +35,11 @@ def check(
     ] = None,
 ) -> Result:
     """The columns that were recognised, what each cleaning rule removed, and what to record."""
-    require_history(history, or_lives=True)
-    if history._lives is not None:
-        return _check_lives(history, history._lives)
+    history = opened(history, or_lives=True)
+    if history.lives is not None:
+        return _check_lives(history, history.lives)
     events, aside = history.events, history.set_aside
-    moments = events["age" if history._epoch is None else "time"]
+    moments = events["age" if history.clock.epoch is None else "time"]
     summary = pl.DataFrame(
         {
             "rows": events.height + aside.height,
@@ -85,7 +85,7 @@ def check(
         ),
         View(
             "Cleaning",
-            history._funnel,
+            history.source.funnel,
             (
                 Column("step", "Rule"),
                 Column("rows", "Rows removed", "count"),
@@ -102,7 +102,7 @@ def check(
     tables = {
         "summary": summary,
         "columns": columns,
-        "funnel": history._funnel,
+        "funnel": history.source.funnel,
         "set_aside": aside,
         "work_types": kinds,
         "questions": history.questions,
@@ -110,14 +110,14 @@ def check(
     return answer(history, "Data quality", tables, findings, views, of_open_orders=True)
 
 
-def _columns(history: History) -> pl.DataFrame:
-    rows = [(name, role.column, role.evidence) for name, role in history._roles.items()]
+def _columns(history: FullHistory) -> pl.DataFrame:
+    rows = [(name, role.column, role.evidence) for name, role in history.source.roles.items()]
     return pl.DataFrame(
         rows, dict.fromkeys(("role", "column", "evidence"), pl.String), orient="row"
     )
 
 
-def _check_lives(history: History, lives: pl.DataFrame) -> Result:
+def _check_lives(history: FullHistory, lives: pl.DataFrame) -> Result:
     summary = lives.select(
         rows=pl.len() + history.set_aside.height,
         used=pl.len(),
@@ -132,7 +132,7 @@ def _check_lives(history: History, lives: pl.DataFrame) -> Result:
     tables = {
         "summary": summary,
         "columns": columns,
-        "funnel": history._funnel,
+        "funnel": history.source.funnel,
         "set_aside": history.set_aside,
         "questions": history.questions,
     }
@@ -146,17 +146,19 @@ def _check_lives(history: History, lives: pl.DataFrame) -> Result:
     )
 
 
-def save_study(history: History, path: Path) -> None:
+def save_study(history: FullHistory, path: Path) -> None:
     # Saving a guess must not pass for answering its question.
-    left_out = {"age", *(question.topic for question in history._questions)}
-    found = {role: column for role, column in history._columns.items() if role not in left_out}
-    settings = history._settings.model_copy(update={"col": {**history._settings.col, **found}})
-    write_whole(path, study_text(settings, history._sections, path.parent).encode())
+    left_out = {"age", *(question.topic for question in history.open_questions)}
+    found = {
+        role: column for role, column in history.source.columns.items() if role not in left_out
+    }
+    settings = history.settings.model_copy(update={"col": {**history.settings.col, **found}})
+    write_whole(path, study_text(settings, history.sections, path.parent).encode())
 
 
-def advice(history: History) -> list[Finding]:
+def advice(history: FullHistory) -> list[Finding]:
     """What to record from now on, for better answers."""
-    if history._epoch is None:
+    if history.clock.epoch is None:
         return []
     tips = []
     if history.assets["installed"].is_null().any():
@@ -164,7 +166,7 @@ def advice(history: History) -> list[Finding]:
             "Record install dates in the register (--assets). Without them a trend describes this "
             "period, not wear with age."
         )
-    if "asset" in history._roles and history._roles["asset"].header.says("place"):
+    if "asset" in history.source.roles and history.source.roles["asset"].header.says("place"):
         tips.append(
             "Record asset numbers rather than locations. A swapped machine now inherits the "
             "history of the one before it."
@@ -174,12 +176,12 @@ def advice(history: History) -> list[Finding]:
             "Record the time of each failure, not only its date, so that repeat calls can be told "
             "from new failures."
         )
-    if not history._has("downtime") and history.shape != "stints":
+    if not history.has("downtime") and history.shape != "stints":
         tips.append(
             "Record when each asset was back in service, or name that column with --col "
             "end=COLUMN. It gives downtime and availability."
         )
-    if not (history._has("cause") or history._has("component")):
+    if not (history.has("cause") or history.has("component")):
         tips.append(
             "Record a cause or a component for each failure, from a short list. That shows why "
             "assets fail. If there is one, name it with --col cause=COLUMN."

@@ -8,8 +8,7 @@ import polars as pl
 
 from wearline.base import charts
 from wearline.base.words import number, span
-from wearline.errors import InputError
-from wearline.history.model import History
+from wearline.history.model import FullHistory
 from wearline.result import Chart, Column, Finding, Result, View
 from wearline.stats.rates import overdispersion
 from wearline.stats.records import Floats, Ints, total
@@ -25,7 +24,7 @@ BACKLOG = Finding(
 
 
 def answer(
-    history: History,
+    history: FullHistory,
     title: str,
     tables: Mapping[str, pl.DataFrame],
     findings: Iterable[Finding] = (),
@@ -50,21 +49,8 @@ def answer(
         tuple(filter(None, charts)),
         _views=tuple(views),
         _unit=history.unit,
-        _subtitle=history._describe(),
+        _subtitle=history.describe(),
     )
-
-
-def require_history(history: object, *, or_lives: bool = False) -> None:
-    if not isinstance(history, History):
-        raise InputError(
-            f"Expected a History, not {type(history).__name__}. Call wearline.read(...) on it "
-            "first."
-        )
-    if history._lives is not None and not or_lives:
-        raise InputError(
-            f"{history._name} is a table of lives, with no dates. Use `wearline life` on it. "
-            "If it is a log, name its column of dates with --col time=COLUMN."
-        )
 
 
 def frame(**columns: Any) -> pl.DataFrame:
@@ -90,10 +76,10 @@ def keyed(keys: pl.DataFrame, table: pl.DataFrame) -> pl.DataFrame:
     return keys.rename(clashes).hstack(table)
 
 
-def default_period(history: History) -> float:
+def default_period(history: FullHistory) -> float:
     """Four weeks; or one week for a short log, and a thirteenth of an age table not in hours."""
-    whole = history._span[1]
-    if history._epoch:
+    whole = history.clock.span[1]
+    if history.clock.epoch:
         return FOUR_WEEKS if whole >= 4 * FOUR_WEEKS else 168.0
     return (
         FOUR_WEEKS
@@ -106,21 +92,21 @@ def heading(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-def time_axis(history: History, field: str) -> charts.Spec:
-    if history._epoch is not None:
+def time_axis(history: FullHistory, field: str) -> charts.Spec:
+    if history.clock.epoch is not None:
         return charts.calendar(field)
     return charts.amount(field, f"Age ({history.unit})" if history.unit else "Age")
 
 
-def stretch(history: History, start: float, stop: float) -> str:
+def stretch(history: FullHistory, start: float, stop: float) -> str:
     """A stretch of the clock in words: dates, or weeks for an age table in hours."""
-    if history._epoch is None and history.unit == "h" and stop - start > 336:
+    if history.clock.epoch is None and history.unit == "h" and stop - start > 336:
         return f"in weeks {np.floor(start / 168 + 1.01):.0f} to {stop / 168:.0f}"
-    first, last = history._when(start), history._when(stop - 1e-6)
+    first, last = history.clock.when(start), history.clock.when(stop - 1e-6)
     return f"on {first}" if first == last else f"from {first} to {last.removeprefix('age ')}"
 
 
-def every(history: History, mtbf: float, like: float | None = None) -> str:
+def every(history: FullHistory, mtbf: float, like: float | None = None) -> str:
     return f"every {span(mtbf, history.unit, like)}"
 
 
@@ -128,11 +114,11 @@ def times(ratio: float) -> str:
     return f"{number(ratio, 2)} times"
 
 
-def per_year(history: History) -> tuple[str, float]:
+def per_year(history: FullHistory) -> tuple[str, float]:
     """How rates are told: a phrase, and the time that it stands for."""
     if history.unit == "h":
         return "a year", 8760.0
-    size = 10.0 ** np.floor(np.log10(max(history._span[1], 1e-9)))
+    size = 10.0 ** np.floor(np.log10(max(history.clock.span[1], 1e-9)))
     return f"per {number(size)} {history.unit or 'of age'}", float(size)
 
 
@@ -147,15 +133,15 @@ def exposure_between(start: Floats, stop: Floats, edges: Floats) -> Floats:
     return np.maximum(np.diff(passed(start) - passed(stop)), 0)
 
 
-def binned(history: History, edges: Floats) -> tuple[Floats, Floats]:
+def binned(history: FullHistory, edges: Floats) -> tuple[Floats, Floats]:
     """The fleet's failures and exposure between edges on the clock."""
-    clock = history._on_clock
+    clock = history.spells.on_clock
     return np.histogram(clock.age, edges)[0].astype(float), exposure_between(
         clock.start, clock.stop, edges
     )
 
 
-def swings(history: History, edges: Floats, side: Ints) -> tuple[tuple[Floats, Floats], float]:
+def swings(history: FullHistory, edges: Floats, side: Ints) -> tuple[tuple[Floats, Floats], float]:
     """Failures and exposure on each of two sides, and φ from how the bins within a side differ."""
     counts, exposure = binned(history, edges)
     return (total(side, counts, 2), total(side, exposure, 2)), overdispersion(

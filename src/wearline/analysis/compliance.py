@@ -6,7 +6,7 @@ from typing import Annotated
 import polars as pl
 from pydantic import Field
 
-from wearline.analysis.common import answer, frame, heading, require_history, times
+from wearline.analysis.common import answer, frame, heading, times
 from wearline.analysis.jobs import planned_intervals, preventive_jobs
 from wearline.analysis.lateness import lateness, overdue_rates, overhaul_counts
 from wearline.analysis.repair import asset_strata
@@ -15,7 +15,7 @@ from wearline.base.settings import LISTED, Alpha, By, Confidence, Duration, chec
 from wearline.base.words import count, number, percent, shorten, span
 from wearline.errors import InputError
 from wearline.history.groups import UNKNOWN
-from wearline.history.model import History
+from wearline.history.model import History, opened
 from wearline.history.settings import File
 from wearline.result import Caveat, Column, Finding, Result, View
 from wearline.stats.rates import share_bounds
@@ -54,7 +54,7 @@ def compliance(
     alpha: Alpha = 0.05,
 ) -> Result:
     """The share of preventive jobs started on time, and whether late assets fail more."""
-    require_history(history)
+    history = opened(history)
     groups = asset_strata(history, by)
     window = (
         None if overhaul_window is None else duration(overhaul_window, "overhaul_window", zero=True)
@@ -62,11 +62,11 @@ def compliance(
     every = preventive_jobs(history, planned_intervals(history, interval, plan), window)
     if (
         not every["done"].count()
-        and not history._open_jobs.height
+        and not history.open_jobs.height
         and not (history.events["kind"] == "preventive").any()
     ):
         raise InputError(
-            f"{history._name} holds no preventive work. Name its work types with --preventive; "
+            f"{history.source.name} holds no preventive work. Name its work types with --preventive; "
             "`wearline check` lists them."
         )
     if not every["due"].count():
@@ -75,7 +75,10 @@ def compliance(
             "--interval 5y or --plan FILE."
         )
     end = (
-        pl.lit(pl.Series(history._on_clock.stop)).gather("index").fill_null(history._span[1]) - 1e-6
+        pl.lit(pl.Series(history.spells.on_clock.stop))
+        .gather("index")
+        .fill_null(history.clock.span[1])
+        - 1e-6
     )
     # Lateness is in calendar days, since a due date seldom has a time.
     jobs = every.drop_nulls("due").with_columns(
@@ -89,8 +92,8 @@ def compliance(
         raise InputError("No job has fallen due within the log, so there is nothing to judge yet.")
     jobs = jobs.with_columns(
         group=groups.labels.gather(groups.group).gather(jobs["index"]).fill_null(UNKNOWN),
-        period=history._moments(jobs["due"].to_numpy()).dt.truncate(
-            "1y" if history._span[1] > 6 * 8760 else "1q"
+        period=history.clock.moments(jobs["due"].to_numpy()).dt.truncate(
+            "1y" if history.clock.span[1] > 6 * 8760 else "1q"
         ),
     )
     whole = _shares(jobs.with_columns(group=pl.lit("all")), "group", confidence)
@@ -187,9 +190,9 @@ def compliance(
         else span(duration(tolerance, "tolerance", zero=True), "h")
     )
     notes: list[str] = []
-    if history._roles["time"].is_when_raised and "started" not in history._columns:
+    if history.source.roles["time"].is_when_raised and "started" not in history.source.columns:
         notes = ["The log has no actual start, so a job counts from when it was finished."]
-        if "end" not in history._columns:
+        if "end" not in history.source.columns:
             notes = [
                 Caveat(
                     "Jobs are dated by when their order was raised, not by when the work was "

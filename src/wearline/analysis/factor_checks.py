@@ -11,7 +11,7 @@ from wearline.base import charts
 from wearline.base.words import count, listing, number, shorten
 from wearline.errors import InputError
 from wearline.history.groups import UNKNOWN, asset_keys, event_keys, find, numbered
-from wearline.history.model import History
+from wearline.history.model import FullHistory
 from wearline.reading.dates import parse_dates
 from wearline.reading.table import words
 from wearline.result import Column, Finding, Result, View
@@ -82,22 +82,25 @@ def correlations(numeric: Mapping[str, Floats], rate: Floats, phrase: str) -> Re
     return Result("", {"correlations": table}, charts=tuple(drawn), _views=(view,))
 
 
-def renewals(history: History, column: str | None, confidence: float) -> Result:
+def renewals(history: FullHistory, column: str | None, confidence: float) -> Result:
     column = column or next(
-        (name for name in history._attributes.columns if {"renewed", "renewal"} & set(words(name))),
+        (name for name in history.register.columns if {"renewed", "renewal"} & set(words(name))),
         None,
     )
-    if column is None or history._epoch is None:
+    if column is None or history.clock.epoch is None:
         return NOTHING
     name, values, fixed = find(history, column, "--renewed")
     dates = (
-        parse_dates(values.alias(name), "The register", history._settings.date_order).moments()
+        parse_dates(values.alias(name), "The register", history.settings.date_order).moments()
         if fixed
         else None
     )
     if dates is None or not dates.count():
         raise InputError(f'--renewed: "{name}" must give each renewed asset one date.')
-    clock, at = history._on_clock, pl.select(history._clock(pl.lit(dates))).to_series().to_numpy()
+    clock, at = (
+        history.spells.on_clock,
+        pl.select(history.clock.readings(pl.lit(dates))).to_series().to_numpy(),
+    )
     index = np.flatnonzero((at > clock.start) & (at < clock.stop))
     before = clock.rank(index, at[index]) - clock.rank(index, clock.start[index])
     table = frame(
@@ -141,13 +144,13 @@ def renewals(history: History, column: str | None, confidence: float) -> Result:
     )
 
 
-def repeat_faults(history: History, location: str, alpha: float) -> Result:
+def repeat_faults(history: FullHistory, location: str, alpha: float) -> Result:
     """Against a fleet in which faults fall at random, in proportion to exposure."""
     failed = (history.events["kind"] == "failure").to_numpy()
     if (keys := asset_keys(history, [location], "--location")) is not None:
         levels, place = numbered(keys)
         exposure, place = (
-            total(place, history._records.exposure, levels.height),
+            total(place, history.spells.by_age.exposure, levels.height),
             place[history.events["index"].to_numpy()],
         )
     else:
@@ -165,7 +168,7 @@ def repeat_faults(history: History, location: str, alpha: float) -> Result:
         location=levels.to_series(),
         failures=n.astype(int),
         expected=expected,
-        p=adjusted_p(count_p(n, expected, repeat_phi(history._records))),
+        p=adjusted_p(count_p(n, expected, repeat_phi(history.spells.by_age))),
     )
     places = places.filter(
         pl.col("p") < alpha, pl.col("failures") > pl.col("expected"), pl.col("location") != UNKNOWN

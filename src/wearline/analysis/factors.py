@@ -15,7 +15,6 @@ from wearline.analysis.common import (
     frame,
     heading,
     per_year,
-    require_history,
     times,
 )
 from wearline.analysis.factor_checks import correlations, renewals, repeat_faults
@@ -25,7 +24,7 @@ from wearline.base.words import listing, number, shorten
 from wearline.errors import InputError
 from wearline.history.cleaning import keyword_match
 from wearline.history.groups import UNKNOWN, columns_of, find, natural_groups, numbered
-from wearline.history.model import History
+from wearline.history.model import FullHistory, History, opened
 from wearline.reading.numbers import parse_numbers
 from wearline.reading.table import key, match_column
 from wearline.result import Column, Finding, Result, View
@@ -75,9 +74,9 @@ def factors(
     alpha: Alpha = 0.05,
 ) -> Result:
     """Failure rates by each factor, alone and adjusted for the others. These are associations."""
-    require_history(history)
-    history._need_failures()
-    seen = history._records.exposure > 0
+    history = opened(history)
+    history.require_failures()
+    seen = history.spells.by_age.exposure > 0
     chosen = [
         _factor(history, name, seen)
         for name in columns_of(history, by) or natural_groups(history)[:4]
@@ -90,10 +89,10 @@ def factors(
     failures = history.events.select("kind", "index", "text", "cause").filter(kind="failure")
     counts, exposure = (
         np.bincount(failures["index"].to_numpy(), minlength=len(seen))[seen].astype(float),
-        history._records.exposure[seen],
+        history.spells.by_age.exposure[seen],
     )
     table, dispersion = _table(chosen, counts, exposure, confidence)
-    own = failures.filter(~keyword_match("external", history._settings))
+    own = failures.filter(~keyword_match("external", history.settings))
     if 0 < own.height < failures.height:
         without = _table(
             chosen,
@@ -178,11 +177,11 @@ def factors(
     )
 
 
-def _factor(history: History, wanted: str, seen: Bools) -> Factor:
+def _factor(history: FullHistory, wanted: str, seen: Bools) -> Factor:
     assets = history.assets
     if (
         key(wanted) == "age"
-        and not match_column(wanted, history._attributes.columns)
+        and not match_column(wanted, history.register.columns)
         and assets["installed"].count()
     ):
         name, values = (

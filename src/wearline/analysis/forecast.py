@@ -12,7 +12,6 @@ from wearline.analysis.common import (
     answer,
     default_period,
     frame,
-    require_history,
     time_axis,
 )
 from wearline.analysis.repair import asset_strata
@@ -22,7 +21,7 @@ from wearline.base.settings import Confidence, Duration, Names, checked, duratio
 from wearline.base.words import count, listing, number, percent, shorten, span
 from wearline.errors import InputError
 from wearline.history.groups import natural_groups
-from wearline.history.model import History
+from wearline.history.model import FullHistory, History, opened
 from wearline.result import Chart, Column, Finding, Result, View
 from wearline.stats import forecasting
 from wearline.stats.forecasting import Candidate, Counts, Forecast
@@ -37,7 +36,7 @@ Horizon = Annotated[
 
 @dataclass(frozen=True)
 class Outlook:
-    history: History
+    history: FullHistory
     horizon: float
     found: Forecast
 
@@ -69,24 +68,24 @@ def forecast(
     """Expected failures of each asset and the fleet, by the model that did best on the log's own
     past.
     """
-    require_history(history)
-    history._need_failures()
+    history = opened(history)
+    history.require_failures()
     length = (
         default_period(history) if horizon is None else duration(horizon, "horizon", history.unit)
     )
-    records, current = history._records, history._in_service
+    records, current = history.spells.by_age, history.spells.in_service
     if not len(records.age) or not current.any():
         raise InputError(
             "A forecast needs a failure inside the observed time, and an asset still in service."
         )
-    if length < 1e-5 * history._span[1]:
+    if length < 1e-5 * history.clock.span[1]:
         raise InputError("--horizon is too short for this log. Give a unit, such as 28d.")
     step("Backtesting forecasts")
     peers = asset_strata(history, natural_groups(history)[:1] if by is None else by)
     # An age table has no calendar, so each asset's own end is its present.
-    offset = history._offset + history._span[1] if history._epoch else records.stop
+    offset = history.spells.offset + history.clock.span[1] if history.clock.epoch else records.stop
     found = forecasting.forecast(
-        records, offset, peers.group, current, length, confidence, history._epoch is not None
+        records, offset, peers.group, current, length, confidence, history.clock.epoch is not None
     )
     outlook = Outlook(history, length, found)
     assets = (
@@ -163,8 +162,8 @@ def _doubt(outlook: Outlook, confidence: float) -> tuple[str, bool]:
     """Why the forecast is not to be trusted, if so; and whether its backtest says anything."""
     history, found = outlook.history, outlook.found
     origins, failures = len(found.totals), found.totals[:, 2].sum()
-    recorded = (history.assets["seen_to"].to_numpy() - history._offset).max()
-    if history._epoch and recorded < history._span[1] - outlook.horizon:
+    recorded = (history.assets["seen_to"].to_numpy() - history.spells.offset).max()
+    if history.clock.epoch and recorded < history.clock.span[1] - outlook.horizon:
         return _STOPPED, False
     if origins < _FEWEST_ORIGINS or failures < _FEWEST_FAILURES:
         return (
@@ -186,7 +185,9 @@ def _findings(
     )
     top = tables["forecast"].head(3 if tables["forecast"].height > 3 else 0)
     expected = number(fleet["expected"], 2)
-    start = f" from {history._when(history._span[1])}" if history._epoch else " ahead"
+    start = (
+        f" from {history.clock.when(history.clock.span[1])}" if history.clock.epoch else " ahead"
+    )
     text = (
         f"In the {span(outlook.horizon, history.unit)}{start}, expect about "
         f"{expected} failure{'s' * (expected != '1')} ({fleet['expected_lower']:,.0f} to "
@@ -214,12 +215,20 @@ def _chart(outlook: Outlook) -> Chart | None:
     if len(totals) < 3:
         return None
     clock: Floats = totals[:, 0] + outlook.horizon / 2
-    at = history._moments(clock + history._span[1]) if history._epoch else pl.Series(clock)
+    at = (
+        history.clock.moments(clock + history.clock.span[1])
+        if history.clock.epoch
+        else pl.Series(clock)
+    )
     rows = pl.concat(
         frame(at=at, failures=totals[:, n], series=name)
         for n, name in ((2, "what happened"), (1, "forecast at the time"))
     )
-    x = time_axis(history, "at") if history._epoch else charts.amount("at", "Time before the end")
+    x = (
+        time_axis(history, "at")
+        if history.clock.epoch
+        else charts.amount("at", "Time before the end")
+    )
     whose = (
         ""
         if outlook.found.tested_assets == history.assets.height

@@ -9,7 +9,7 @@ from wearline.base.settings import Names
 from wearline.base.words import count, number
 from wearline.errors import InputError
 from wearline.history.groups import UNKNOWN, columns_of, find, numbered, strata
-from wearline.history.model import History
+from wearline.history.model import FullHistory
 from wearline.history.moments import hours_between
 from wearline.reading.table import as_text, find_column, key
 from wearline.result import Caveat
@@ -23,7 +23,7 @@ _MODES = ("component", "mode", "failuremode", "cause")
 _MOST_ROWS = 30_000_000
 
 
-def stretches(history: History, *, preventive: bool) -> tuple[pl.DataFrame, list[str]]:
+def stretches(history: FullHistory, *, preventive: bool) -> tuple[pl.DataFrame, list[str]]:
     """A row from each event to the next, and on to the window's end; and notes on what was merged.
 
     `event` is the row of the event that ends it. A stretch is `known` if it starts at an event or
@@ -49,7 +49,7 @@ def stretches(history: History, *, preventive: bool) -> tuple[pl.DataFrame, list
     )
     own = assets[rows["index"]]
     first = (pl.col("index") != pl.col("index").shift()).fill_null(True)
-    dated = own["installed"].is_not_null() if history._epoch else True
+    dated = own["installed"].is_not_null() if history.clock.epoch else True
     rows = rows.with_columns(
         first=first,
         began=pl.when(first).then(own["start"]).otherwise(pl.col("age").shift()),
@@ -65,7 +65,7 @@ def stretches(history: History, *, preventive: bool) -> tuple[pl.DataFrame, list
     return rows, notes
 
 
-def _stints(history: History) -> pl.DataFrame:
+def _stints(history: FullHistory) -> pl.DataFrame:
     """Each part's own time in its place. One that was taken out sound is a suspension."""
     stop = pl.lit(history.assets["stop"]).gather(pl.col("index"))
     served = hours_between(pl.col("fitted"), pl.col("time"))
@@ -103,7 +103,7 @@ class Sample:
 
 
 def lives_of(
-    history: History,
+    history: FullHistory,
     by: Names = (),
     covariates: Names = (),
     *,
@@ -112,8 +112,8 @@ def lives_of(
 ) -> Sample:
     """A column that names the failure gives every life to each mode, the others as suspensions."""
     warnings: list[str] = []
-    if history._lives is not None:
-        rows = history._lives
+    if history.lives is not None:
+        rows = history.lives
     elif history.shape == "stints":
         rows = _stints(history)
     else:
@@ -136,11 +136,11 @@ def lives_of(
     failed = rows["upper"].is_finite()
 
     def column(wanted: str, option: str) -> tuple[pl.Series, bool]:
-        if history._lives is None:
+        if history.lives is None:
             name, values, fixed = find(history, wanted, option)
             return values.gather(rows["index" if fixed else "event"]).alias(name), not fixed
-        name = find_column(wanted, history._cells.columns, option, history._name)
-        values = as_text(history._cells[name].gather(rows["line"]))
+        name = find_column(wanted, history.source.cells.columns, option, history.source.name)
+        values = as_text(history.source.cells[name].gather(rows["line"]))
         return values, key(name) in _MODES and not set(values.filter(~failed).drop_nulls()) & set(
             values.filter(failed)
         )
@@ -194,11 +194,11 @@ class NotLives(Caveat):
 
 
 @without_float_warnings
-def guard(history: History, rows: pl.DataFrame, alpha: float) -> list[str]:
+def guard(history: FullHistory, rows: pl.DataFrame, alpha: float) -> list[str]:
     """One distribution describes the gaps only if they show neither trend nor
     serial correlation.
     """
-    records, fleet = history._seen, strata(history)
+    records, fleet = history.spells.trusted, strata(history)
     each = np.arange(records.size)
     phi = clustering(fit_power_law(records, each, records.size)).phi
     own = verdicts(

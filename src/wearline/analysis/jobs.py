@@ -8,7 +8,7 @@ import polars as pl
 from wearline.base.settings import Duration, duration
 from wearline.errors import InputError
 from wearline.history.groups import find
-from wearline.history.model import History
+from wearline.history.model import FullHistory
 from wearline.history.moments import hours_between
 from wearline.reading.numbers import header_unit
 from wearline.reading.sources import read_table
@@ -35,7 +35,7 @@ def _hours(cells: pl.Series, place: str) -> pl.Series:
     return texts.replace_strict(hours, default=None, return_dtype=pl.Float64)
 
 
-def planned_intervals(history: History, interval: Duration | None, plan: Any) -> pl.Series:
+def planned_intervals(history: FullHistory, interval: Duration | None, plan: Any) -> pl.Series:
     """Each asset's interval: from the plan, else `interval`, else a column of
     the register or log.
     """
@@ -69,15 +69,19 @@ def planned_intervals(history: History, interval: Duration | None, plan: Any) ->
             .replace_strict(pairs, default=None, return_dtype=pl.Float64)
             .fill_null(hours)
         )
-    for name in (*history._attributes.columns, *history._cells.columns) if interval is None else ():
+    for name in (
+        (*history.register.columns, *history.source.cells.columns) if interval is None else ()
+    ):
         if _INTERVAL_WORDS & set(words(name)) and (found := find(history, name))[2]:
             return _hours(found[1].alias(name), "The register")
     return hours
 
 
-def preventive_jobs(history: History, intervals: pl.Series, window: float | None) -> pl.DataFrame:
+def preventive_jobs(
+    history: FullHistory, intervals: pl.Series, window: float | None
+) -> pl.DataFrame:
     """A row a job: index, interval, and on the clock `done` (null while open) and `due`."""
-    epoch = history._need_dates("Compliance")
+    epoch = history.require_dates("Compliance")
 
     def clock(moment: pl.Expr) -> pl.Expr:
         return hours_between(pl.lit(epoch), moment)
@@ -85,7 +89,9 @@ def preventive_jobs(history: History, intervals: pl.Series, window: float | None
     began = pl.coalesce(
         "started",
         pl.when(~pl.col("open")).then(
-            "end" if history._roles["time"].is_when_raised and "end" in history._columns else "time"
+            "end"
+            if history.source.roles["time"].is_when_raised and "end" in history.source.columns
+            else "time"
         ),
     )
     orders = (
@@ -93,11 +99,11 @@ def preventive_jobs(history: History, intervals: pl.Series, window: float | None
         .filter(kind="preventive")
         .select("index", done=clock(began), due=clock(pl.col("due")))
     )
-    if history._open_jobs.height:
-        waiting = history._open_jobs.filter(kind="preventive").join(
+    if history.open_jobs.height:
+        waiting = history.open_jobs.filter(kind="preventive").join(
             history.assets.select("asset").with_row_index("index"),
             on="asset",
-            how="inner" if history._settings.where else "left",
+            how="inner" if history.settings.where else "left",
         )
         orders = pl.concat(
             [
@@ -112,7 +118,7 @@ def preventive_jobs(history: History, intervals: pl.Series, window: float | None
         pl.lit(history.assets["installed"].is_not_null() & (history.assets["start"] == 0)).gather(
             "index"
         )
-    ).then(pl.lit(pl.Series(history._on_clock.start)).gather("index"))
+    ).then(pl.lit(pl.Series(history.spells.on_clock.start)).gather("index"))
     stated = done["due"].count() > 0
     done = done.with_columns(
         due=pl.coalesce(
@@ -129,9 +135,9 @@ def preventive_jobs(history: History, intervals: pl.Series, window: float | None
         return pl.concat([done, open_jobs])
     # With no due dates on record, the job after each asset's last is open. One never serviced is
     # due by then at the latest.
-    assets = pl.DataFrame({"start": history._on_clock.start, "interval": intervals}).with_row_index(
-        "index"
-    )
+    assets = pl.DataFrame(
+        {"start": history.spells.on_clock.start, "interval": intervals}
+    ).with_row_index("index")
     following = assets.join(done.group_by("index").agg(last=pl.max("done")), on="index", how="left")
     return pl.concat(
         [

@@ -9,7 +9,7 @@ from scipy.special import ndtr
 
 from wearline.analysis.common import frame
 from wearline.history.groups import Strata
-from wearline.history.model import History
+from wearline.history.model import FullHistory
 from wearline.stats.outages import non_overlapping_downtime
 from wearline.stats.rates import repeat_phi, z_value
 from wearline.stats.records import Floats, largest, total
@@ -18,7 +18,7 @@ _SMALL_CELL = 10
 
 
 def lateness(
-    history: History,
+    history: FullHistory,
     jobs: pl.DataFrame,
     groups: Strata | None,
     days: Sequence[int],
@@ -80,12 +80,12 @@ def _mantel_haenszel(tables: Floats, confidence: float) -> Floats:
         return np.array([pooled.oddsratio_pooled, *pooled.oddsratio_pooled_confint(1 - confidence)])
 
 
-def overdue_rates(history: History, jobs: pl.DataFrame, confidence: float) -> pl.DataFrame:
+def overdue_rates(history: FullHistory, jobs: pl.DataFrame, confidence: float) -> pl.DataFrame:
     """The ratio compares each asset with itself (Mantel-Haenszel), so its make or site cannot cause
     it.
     """
     clock, late = (
-        history._on_clock,
+        history.spells.on_clock,
         jobs.drop_nulls("index").filter(pl.col("until") > pl.col("due")),
     )
     index = late["index"].to_numpy().astype(np.intp)
@@ -120,8 +120,8 @@ def overdue_rates(history: History, jobs: pl.DataFrame, confidence: float) -> pl
     )
 
 
-def overhaul_counts(history: History, jobs: pl.DataFrame, groups: Strata) -> pl.DataFrame:
-    clock = history._on_clock
+def overhaul_counts(history: FullHistory, jobs: pl.DataFrame, groups: Strata) -> pl.DataFrame:
+    clock = history.spells.on_clock
     edges = pl.concat(
         [
             pl.DataFrame({"done": clock.start}).with_row_index("index"),

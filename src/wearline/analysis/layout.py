@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field
 from wearline.base.settings import STRICT, validated
 from wearline.base.words import quoted, suggestion
 from wearline.errors import InputError
-from wearline.history.model import History
+from wearline.history.model import FullHistory
 
 
 class Block(BaseModel):
@@ -43,8 +43,8 @@ class Layout(BaseModel):
                 )
 
 
-def stated_layout(history: History) -> Layout:
-    layout = validated(Layout, history._sections.get("mimic", {}), lambda name: f"[mimic] {name}")
+def stated_layout(history: FullHistory) -> Layout:
+    layout = validated(Layout, history.sections.get("mimic", {}), lambda name: f"[mimic] {name}")
     for block in layout.blocks:
         if block.need > len(block.members):
             raise InputError(

@@ -10,7 +10,7 @@ from pydantic import Field
 from scipy.special import chdtrc
 
 from wearline.analysis import life_charts, life_words
-from wearline.analysis.common import answer, frame, keyed, require_history
+from wearline.analysis.common import answer, frame, keyed
 from wearline.analysis.gaps import Sample, lives_of
 from wearline.analysis.life_covariates import regression
 from wearline.analysis.life_table import (
@@ -37,7 +37,7 @@ from wearline.base.settings import (
 )
 from wearline.base.words import listing
 from wearline.errors import InputError
-from wearline.history.model import History
+from wearline.history.model import History, opened
 from wearline.result import Result
 from wearline.stats.distributions import DISTRIBUTIONS
 from wearline.stats.life_bounds import MOST_ROWS_FOR_LIKELIHOOD
@@ -120,14 +120,14 @@ def life(
             unit or "",
         )
     else:
-        require_history(history, or_lives=True)
+        history = opened(history, or_lives=True)
         sample, unit = (
             lives_of(history, by, covariates, renews=preventive_renews, alpha=alpha),
             history.unit or unit or "",
         )
         if not sample.lives.units.any():
             raise InputError(
-                f"{history._name} holds no life with a known start. That needs an asset with a "
+                f"{history.source.name} holds no life with a known start. That needs an asset with a "
                 "failure, or install dates (--assets)."
             )
     lives = sample.lives.collapsed()
@@ -183,7 +183,7 @@ def life(
         life_charts.draw(fitter, best, sample.labels, unit),
         _views=life_words.views(tables, sample, confidence),
         _unit=unit,
-        _subtitle=history._describe() if history else "From the parameters given",
+        _subtitle=history.describe() if history else "From the parameters given",
     )
 
 

@@ -6,13 +6,13 @@ import numpy as np
 import polars as pl
 from pydantic import Field
 
-from wearline.analysis.common import answer, frame, heading, keyed, require_history, times
+from wearline.analysis.common import answer, frame, heading, keyed, times
 from wearline.analysis.repair import asset_strata
 from wearline.base import charts
 from wearline.base.settings import Alpha, By, Confidence, checked
 from wearline.base.words import count, listing, number, percent, shorten, span
 from wearline.errors import InputError
-from wearline.history.model import History, Track
+from wearline.history.model import FullHistory, History, Track, opened
 from wearline.history.moments import hours_between
 from wearline.result import Caveat, Chart, Column, Finding, Result, View
 from wearline.stats.rates import count_p, overdispersion, rate_ratio
@@ -47,8 +47,8 @@ def linear(
     alpha: Alpha = 0.05,
 ) -> Result:
     """Defect rates by kind of segment, hot spots, re-inspections, and a strip map of each line."""
-    require_history(history)
-    if (track := history._track) is None:
+    history = opened(history)
+    if (track := history.track) is None:
         raise InputError(
             "Placing defects needs the segments. Add --segments FILE, with line, from and to."
         )
@@ -295,7 +295,7 @@ def _findings(tables: dict[str, pl.DataFrame], base: str, alpha: float) -> list[
     return findings
 
 
-def _strip_map(track: Track, history: History) -> Chart:
+def _strip_map(track: Track, history: FullHistory) -> Chart:
     lane = pl.concat_str("line", "direction", separator=" ", ignore_nulls=True).alias("lane")
     extents = (
         track.segments.group_by(lane).agg(pl.min("start"), pl.max("stop")).sort("lane").head(_LANES)

@@ -14,7 +14,6 @@ from wearline.analysis.common import (
     heading,
     keyed,
     per_year,
-    require_history,
     swings,
     time_axis,
 )
@@ -23,7 +22,7 @@ from wearline.base.settings import Alpha, By, Confidence, checked
 from wearline.base.words import number, shorten, span
 from wearline.errors import InputError
 from wearline.history.groups import Strata, strata
-from wearline.history.model import History
+from wearline.history.model import FullHistory, History, opened
 from wearline.reading.dates import parse_moment
 from wearline.result import Chart, Column, Finding, Result, View
 from wearline.stats.mcf import against_the_rest, mean_cumulative
@@ -49,16 +48,16 @@ def mcf(
     alpha: Alpha = 0.05,
 ) -> Result:
     """The mean cumulative failures or cost of an asset by age, and the fleet's total by date."""
-    require_history(history)
-    history._need_failures()
-    groups, amount = strata(history, by), np.ones(history._failures.height)
+    history = opened(history)
+    history.require_failures()
+    groups, amount = strata(history, by), np.ones(history.failures.height)
     if measure != "failures":
-        if not history._failures[measure].count():
+        if not history.failures[measure].count():
             raise InputError(
                 f"--measure: the failures have no {measure}. Name its column with --col "
                 f"{measure}=COLUMN."
             )
-        amount = history._failures[measure].fill_null(0).to_numpy()
+        amount = history.failures[measure].fill_null(0).to_numpy()
     curve = mean_cumulative(groups.records, amount[groups.failure], groups.group, groups.size)
     stretch = np.exp(z_value(confidence) * curve.se / curve.mcf)
     table = frame(
@@ -127,8 +126,8 @@ def mcf(
     cut = None
     if split is not None:
         cut = (
-            parse_moment(split, "--split", history._settings.date_order)
-            - history._need_dates("--split")
+            parse_moment(split, "--split", history.settings.date_order)
+            - history.require_dates("--split")
         ).total_seconds() / 3600
         tables["split"], finding = before_and_after(history, cut, confidence, alpha)
         findings.insert(0, finding)
@@ -173,12 +172,12 @@ def _comparison(groups: Strata, amount: Floats) -> pl.DataFrame:
 
 
 def before_and_after(
-    history: History, cut: float, confidence: float, alpha: float
+    history: FullHistory, cut: float, confidence: float, alpha: float
 ) -> tuple[pl.DataFrame, Finding]:
-    first, last = history._span
+    first, last = history.clock.span
     if not first < cut < last:
         raise InputError(
-            f"--split must lie between {history._when(first)} and {history._when(last)}."
+            f"--split must lie between {history.clock.when(first)} and {history.clock.when(last)}."
         )
     edges = np.r_[np.linspace(first, cut, 9), np.linspace(cut, last, 9)[1:]]
     (counts, exposure), phi = swings(history, edges, np.arange(16) // 8)
@@ -197,7 +196,7 @@ def before_and_after(
     phrase, size = per_year(history)
     before, after = counts / exposure * size
     text = (
-        f"Since {history._when(cut)} an asset has failed {number(after, 2)} times {phrase}, "
+        f"Since {history.clock.when(cut)} an asset has failed {number(after, 2)} times {phrase}, "
         f"against {number(before, 2)} before"
     )
     if ratio.p[0] >= alpha:
@@ -208,7 +207,9 @@ def before_and_after(
     )
 
 
-def _by_age(history: History, table: pl.DataFrame, measure: str, confidence: float) -> Chart | None:
+def _by_age(
+    history: FullHistory, table: pl.DataFrame, measure: str, confidence: float
+) -> Chart | None:
     if table.is_empty():
         return None
     names = (
@@ -250,13 +251,15 @@ def _by_age(history: History, table: pl.DataFrame, measure: str, confidence: flo
     )
 
 
-def _by_date(history: History, amount: Floats, measure: str, cut: float | None) -> Chart | None:
-    if history._epoch is None:
+def _by_date(history: FullHistory, amount: Floats, measure: str, cut: float | None) -> Chart | None:
+    if history.clock.epoch is None:
         return None
-    edges = np.linspace(*history._span, 2 * _POINTS)
+    edges = np.linspace(*history.clock.span, 2 * _POINTS)
     rows = frame(
-        at=history._moments(edges),
-        total=np.r_[0, np.cumsum(np.histogram(history._on_clock.age, edges, weights=amount)[0])],
+        at=history.clock.moments(edges),
+        total=np.r_[
+            0, np.cumsum(np.histogram(history.spells.on_clock.age, edges, weights=amount)[0])
+        ],
     )
     x = time_axis(history, "at")
     marks = (
@@ -264,7 +267,10 @@ def _by_date(history: History, amount: Floats, measure: str, cut: float | None) 
         if cut is None
         else [
             charts.layer(
-                "rule", {"strokeDash": [4, 3]}, frame(at=history._moments(np.array([cut]))), x=x
+                "rule",
+                {"strokeDash": [4, 3]},
+                frame(at=history.clock.moments(np.array([cut]))),
+                x=x,
             )
         ]
     )

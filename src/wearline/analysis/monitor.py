@@ -7,7 +7,7 @@ import polars as pl
 from pydantic import Field
 
 from wearline.analysis import panel
-from wearline.analysis.common import FAILURES, FOUR_WEEKS, answer, frame, require_history, stretch
+from wearline.analysis.common import FAILURES, FOUR_WEEKS, answer, frame, stretch
 from wearline.analysis.layout import Layout, stated_layout
 from wearline.base import limits
 from wearline.base.progress import step
@@ -15,7 +15,7 @@ from wearline.base.settings import Alpha, Duration, Names, checked, duration
 from wearline.base.words import count, listing, number, shorten
 from wearline.errors import InputError
 from wearline.history.groups import asset_keys, columns_of, hierarchy, numbered
-from wearline.history.model import History
+from wearline.history.model import FullHistory, History, opened
 from wearline.result import Column, Finding, Result, View
 from wearline.stats.records import Floats, Ints, Records, largest
 from wearline.stats.time_scales import time_scales
@@ -47,8 +47,8 @@ def monitor(
     """The MTBF of each asset and area on three time scales, as a front panel
     and a process mimic.
     """
-    require_history(history)
-    history._need_failures()
+    history = opened(history)
+    history.require_failures()
     length = duration(period, "period", history.unit)
     return watch(
         history, np.arange(history.assets.height), by, length, threshold, at, measure, alpha
@@ -56,7 +56,7 @@ def monitor(
 
 
 def watch(
-    history: History,
+    history: FullHistory,
     assets: Ints,
     by: Names | None,
     length: float,
@@ -70,14 +70,14 @@ def watch(
     the last periods.
     """
     step("Monitoring periods")
-    first, last = 0.0, history._span[1]
+    first, last = 0.0, history.clock.span[1]
     periods = max(int(np.ceil((last - first) / length - 1e-9)), 1)
     advice = "Choose a longer one, or narrow the log with --from and --until."
     limits.PERIODS.check(periods, "--period gives", advice)
     if not recent:
         limits.ASSET_PERIODS.check(periods * len(assets), "--period gives", advice)
     # A near-empty tail of the log is no place to look first.
-    recorded = float((history.assets["seen_to"].to_numpy() - history._offset).max())
+    recorded = float((history.assets["seen_to"].to_numpy() - history.spells.offset).max())
     finished = max(int((recorded - first) / length + 1e-9), 1)
     if at is not None and at > periods:
         raise InputError(f"--at: the log has {count(periods, 'period')}, not {at}.")
@@ -94,7 +94,9 @@ def watch(
     assets = np.r_[assets, np.setdiff1d(names.is_in(layout.names).arg_true(), assets)].astype(
         np.intp
     )
-    table = measured(names.gather(assets), history._records.take(assets), history._offset[assets])
+    table = measured(
+        names.gather(assets), history.spells.by_age.take(assets), history.spells.offset[assets]
+    )
     levels = hierarchy(history) if by is None else columns_of(history, by)
     areas = pl.concat(
         measured(labels, records, np.zeros(records.size))
@@ -145,9 +147,9 @@ def watch(
     )
 
 
-def _areas(history: History, levels: list[str]) -> list[tuple[str, pl.Series, Records]]:
+def _areas(history: FullHistory, levels: list[str]) -> list[tuple[str, pl.Series, Records]]:
     """An area is one system on the clock, which fails whenever one of its assets does."""
-    clock, areas = history._on_clock, []
+    clock, areas = history.spells.on_clock, []
     for depth in range(len(levels) + 1):
         keys = (
             asset_keys(history, levels[:depth])
@@ -178,7 +180,7 @@ def _areas(history: History, levels: list[str]) -> list[tuple[str, pl.Series, Re
 
 
 def _table(
-    history: History,
+    history: FullHistory,
     names: pl.Series,
     records: Records,
     offset: Floats,
@@ -191,7 +193,7 @@ def _table(
     table = frame(
         asset=names.gather(scales.window),
         period=scales.period + skipped + 1,
-        end=history._moments(edges[scales.period + 1]),
+        end=history.clock.moments(edges[scales.period + 1]),
         failures=scales.failures,
         tmtbf=scales.tmtbf,
         incmtbf=scales.incmtbf,

@@ -14,7 +14,7 @@ from wearline.analysis.monitor import watch
 from wearline.analysis.trend import CHANGES, IMTBF, MTBF, STATISTICS, readable
 from wearline.base import charts
 from wearline.base.words import count, day, number, percent, shorten, span
-from wearline.history.model import History
+from wearline.history.model import FullHistory
 from wearline.history.selection import with_assets
 from wearline.result import Caveat, Chart, Column, Finding, Result, View
 from wearline.stats.power_law import fit_power_law
@@ -26,18 +26,18 @@ Countermeasure = tuple[datetime, str]
 
 @without_float_warnings
 def one_asset(
-    fleet: History,
+    fleet: FullHistory,
     name: str,
     trend: Result | None,
     forecast: Result | None,
     countermeasures: Sequence[Countermeasure],
 ) -> Result:
-    history = replace(with_assets(fleet, fleet.assets["asset"] == name), _sections={})
-    if trend is None or not history._failures.height:
+    history = replace(with_assets(fleet, fleet.assets["asset"] == name), sections={})
+    if trend is None or not history.failures.height:
         return Result(name, {}, (Finding("No failure is on record for this asset."),))
     row, changes = (trend.tables[table].filter(asset=name) for table in ("trend", "changes"))
     marked = changes.with_columns(
-        _from=history._clock(pl.col("start")), _to=history._clock(pl.col("end"))
+        _from=history.clock.readings(pl.col("start")), _to=history.clock.readings(pl.col("end"))
     )
     findings = trend_findings.for_assets(history, row, marked, _ALPHA)
     facts = readable(row).row(0, named=True)
@@ -57,7 +57,7 @@ def one_asset(
         findings += _outlook(history, tables["forecast"], forecast)
     cuts, tables["countermeasures"], verdicts = _countermeasures(history, countermeasures)
     drawn = [_record(history, row, marked, cuts)]
-    if history._span[1] >= 2 * (length := default_period(fleet)):
+    if history.clock.span[1] >= 2 * (length := default_period(fleet)):
         drawn += watch(history, np.arange(1), (), length, recent=14).charts[:1]
     phrase = per_year(history)[0]
     sides = (
@@ -91,7 +91,7 @@ def one_asset(
     )
 
 
-def _outlook(history: History, rows: pl.DataFrame, forecast: Result) -> list[Finding]:
+def _outlook(history: FullHistory, rows: pl.DataFrame, forecast: Result) -> list[Finding]:
     fleet = forecast.tables["forecast_fleet"].row(0, named=True)
     horizon = span(fleet["horizon"], history.unit)
     return [
@@ -105,13 +105,13 @@ def _outlook(history: History, rows: pl.DataFrame, forecast: Result) -> list[Fin
 
 
 def _countermeasures(
-    history: History, noted: Sequence[Countermeasure]
+    history: FullHistory, noted: Sequence[Countermeasure]
 ) -> tuple[list[float], pl.DataFrame, list[Finding]]:
     cuts, tables, findings = [], [], []
     for when, text in sorted(noted):
-        cut = (when - history._need_dates("A countermeasure")).total_seconds() / 3600
+        cut = (when - history.require_dates("A countermeasure")).total_seconds() / 3600
         title = f"{shorten(text)} ({day(when)})"
-        if not history._span[0] < cut < history._span[1]:
+        if not history.clock.span[0] < cut < history.clock.span[1]:
             findings.append(
                 Finding(f"{title}: the record does not cover both sides of that day yet.")
             )
@@ -135,19 +135,19 @@ def _countermeasures(
 
 
 def _record(
-    history: History, row: pl.DataFrame, changes: pl.DataFrame, cuts: list[float]
+    history: FullHistory, row: pl.DataFrame, changes: pl.DataFrame, cuts: list[float]
 ) -> Chart | None:
     """The running count, with a point for each failure and a line at each countermeasure."""
-    fits = fit_power_law(history._records, np.zeros(1, np.intp), 1)
+    fits = fit_power_law(history.spells.by_age, np.zeros(1, np.intp), 1)
     chart = trend_charts.cumulative(history, fits, row, changes)
     if chart is None:
         return None
-    ages = history._on_clock.age
+    ages = history.spells.on_clock.age
     shown = np.unique(np.linspace(0, len(ages) - 1, _POINTS).round().astype(int))
     # A point stands for the failures since the point before it.
     points = frame(
         asset=row["asset"][0],
-        at=history._moments(ages[shown]),
+        at=history.clock.moments(ages[shown]),
         total=shown + 1,
         start=ages[np.r_[0, shown[:-1] + 1]] - 1e-3,
         stop=ages[shown] + 1e-3,
@@ -157,7 +157,7 @@ def _record(
         charts.layer("circle", style, points, x=x, y=charts.amount("total", "Failures so far"))
     ]
     if cuts:
-        lines = frame(at=history._moments(np.array(cuts)))
+        lines = frame(at=history.clock.moments(np.array(cuts)))
         layers.append(charts.layer("rule", {"color": charts.GREEN, "size": 2}, lines, x=x))
     return replace(
         chart,

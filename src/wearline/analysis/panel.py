@@ -8,7 +8,7 @@ import polars as pl
 from wearline.analysis.layout import Layout
 from wearline.base import charts
 from wearline.base.words import day, fitting_unit, number, percent, shorten, span
-from wearline.history.model import History
+from wearline.history.model import FullHistory
 from wearline.result import Chart
 
 SCALES = {"tmtbf": "Short-term", "incmtbf": "Medium-term", "imtbf": "Long-term"}
@@ -84,7 +84,7 @@ def _short(value: float) -> str:
 
 
 def front_panel(
-    history: History,
+    history: FullHistory,
     table: pl.DataFrame,
     names: list[str],
     last: int,
@@ -102,7 +102,7 @@ def front_panel(
     drawing.text(0, 6, "Period", "left")
     drawing.text(0, 20, "ending", "left")
     for period, end in periods:
-        ending = day(end - timedelta(seconds=1))[:-5] if history._epoch else _age(end)
+        ending = day(end - timedelta(seconds=1))[:-5] if history.clock.epoch else _age(end)
         drawing.text(column[period] + _CELL / 2, 6, str(period), bold=True)
         drawing.text(column[period] + _CELL / 2, 20, ending)
     for name in names:
@@ -168,7 +168,7 @@ def front_panel(
 
 
 def mimic(
-    history: History, now: pl.DataFrame, layout: Layout, measure: str, when: str
+    history: FullHistory, now: pl.DataFrame, layout: Layout, measure: str, when: str
 ) -> Chart | None:
     if not layout.names:
         return None

@@ -5,13 +5,13 @@ from typing import Annotated, Literal
 import polars as pl
 from pydantic import Field
 
-from wearline.analysis.common import FAILURES, answer, heading, require_history
+from wearline.analysis.common import FAILURES, answer, heading
 from wearline.base import charts
 from wearline.base.settings import By, checked
 from wearline.base.words import listing, number, percent, shorten, span
 from wearline.errors import InputError
 from wearline.history.groups import UNKNOWN, event_keys
-from wearline.history.model import History
+from wearline.history.model import FullHistory, History, opened
 from wearline.result import Chart, Column, Finding, Result, View
 
 _AMOUNTS = (
@@ -33,8 +33,8 @@ def pareto(
     ] = "failures",
 ) -> Result:
     """Failures, downtime and cost by asset, or by any column, the largest first."""
-    require_history(history)
-    history._need_failures()
+    history = opened(history)
+    history.require_failures()
     keys = event_keys(history, by)
     what = " and ".join(keys.columns)
     label = pl.concat_str(pl.all(), separator=" / ") if keys.width > 1 else pl.first()
@@ -91,7 +91,7 @@ def pareto(
     )
 
 
-def _findings(history: History, table: pl.DataFrame, what: str, measure: str) -> list[Finding]:
+def _findings(history: FullHistory, table: pl.DataFrame, what: str, measure: str) -> list[Finding]:
     known = table.filter(pl.col("group") != UNKNOWN).drop_nulls(measure)
     if known.height < 2:
         return [Finding(f"There is nothing to rank: the failures name no more than one {what}.")]
@@ -125,7 +125,7 @@ def _findings(history: History, table: pl.DataFrame, what: str, measure: str) ->
     return findings
 
 
-def _jack_knife(history: History, table: pl.DataFrame, what: str) -> Chart | None:
+def _jack_knife(history: FullHistory, table: pl.DataFrame, what: str) -> Chart | None:
     timed = table.filter(pl.col("mean_downtime") > 0)
     if timed.height < 2:
         return None

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 from pydantic import Field
 
-from wearline.analysis.common import FAILURES, answer, frame, heading, keyed, require_history
+from wearline.analysis.common import FAILURES, answer, frame, heading, keyed
 from wearline.analysis.gaps import stretches
 from wearline.base import charts
 from wearline.base.progress import step
@@ -16,7 +16,7 @@ from wearline.base.settings import Alpha, By, Confidence, Names, checked
 from wearline.base.words import count, number, percent, shorten
 from wearline.errors import InputError
 from wearline.history.groups import Strata, strata
-from wearline.history.model import History
+from wearline.history.model import FullHistory, History, opened
 from wearline.result import Column, Finding, Result, View
 from wearline.stats.kijima import Stretches, fit_kijima
 from wearline.stats.records import firsts, without_float_warnings
@@ -42,8 +42,8 @@ def repair(
     alpha: Alpha = 0.05,
 ) -> Result:
     """Kijima's virtual-age models: how much age a repair, or preventive work, takes off."""
-    require_history(history)
-    history._need_failures()
+    history = opened(history)
+    history.require_failures()
     step("Fitting repair quality")
     groups, kinds = asset_strata(history, by), [int(model[-1])] if model else [1, 2]
     table, notes = repair_table(history, groups, kinds, confidence, alpha, rho, preventive_rho)
@@ -97,12 +97,12 @@ def repair(
         )
         for row in best.sort("failures", descending=True).head(4).iter_rows(named=True)
     ]
-    if history._epoch is None or history.assets["installed"].count():
+    if history.clock.epoch is None or history.assets["installed"].count():
         notes += [
             "An asset first seen in mid-life is taken to start at a virtual age of (1 − ρ) times "
             "its real age."
         ] * bool((history.assets["start"] > 0).any())
-    if history._epoch and history.assets["installed"].null_count():
+    if history.clock.epoch and history.assets["installed"].null_count():
         notes.append(
             "With no install date, age counts from the start of the log, and the stretch up to an "
             "asset's first event is left out."
@@ -118,7 +118,7 @@ def repair(
     )
 
 
-def asset_strata(history: History, by: Names) -> Strata:
+def asset_strata(history: FullHistory, by: Names) -> Strata:
     groups = strata(history, by)
     if len(groups.group) != history.assets.height:
         raise InputError(
@@ -130,7 +130,7 @@ def asset_strata(history: History, by: Names) -> Strata:
 
 @without_float_warnings
 def repair_table(
-    history: History,
+    history: FullHistory,
     groups: Strata,
     kinds: Sequence[int],
     confidence: float | None,
@@ -149,7 +149,7 @@ def repair_table(
         (rows["kind"] == "preventive").fill_null(False).to_numpy(),
         np.arange(rows.height) - firsts(np.bincount(index))[index],
         rows["began"].to_numpy(),
-        rows["known"].to_numpy() | aged | (history._epoch is None),
+        rows["known"].to_numpy() | aged | (history.clock.epoch is None),
         groups.group[index],
         groups.size,
     )
@@ -167,7 +167,7 @@ def repair_table(
             .to_series()
             .to_numpy()
         )
-        new = (history._records.start == 0)[index] & (aged | (history._epoch is None))
+        new = (history.spells.by_age.start == 0)[index] & (aged | (history.clock.epoch is None))
         data = replace(data, known=data.known & (new | ~before))
     blocks = []
     for kind in kinds:

@@ -13,7 +13,6 @@ from wearline.analysis.common import (
     binned,
     frame,
     keyed,
-    require_history,
     swings,
     times,
 )
@@ -22,7 +21,7 @@ from wearline.base.settings import Alpha, By, Confidence, Names, checked
 from wearline.base.words import MONTHS, count, number, percent, shorten
 from wearline.errors import InputError
 from wearline.history.groups import UNKNOWN, strata
-from wearline.history.model import History
+from wearline.history.model import FullHistory, History, opened
 from wearline.result import Column, Finding, Result, View
 from wearline.stats.power_law import fit_power_law
 from wearline.stats.power_law_bounds import power_law_bounds
@@ -46,8 +45,8 @@ def seasons(
     alpha: Alpha = 0.05,
 ) -> Result:
     """Failure rates in the cold and the warm months, each over its own exposure."""
-    require_history(history)
-    history._need_failures()
+    history = opened(history)
+    history.require_failures()
     return compare_seasons(history, cold, by, confidence, alpha)
 
 
@@ -64,13 +63,16 @@ def _cold_months(cold: str) -> list[int]:
 
 @without_float_warnings
 def compare_seasons(
-    history: History, cold: str, by: Names | None, confidence: float, alpha: float
+    history: FullHistory, cold: str, by: Names | None, confidence: float, alpha: float
 ) -> Result:
     """With `by` None, the power law by stratum and season is left out."""
-    epoch, months = np.datetime64(history._need_dates("Comparing seasons"), "s"), _cold_months(cold)
+    epoch, months = (
+        np.datetime64(history.require_dates("Comparing seasons"), "s"),
+        _cold_months(cold),
+    )
     first, last = (
         (epoch + np.timedelta64(int(hours * 3600), "s")).astype("datetime64[M]")
-        for hours in history._span
+        for hours in history.clock.span
     )
     starts = np.arange(first, last + 2)
     edges = (starts.astype("datetime64[s]") - epoch) / np.timedelta64(1, "h")
@@ -91,7 +93,7 @@ def compare_seasons(
             winter=began,
             failures=monthly.astype(int),
             exposure=observed,
-            whole=(edges[:-1] >= history._span[0]) & (edges[1:] <= history._span[1] + 48),
+            whole=(edges[:-1] >= history.clock.span[0]) & (edges[1:] <= history.clock.span[1] + 48),
         )
         .filter(~warm & (observed > 1e-6))
         .group_by("winter", maintain_order=True)
@@ -116,11 +118,11 @@ def compare_seasons(
         ),
         "winters": winters,
     }
-    role = next(iter(history._cause_roles), None)
+    role = next(iter(history.cause_roles), None)
     if role:
         is_cold = pl.col("time").dt.month().is_in(months)
         tables["season_causes"] = (
-            history._failures.group_by(cause=pl.col(role).fill_null(UNKNOWN))
+            history.failures.group_by(cause=pl.col(role).fill_null(UNKNOWN))
             .agg(cold=is_cold.sum(), warm=(~is_cold).sum())
             .with_columns(
                 cold_rate=pl.col("cold") / exposure[0], warm_rate=pl.col("warm") / exposure[1]
@@ -201,14 +203,14 @@ def compare_seasons(
 
 
 def _power_laws(
-    history: History, by: Names, edges: Floats, warm: Bools, confidence: float
+    history: FullHistory, by: Names, edges: Floats, warm: Bools, confidence: float
 ) -> pl.DataFrame:
     """The other season is a gap in observation: each spell is a window of its own."""
     groups = strata(history, by)
     turns = np.flatnonzero(np.diff(warm, prepend=~warm[0]))
     records, spells = groups.records, np.r_[edges[turns], edges[-1]] - 1e-7
     ages = np.clip(
-        spells + history._offset[groups.asset][:, None],
+        spells + history.spells.offset[groups.asset][:, None],
         records.start[:, None],
         records.stop[:, None],
     )

@@ -5,13 +5,13 @@ import polars as pl
 
 from wearline.analysis import trend_charts, trend_findings
 from wearline.analysis.changes import special_causes
-from wearline.analysis.common import ASSET, FAILURES, answer, frame, heading, keyed, require_history
+from wearline.analysis.common import ASSET, FAILURES, answer, frame, heading, keyed
 from wearline.analysis.trend_table import Trends, fit_trends
 from wearline.base.progress import step
 from wearline.base.settings import Alpha, By, Confidence, checked
 from wearline.base.words import number
 from wearline.history.groups import Strata, columns_of, natural_groups, strata
-from wearline.history.model import History
+from wearline.history.model import FullHistory, History, opened
 from wearline.result import Column, Result, View
 from wearline.stats.power_law import common_beta_p
 from wearline.stats.rates import count_bounds, count_p, shrink
@@ -52,8 +52,8 @@ def trend(
     history: History, *, by: By = (), confidence: Confidence = 0.90, alpha: Alpha = 0.05
 ) -> Result:
     """The power law (Crow-AMSAA) for each asset, or each group, with a verdict on its trend."""
-    require_history(history)
-    history._need_failures()
+    history = opened(history)
+    history.require_failures()
     step("Fitting trends")
     assets = fit_trends(history, strata(history, "asset"), confidence, alpha)
     fleet = fit_trends(history, strata(history), confidence, alpha, assets.clustering).table
@@ -107,9 +107,11 @@ def trend(
 
 
 @without_float_warnings
-def _asset_table(history: History, assets: Trends, confidence: float, alpha: float) -> pl.DataFrame:
+def _asset_table(
+    history: FullHistory, assets: Trends, confidence: float, alpha: float
+) -> pl.DataFrame:
     peers = strata(history, natural_groups(history)[:2])
-    failures, exposure = history._records.counts.astype(float), history._records.exposure
+    failures, exposure = history.spells.by_age.counts.astype(float), history.spells.by_age.exposure
     shrunk = shrink(failures, exposure, peers.group, peers.size, assets.clustering.fleet).rate
     shrunk = np.where(exposure > 0, shrunk, np.nan)
     rank = np.argsort(np.lexsort((-failures, -np.nan_to_num(shrunk)))) + 1
@@ -127,7 +129,7 @@ def _asset_table(history: History, assets: Trends, confidence: float, alpha: flo
 
 @without_float_warnings
 def _against_quote(
-    history: History, groups: Strata, trends: Trends, confidence: float, alpha: float
+    history: FullHistory, groups: Strata, trends: Trends, confidence: float, alpha: float
 ) -> pl.DataFrame:
     """The maker's MTBF over the observed one, for the assets that have a quote."""
     quoted = history.assets["quoted_mtbf"].to_numpy()[groups.asset]
@@ -161,7 +163,7 @@ def readable(table: pl.DataFrame) -> pl.DataFrame:
 
 
 def _views(
-    history: History, tables: dict[str, pl.DataFrame], label: Column, confidence: float
+    history: FullHistory, tables: dict[str, pl.DataFrame], label: Column, confidence: float
 ) -> list[View]:
     table = by_urgency(readable(tables["trend"]))
     sizes = () if label is ASSET else (Column("assets", "Assets", "count"),)
@@ -195,17 +197,17 @@ def _views(
     ]
 
 
-def _warnings(history: History, assets: Trends) -> list[str]:
+def _warnings(history: FullHistory, assets: Trends) -> list[str]:
     warnings = []
     undated = history.assets["installed"].null_count()
-    if history._epoch is not None and undated:
+    if history.clock.epoch is not None and undated:
         whose = "" if undated == history.assets.height else f" for {undated:,} of the assets"
         warnings.append(
             f"With no install date{whose}, age counts from the start of observation, so β "
             "describes this period rather than wear."
         )
     if assets.clustering.fleet > 1.5:
-        advice = " --merge-within makes one event of repeat calls." if history._epoch else ""
+        advice = " --merge-within makes one event of repeat calls." if history.clock.epoch else ""
         warnings.append(
             f"Failures come in clusters (φ = {number(assets.clustering.fleet, 2)}). The verdicts "
             "allow for that. The bounds on β and MTBF do not, and should be about "

@@ -6,7 +6,7 @@ import polars as pl
 from wearline.analysis.common import exposure_between, frame, per_year, time_axis
 from wearline.base import charts
 from wearline.base.words import span
-from wearline.history.model import History
+from wearline.history.model import FullHistory
 from wearline.result import Chart
 from wearline.stats.power_law import PowerLawFits
 
@@ -15,19 +15,19 @@ _POINTS = 250
 
 
 def cumulative(
-    history: History, fits: PowerLawFits, ranked: pl.DataFrame, changes: pl.DataFrame
+    history: FullHistory, fits: PowerLawFits, ranked: pl.DataFrame, changes: pl.DataFrame
 ) -> Chart | None:
     """The running count of the first assets in `ranked`, with their fitted curves and bursts."""
     names = ranked.filter(pl.col("failures") > 0)["asset"].head(_CURVES).to_list()
-    clock, steps, curves = history._on_clock, [], []
+    clock, steps, curves = history.spells.on_clock, [], []
     bursts: list[pl.DataFrame] = []
     for name in names:
         index = history.assets["asset"].index_of(name) or 0
-        start, stop, offset = clock.start[index], clock.stop[index], history._offset[index]
+        start, stop, offset = clock.start[index], clock.stop[index], history.spells.offset[index]
         failed = clock.take(np.array([index])).age
         shown = np.unique(np.linspace(0, len(failed) - 1, _POINTS).round().astype(int))
         at, total = np.r_[start, failed[shown], stop], np.r_[0, shown + 1, len(failed)]
-        steps.append(frame(asset=name, at=history._moments(at), total=total))
+        steps.append(frame(asset=name, at=history.clock.moments(at), total=total))
         grid = np.linspace(start, stop, 40)
         fitted = fits.expected(
             np.full(40, index), np.full(40, fits.records.start[index]), grid + offset
@@ -35,7 +35,7 @@ def cumulative(
         curves.append(
             frame(
                 asset=name,
-                at=history._moments(grid),
+                at=history.clock.moments(grid),
                 total=fitted if len(failed) >= 5 else fitted * np.nan,
             )
         )
@@ -69,9 +69,9 @@ def cumulative(
     return charts.chart(title, pl.concat(steps), *layers, caption=caption)
 
 
-def fleet_rate(history: History) -> Chart | None:
-    first, last = history._span
-    clock = history._on_clock
+def fleet_rate(history: FullHistory) -> Chart | None:
+    first, last = history.clock.span
+    clock = history.spells.on_clock
     if len(clock.age) < 10:
         return None
     edges = np.linspace(first, last, int(np.clip(len(clock.age) // 8, 5, 48)) + 1)
@@ -79,7 +79,10 @@ def fleet_rate(history: History) -> Chart | None:
     phrase, size = per_year(history)
     rate = np.histogram(clock.age, edges)[0] * size / np.where(exposure > 0, exposure, np.nan)
     bars = frame(
-        at=history._moments(edges[:-1]), to=history._moments(edges[1:]), rate=rate, zero=0 * rate
+        at=history.clock.moments(edges[:-1]),
+        to=history.clock.moments(edges[1:]),
+        rate=rate,
+        zero=0 * rate,
     )
     y = charts.amount("rate", f"Failures an asset {phrase}")
     mean = pl.DataFrame({"rate": [len(clock.age) * size / clock.exposure.sum()]})
@@ -101,7 +104,7 @@ def fleet_rate(history: History) -> Chart | None:
 
 
 def group_rates(
-    history: History, table: pl.DataFrame, what: str, confidence: float
+    history: FullHistory, table: pl.DataFrame, what: str, confidence: float
 ) -> Chart | None:
     rows = (
         table.filter(pl.col("rate_ratio_lower") > 0)

@@ -8,7 +8,7 @@ import polars as pl
 from wearline.analysis.common import every, stretch, times
 from wearline.base.words import count, listing, number, percent, shorten, span
 from wearline.history.groups import UNKNOWN
-from wearline.history.model import History
+from wearline.history.model import FullHistory
 from wearline.result import Finding, Level
 from wearline.stats.records import adjusted_p
 
@@ -32,7 +32,7 @@ def _halves_agree(row: Row) -> bool:
     )
 
 
-def for_fleet(history: History, fleet: pl.DataFrame) -> list[Finding]:
+def for_fleet(history: FullHistory, fleet: pl.DataFrame) -> list[Finding]:
     row = fleet.row(0, named=True)
     if history.assets.height == 1:
         return []
@@ -49,7 +49,7 @@ def for_fleet(history: History, fleet: pl.DataFrame) -> list[Finding]:
     return [Finding(text + average, level)]
 
 
-def _now(history: History, row: Row, alpha: float) -> str:
+def _now(history: FullHistory, row: Row, alpha: float) -> str:
     """The fitted curve speaks only where it is sharp, and points the same way as the verdict."""
     worse = row["verdict"].endswith("worsening")
     vague = not row["imtbf_upper"] or row["imtbf_upper"] > 8 * row["imtbf_lower"]
@@ -63,7 +63,7 @@ def _now(history: History, row: Row, alpha: float) -> str:
     )
 
 
-def _change(history: History, change: Row) -> str:
+def _change(history: FullHistory, change: Row) -> str:
     when, failures = (
         stretch(history, change["_from"], change["_to"]),
         count(change["failures"], "failure"),
@@ -73,15 +73,15 @@ def _change(history: History, change: Row) -> str:
     if change["kind"] == "step up":
         return (
             f"has failed {times(change['rate_ratio'])} as often since "
-            f"{history._when(change['_from'])}"
+            f"{history.clock.when(change['_from'])}"
         )
     return f"had a burst of {failures} {when}, {times(change['rate_ratio'])} its usual rate"
 
 
 def for_assets(
-    history: History, table: pl.DataFrame, changes: pl.DataFrame, alpha: float
+    history: FullHistory, table: pl.DataFrame, changes: pl.DataFrame, alpha: float
 ) -> list[Finding]:
-    brief = pl.col("_to") - pl.col("_from") < 0.2 * (history._span[1] - history._span[0])
+    brief = pl.col("_to") - pl.col("_from") < 0.2 * (history.clock.span[1] - history.clock.span[0])
     telling = pl.col("rate_ratio").is_not_null() | brief
     bursts = (
         changes.filter(pl.col("kind").is_in(["burst", "step up"]) & telling)
@@ -164,7 +164,7 @@ def for_assets(
     return findings
 
 
-def for_groups(history: History, table: pl.DataFrame, what: str, alpha: float) -> list[Finding]:
+def for_groups(history: FullHistory, table: pl.DataFrame, what: str, alpha: float) -> list[Finding]:
     findings = []
     table = table.filter(pl.col("group") != UNKNOWN)
     levels: tuple[tuple[str, str, Level], ...] = (
@@ -217,7 +217,7 @@ def for_groups(history: History, table: pl.DataFrame, what: str, alpha: float) -
     return findings
 
 
-def against_quotes(history: History, table: pl.DataFrame, label: str) -> list[Finding]:
+def against_quotes(history: FullHistory, table: pl.DataFrame, label: str) -> list[Finding]:
     short = table.filter("below_quote").sort("quoted_ratio_lower", descending=True)
     if short.is_empty():
         return []

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from wearline.analysis.common import frame
 from wearline.history.groups import Strata
-from wearline.history.model import History
+from wearline.history.model import FullHistory
 from wearline.stats.power_law import PowerLawFits, fit_power_law, unbiased_beta
 from wearline.stats.power_law_bounds import power_law_bounds
 from wearline.stats.power_law_fit_test import fit_test
@@ -34,7 +34,7 @@ class Trends:
 
 @without_float_warnings
 def fit_trends(
-    history: History,
+    history: FullHistory,
     strata: Strata,
     confidence: float,
     alpha: float,
@@ -49,7 +49,7 @@ def fit_trends(
     if clusters is None or len(clusters.phi) != records.size:
         clusters = clustering(fits if singly else fit_power_law(records, each, records.size))
     phi = clusters.phi if singly else group_phi(records, group, size, clusters.phi)
-    bounds = power_law_bounds(fits, confidence, history._in_service[strata.asset])
+    bounds = power_law_bounds(fits, confidence, history.spells.in_service[strata.asset])
     cvm, cvm_p = fit_test(fits)
     tests = trend_tests(records, group, size)
     n, exposure = (
@@ -133,16 +133,16 @@ def fit_trends(
     return Trends(table, fits, clusters)
 
 
-def _between_edge_failures(history: History, strata: Strata) -> tuple[Records, Floats, Floats]:
+def _between_edge_failures(history: FullHistory, strata: Strata) -> tuple[Records, Floats, Floats]:
     """The records to fit, and the part of each window that can be trusted, in the same ages.
 
     A log's first and last records set its window, so they are not random within it. Such a failure
     is the origin, or truncates the record; as an ordinary event it makes a short log seem to
     improve.
     """
-    records, settings = strata.records, history._settings
+    records, settings = strata.records, history.settings
     start, stop, origin = records.start.copy(), records.stop.copy(), np.zeros(records.size)
-    if history._epoch is not None and settings.window == "log":
+    if history.clock.epoch is not None and settings.window == "log":
         events, time = history.events.select("index", "age", "time", "kind"), pl.col("time")
         first, last = (
             events.filter(time == edge, kind="failure") for edge in (time.min(), time.max())

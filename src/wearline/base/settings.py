@@ -160,7 +160,7 @@ def checked(function: Callable[P, R]) -> Callable[P, R]:
     def call(*args: P.args, **kwargs: P.kwargs) -> R:
         given = {name: value for name, value in kwargs.items() if name not in subjects}
         # A history carries its study file's sections, which give the defaults.
-        sections = getattr(args[0], "_sections", {}) if args else {}
+        sections = getattr(args[0] if args else kwargs.get("history"), "sections", {})
         given = {**sections.get(function.__name__.replace("_", "-"), {}), **given}
         settings = validated(settings_of(function), given)
         kwargs.update({name: getattr(settings, name) for name in given})

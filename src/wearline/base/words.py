@@ -3,9 +3,11 @@
 import difflib
 import math
 from collections.abc import Iterable, Sequence
-from datetime import date
+from datetime import date, datetime
 from typing import SupportsFloat
 
+# A date; or, in a table of ages, an age.
+Moment = datetime | float
 HOURS = {"s": 1 / 3600, "min": 1 / 60, "h": 1.0, "d": 24.0, "w": 168.0, "mo": 730.0, "y": 8760.0}
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
@@ -67,6 +69,12 @@ def span(value: float, unit: str, like: float | None = None) -> str:
 def day(moment: date) -> str:
     # strftime would follow the machine's locale.
     return f"{moment.day} {MONTHS[moment.month - 1]} {moment.year}"
+
+
+def when(moment: Moment, unit: str) -> str:
+    if isinstance(moment, datetime):
+        return day(moment)
+    return f"age {number(moment, 4)} {unit}".rstrip()
 
 
 def count(n: SupportsFloat, noun: str, plural: str | None = None) -> str:

@@ -13,17 +13,17 @@ from rich.prompt import Confirm, Prompt
 from wearline.analysis.check import save_study
 from wearline.base.questions import Answer, Question, UnsettledError, answered
 from wearline.errors import InputError
-from wearline.history.model import History
+from wearline.history.model import FullHistory
 from wearline.render.terminal import plain, show_question
 
-Reader = Callable[[Mapping[str, Any]], History]
+Reader = Callable[[Mapping[str, Any]], FullHistory]
 
 
 def someone_is_there() -> bool:
     return all(stream and stream.isatty() for stream in (sys.stdin, sys.stdout, sys.stderr))
 
 
-def read_and_ask(read: Reader, settings: Mapping[str, Any]) -> History:
+def read_and_ask(read: Reader, settings: Mapping[str, Any]) -> FullHistory:
     """The log is read again after each answer, which may settle other questions or raise new."""
     console, given = Console(stderr=True), dict(settings)
     asked: set[str] = set()
@@ -31,7 +31,7 @@ def read_and_ask(read: Reader, settings: Mapping[str, Any]) -> History:
     while True:
         try:
             history = read(given)
-            question = next((q for q in history._questions if q.text not in asked), None)
+            question = next((q for q in history.open_questions if q.text not in asked), None)
         except UnsettledError as error:
             if error.question is None or error.question.text in asked:
                 raise
@@ -68,7 +68,7 @@ def _ask(question: Question, console: Console) -> Answer | None:
     return question.answers[int(typed) - 1] if typed else None
 
 
-def _offer_study(history: History, console: Console) -> list[str]:
+def _offer_study(history: FullHistory, console: Console) -> list[str]:
     """A study file that is there already may hold someone's work, so it is never replaced."""
     names = (Path(f"study-{n}.toml" if n > 1 else "study.toml") for n in count(1))
     path = next(name for name in names if not name.exists())

@@ -22,7 +22,7 @@ from wearline.cli.options import given, options, parameter
 from wearline.cli.progress import is_large, progress
 from wearline.errors import InputError
 from wearline.history.build import read
-from wearline.history.model import History
+from wearline.history.model import FullHistory, opened
 from wearline.history.settings import ReadSettings
 from wearline.reading.sql import is_url
 from wearline.render import painter, terminal
@@ -167,14 +167,14 @@ def _subject(
 
 def _history(
     logs: list[str], place: str | None, config: str | None, reading: Mapping[str, Any]
-) -> History:
+) -> FullHistory:
     with progress(logs):
         if not place:
-            return read(logs, config=config, **reading)
+            return opened(read(logs, config=config, **reading), or_lives=True)
         from wearline.workspace.store import Workspace
 
         with Workspace(place, create=False) as workspace:
-            return workspace.read(config=config, **reading)
+            return opened(workspace.read(config=config, **reading))
 
 
 def _template(command: Command, path: str | None) -> None:

@@ -7,24 +7,24 @@ import polars as pl
 from wearline.analysis.common import answer
 from wearline.base.words import HOURS
 from wearline.errors import InputError
-from wearline.history.model import History
+from wearline.history.model import FullHistory
 from wearline.result import Chart, Finding, Result, View
 
 YEAR = 8760.0
 
 
-def year_of(history: History) -> float:
+def year_of(history: FullHistory) -> float:
     """A year in the history's unit."""
     if history.unit not in HOURS:
         raise InputError(
-            f"This needs times, and {history._name} counts in {history.unit or 'no stated unit'}. "
+            f"This needs times, and {history.source.name} counts in {history.unit or 'no stated unit'}. "
             "If they are times, add --unit h, or d or y."
         )
     return YEAR / HOURS[history.unit]
 
 
 def decision(
-    history: History | None,
+    history: FullHistory | None,
     title: str,
     tables: Mapping[str, pl.DataFrame],
     findings: Iterable[Finding],

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 from pydantic import Field
 
-from wearline.analysis.common import frame, require_history, times
+from wearline.analysis.common import frame, times
 from wearline.analysis.repair import asset_strata
 from wearline.base import charts
 from wearline.base.settings import (
@@ -25,7 +25,7 @@ from wearline.base.words import percent, quoted, shorten, span
 from wearline.decisions.common import YEAR, decision
 from wearline.errors import InputError
 from wearline.history.groups import find, natural_groups
-from wearline.history.model import History
+from wearline.history.model import FullHistory, History, opened
 from wearline.reading.numbers import parse_numbers
 from wearline.reading.table import match_column
 from wearline.result import Column, Finding, Result, View
@@ -102,8 +102,8 @@ def inspection(
             items=1.0,
         )
     else:
-        require_history(history)
-        history._need_failures()
+        history = opened(history)
+        history.require_failures()
         plan = _observed(history, by)
     for option, amounts in (
         ("items", items),
@@ -234,8 +234,8 @@ def inspection(
     )
 
 
-def _observed(history: History, by: Names) -> pl.DataFrame:
-    records, current = history._records, history._in_service
+def _observed(history: FullHistory, by: Names) -> pl.DataFrame:
+    records, current = history.spells.by_age, history.spells.in_service
     groups = asset_strata(history, by or "asset")
     counts, exposure = (
         total(groups.group, values, groups.size) for values in (records.counts, records.exposure)
@@ -252,9 +252,9 @@ def _observed(history: History, by: Names) -> pl.DataFrame:
         peers = asset_strata(history, natural_groups(history)[:2])
         length = (
             1.0
-            if history._track is None
+            if history.track is None
             else history.assets.select("asset")
-            .join(history._track.segments, on="asset", how="left", maintain_order="left")["length"]
+            .join(history.track.segments, on="asset", how="left", maintain_order="left")["length"]
             .to_numpy()
         )
         shrunk = shrink(counts, exposure * length, peers.group, peers.size, phi)
@@ -262,7 +262,7 @@ def _observed(history: History, by: Names) -> pl.DataFrame:
     amounts = {}
     for name in ("consequence", "visit_cost"):
         values = np.ones(records.size)
-        if column := match_column(name, history._attributes.columns):
+        if column := match_column(name, history.register.columns):
             numbers = parse_numbers(find(history, column)[1], "The register", hint=".")
             if bad := (~(numbers > 0).fill_null(False)).arg_true().head(1).to_list():
                 raise InputError(

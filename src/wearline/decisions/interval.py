@@ -7,14 +7,14 @@ import numpy as np
 import polars as pl
 from pydantic import Field
 
-from wearline.analysis.common import frame, require_history
+from wearline.analysis.common import frame
 from wearline.base.settings import Alpha, By, Confidence, Duration, Seed, Unit, checked, duration
 from wearline.base.words import percent, shorten, span
 from wearline.decisions.common import decision
 from wearline.decisions.interval_advice import cost_chart, recommend
 from wearline.decisions.wear import NEAR, Policy, Wear, fitted_wear, policies_of
 from wearline.errors import InputError
-from wearline.history.model import History
+from wearline.history.model import History, opened
 from wearline.result import Column, Finding, Result, View
 from wearline.stats import policies
 from wearline.stats.records import Floats, bisect, without_float_warnings
@@ -99,7 +99,7 @@ def interval(
     else:
         if beta is not None or eta is not None:
             raise InputError("Give either a file or --beta and --eta, not both.")
-        require_history(history, or_lives=True)
+        history = opened(history, or_lives=True)
         unit, (wears, notes) = history.unit, fitted_wear(history, by, confidence, alpha)
     wears = [
         replace(

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 from pydantic import Field
 
-from wearline.analysis.common import frame, require_history
+from wearline.analysis.common import frame
 from wearline.analysis.trend_table import fit_trends
 from wearline.base import charts
 from wearline.base.settings import By, Duration, checked, duration
@@ -16,7 +16,7 @@ from wearline.decisions.criticality import rank_tree
 from wearline.decisions.tree import read_tree
 from wearline.errors import InputError
 from wearline.history.groups import strata
-from wearline.history.model import History
+from wearline.history.model import FullHistory, History, opened
 from wearline.history.settings import File
 from wearline.result import Column, Finding, Result, View
 from wearline.stats.forecasting import Counts
@@ -65,7 +65,7 @@ def spares(
     if criticality is not None:
         parts = _from_tree(criticality, service)
     elif history is not None:
-        parts, notes = _from_log(history, by)
+        parts, notes = _from_log(opened(history), by)
     else:
         parts = frame(
             group=["all"], demand_per_year=demand_per_year, doubt=float(demand_spread**2), phi=1.0
@@ -150,7 +150,7 @@ def spares(
     ]
     findings = [_finding(row, parts.height > 1) for row in table.head(5).iter_rows(named=True)]
     return decision(
-        history,
+        history and opened(history),
         "Spares",
         {"spares": table, "stock_levels": curve},
         findings,
@@ -160,9 +160,9 @@ def spares(
     )
 
 
-def _from_log(history: History, by: Any) -> tuple[pl.DataFrame, list[str]]:
-    require_history(history)
-    history._need_failures()
+def _from_log(history: FullHistory, by: Any) -> tuple[pl.DataFrame, list[str]]:
+    history = opened(history)
+    history.require_failures()
     year = year_of(history)
     groups, notes = (
         strata(history, by),
@@ -172,9 +172,9 @@ def _from_log(history: History, by: Any) -> tuple[pl.DataFrame, list[str]]:
         ],
     )
     records = groups.records
-    if len(records.age) < 3 or history._span[1] < year / 13:
+    if len(records.age) < 3 or history.clock.span[1] < year / 13:
         raise InputError(
-            f"{history._name} is too short to give a demand. Use a longer log, or "
+            f"{history.source.name} is too short to give a demand. Use a longer log, or "
             "--demand-per-year."
         )
     verdict = fit_trends(history, groups, 0.9, 0.05).table["verdict"]
@@ -192,7 +192,7 @@ def _from_log(history: History, by: Any) -> tuple[pl.DataFrame, list[str]]:
     yearly = (
         counts
         / total(groups.group, records.exposure, groups.size)
-        * total(groups.group, history._in_service[groups.asset], groups.size)
+        * total(groups.group, history.spells.in_service[groups.asset], groups.size)
         * year
     )
     table = frame(group=groups.labels, demand_per_year=yearly, doubt=phi / counts, phi=phi).filter(

@@ -12,7 +12,7 @@ from wearline.analysis.life_table import Fitter
 from wearline.analysis.repair import repair_table
 from wearline.base.settings import Names
 from wearline.history.groups import strata
-from wearline.history.model import History
+from wearline.history.model import FullHistory
 from wearline.stats import policies
 from wearline.stats.distributions import WEIBULL
 from wearline.stats.rates import z_value
@@ -40,12 +40,12 @@ def _doubt(failures: float, ok: bool) -> str | None:
 
 
 def fitted_wear(
-    history: History, by: Names, confidence: float, alpha: float
+    history: FullHistory, by: Names, confidence: float, alpha: float
 ) -> tuple[list[Wear], list[str]]:
     """Lives where each failure starts a new one; otherwise the hazard behind
     Kijima's virtual age.
     """
-    groups = None if history._lives is not None else strata(history, by)
+    groups = None if history.lives is not None else strata(history, by)
     if groups is None or len(groups.group) != history.assets.height:
         return _from_lives(history, by, confidence, alpha)
     table, notes = repair_table(history, groups, [1, 2], confidence, alpha, from_overhaul=True)
@@ -93,7 +93,7 @@ def fitted_wear(
 
 
 def _from_lives(
-    history: History, by: Names, confidence: float, alpha: float
+    history: FullHistory, by: Names, confidence: float, alpha: float
 ) -> tuple[list[Wear], list[str]]:
     sample = lives_of(history, by, alpha=alpha)
     if not sample.lives.failures.any():

@@ -10,7 +10,7 @@ from wearline.base.words import count, listing, shorten
 from wearline.decisions.criticality import rank_tree
 from wearline.decisions.tree import read_tree
 from wearline.errors import InputError
-from wearline.history.model import History
+from wearline.history.model import FullHistory
 from wearline.reading.numbers import parse_numbers
 from wearline.reading.table import match_column
 from wearline.result import Column, Finding, Result, View
@@ -21,14 +21,14 @@ _PRIOR_FAILURES = 3
 
 
 def work_list(
-    history: History,
+    history: FullHistory,
     trend: pl.DataFrame,
     forecast: Result,
     crew_hours: float | None,
     job_hours: float | None,
     tree: Any,
 ) -> Result:
-    failures = history._failures
+    failures = history.failures
     measure = next(
         (
             name
@@ -64,7 +64,7 @@ def work_list(
         .filter(pl.col("asset").is_in(history.assets.filter(~pl.col("silent"))["asset"].implode()))
         .sort("expected_loss", "asset", descending=[True, False])
     )
-    role = next(iter(history._cause_roles), None)
+    role = next(iter(history.cause_roles), None)
     causes = (
         failures.select("asset", cause=pl.col(role) if role else pl.lit(None, pl.String))
         .drop_nulls()
@@ -102,7 +102,9 @@ def work_list(
     timed = history.events.select("kind", "downtime").filter(
         pl.col("downtime") > 0, kind="preventive"
     )["downtime"]
-    hours = job_hours or (float(np.median(timed)) if len(timed) and history._epoch else _JOB_HOURS)
+    hours = job_hours or (
+        float(np.median(timed)) if len(timed) and history.clock.epoch else _JOB_HOURS
+    )
     if crew_hours is not None and crew_hours < hours:
         raise InputError(
             f"--crew-hours {crew_hours:g} is less than one job of {hours:.3g} h. Raise it, or "
@@ -172,7 +174,7 @@ def work_list(
     )
 
 
-def _criticality(history: History, tree: Any) -> tuple[pl.Series, list[str]]:
+def _criticality(history: FullHistory, tree: Any) -> tuple[pl.Series, list[str]]:
     """From a tree that names the assets, or the register. An asset with none counts as average."""
     names = history.assets["asset"]
     if tree is not None:
@@ -182,8 +184,8 @@ def _criticality(history: History, tree: Any) -> tuple[pl.Series, list[str]]:
         )
         if not values.count():
             raise InputError("--criticality: the tree names none of the log's assets.")
-    elif column := match_column("criticality", history._attributes.columns):
-        values = parse_numbers(history._attributes[column], "The register", hint=".")
+    elif column := match_column("criticality", history.register.columns):
+        values = parse_numbers(history.register[column], "The register", hint=".")
         if not values.count() or not values.is_between(1, 10).all():
             return pl.Series([1.0] * len(names)), [
                 f'The work list ignores "{column}", which is not a score from 1 to 10.'

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 from pydantic import Field
 
-from wearline.analysis.common import frame, require_history
+from wearline.analysis.common import frame
 from wearline.base import charts
 from wearline.base.settings import LISTED, Duration, checked, duration
 from wearline.base.words import listing, number, percent, shorten
@@ -16,7 +16,7 @@ from wearline.decisions.common import YEAR, decision, year_of
 from wearline.decisions.tree import numbers
 from wearline.errors import InputError
 from wearline.history.ages import refuse
-from wearline.history.model import History
+from wearline.history.model import History, opened
 from wearline.history.settings import File
 from wearline.reading.numbers import header_unit
 from wearline.reading.sources import read_table
@@ -60,10 +60,12 @@ def zero_failure(
     if survived is not None:
         years = duration(survived, "survived", "y")
     elif history is not None:
-        require_history(history)
-        quiet = history._span[1] - history._on_clock.age.max(initial=history._span[0])
+        history = opened(history)
+        quiet = history.clock.span[1] - history.spells.on_clock.age.max(
+            initial=history.clock.span[0]
+        )
         # The last record is what ends a log, unless --until says otherwise.
-        years = 0.0 if history._epoch and quiet <= 24 else quiet / year_of(history)
+        years = 0.0 if history.clock.epoch and quiet <= 24 else quiet / year_of(history)
     else:
         raise InputError("Give the years without a failure, such as --survived 12, or name a log.")
     if years <= 0:

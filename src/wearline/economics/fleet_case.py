@@ -16,8 +16,8 @@ def observed_modes(document: Document, observed: Observed) -> tuple[Document, Do
     """The case for each asset, with a row an asset; and for an average system. Causes match modes
     by name.
     """
-    plain, failures = filled(document, {}), observed.history._failures
-    role = next(iter(observed.history._cause_roles), "cause")
+    plain, failures = filled(document, {}), observed.history.failures
+    role = next(iter(observed.history.cause_roles), "cause")
     causes = failures[role].str.to_lowercase()
     stated = np.array(
         [

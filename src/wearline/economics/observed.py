@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from wearline.analysis.common import require_history
 from wearline.analysis.repair import asset_strata
 from wearline.history.build import read
 from wearline.history.groups import natural_groups
-from wearline.history.model import History
+from wearline.history.model import FullHistory, opened
 from wearline.stats.rates import repeat_phi, shrink
 from wearline.stats.records import Floats, total, without_float_warnings
 
@@ -24,38 +23,38 @@ class Observed:
     luck buys no monitor.
     """
 
-    history: History
+    history: FullHistory
     per_year: Floats
 
     @property
     def names(self) -> pl.Series:
-        return self.history.assets["asset"].filter(self.history._in_service)
+        return self.history.assets["asset"].filter(self.history.spells.in_service)
 
     def mean(self, values: Floats) -> Floats:
         """Each asset's mean of a value a failure, in which NaN is unknown."""
         index, size, known = (
-            self.history._records.window,
+            self.history.spells.by_age.window,
             self.history.assets.height,
             np.isfinite(values),
         )
         sums = total(index[known], values[known], size) + _PRIOR_FAILURES * values[known].mean()
         means = sums / (total(index, known, size) + _PRIOR_FAILURES)
-        return np.asarray(means[self.history._in_service])
+        return np.asarray(means[self.history.spells.in_service])
 
     @property
     def minutes(self) -> Floats | None:
-        delays = self.history._failures["delay"]
+        delays = self.history.failures["delay"]
         return delays.to_numpy() * 60 if delays.count() else None
 
 
 @without_float_warnings
 def observe(log: Any) -> Observed:
-    history = log if isinstance(log, History) else read(log)
-    require_history(history)
-    history._need_dates("--log")
-    history._need_failures()
-    records, peers = history._records, asset_strata(history, natural_groups(history)[:2])
+    history = log if isinstance(log, FullHistory) else read(log)
+    history = opened(history)
+    history.require_dates("--log")
+    history.require_failures()
+    records, peers = history.spells.by_age, asset_strata(history, natural_groups(history)[:2])
     rates = shrink(
         records.counts.astype(float), records.exposure, peers.group, peers.size, repeat_phi(records)
     ).rate
-    return Observed(history, rates[history._in_service] * 8760)
+    return Observed(history, rates[history.spells.in_service] * 8760)

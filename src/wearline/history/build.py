@@ -18,7 +18,7 @@ from wearline.history.cleaning import Funnel
 from wearline.history.idle_options import idle_options
 from wearline.history.kinds import KIND, kind_doubt, unused_types
 from wearline.history.log import BY_HEADER, Log, Role, gather, with_preventive, without_sites
-from wearline.history.model import History
+from wearline.history.model import FullHistory, History, Origin
 from wearline.history.moments import hours_between
 from wearline.history.quality import quality_warnings
 from wearline.history.register import (
@@ -82,7 +82,7 @@ def open_tables(
 
 def from_tables(
     tables: Sequence[Table], settings: ReadSettings, sections: Mapping[str, Any]
-) -> History:
+) -> FullHistory:
     aged = is_aged(tables[0], settings)
     if not aged and not life_tables.columns_of(tables[0], settings):
         return from_log(with_preventive(gather(tables, settings), settings), settings, sections)
@@ -100,7 +100,7 @@ def is_aged(table: Table, settings: ReadSettings) -> bool:
 
 def from_log(
     log: Log, settings: ReadSettings, sections: Mapping[str, Any], excluded: pl.Series | None = None
-) -> History:
+) -> FullHistory:
     """`excluded` has the reason for each order that someone has left out by hand."""
     step("Cleaning the orders")
     try:
@@ -113,7 +113,7 @@ def from_log(
 
 def _from_log(
     log: Log, settings: ReadSettings, sections: Mapping[str, Any], excluded: pl.Series | None
-) -> History:
+) -> FullHistory:
     orders, notes = log.orders.with_row_index("line"), list(log.notes)
     placed = None if settings.segments is None else track.place(orders, log, settings)
     if placed:
@@ -125,8 +125,9 @@ def _from_log(
     history = _from_orders(sifted.funnel, log, settings, placed, excluded, notes)
     if settings.movements is not None:
         places = working_locations(orders, settings, log.date_order).alias("working_location")
-        history = replace(history, _cells=history._cells.with_columns(places))
-    history = replace(history, shape=sifted.shape, _open_jobs=sifted.open_jobs)
+        source = replace(history.source, cells=history.source.cells.with_columns(places))
+        history = replace(history, source=source)
+    history = replace(history, shape=sifted.shape, open_jobs=sifted.open_jobs)
     history = _cleaned(history, sifted.funnel, sections)
     doubt = None if placed else kind_doubt(history.events, sifted.guessed, log, settings)
     questions = one_a_topic(
@@ -143,16 +144,16 @@ def _from_log(
     )
 
 
-def _warned(history: History, first: Sequence[str]) -> History:
+def _warned(history: FullHistory, first: Sequence[str]) -> FullHistory:
     history = replace(history, warnings=(*first, *history.warnings))
     later = (*windows.absence_warnings(history.assets), *quality_warnings(history))
     return replace(history, warnings=tuple(dict.fromkeys((*history.warnings, *later))))
 
 
-def _cleaned(history: History, funnel: Funnel, sections: Mapping[str, Any]) -> History:
-    settings = history._settings
+def _cleaned(history: FullHistory, funnel: Funnel, sections: Mapping[str, Any]) -> FullHistory:
+    settings = history.settings
     history = selection.apply_where(history, funnel)
-    if history._epoch is not None:
+    if history.clock.epoch is not None:
         funnel.orders = history.events
         cleaning.drop_keyword_classes(funnel, settings)
         cleaning.drop_blips(funnel, settings)
@@ -160,13 +161,14 @@ def _cleaned(history: History, funnel: Funnel, sections: Mapping[str, Any]) -> H
         history = replace(history, events=funnel.orders)
     history = selection.apply_group_limits(history, funnel)
     funnel.orders = history.events
-    funnel.require_rows(history._name)
-    return replace(
-        history, set_aside=funnel.set_aside(), _funnel=funnel.table(), _sections=sections
-    )
+    funnel.require_rows(history.source.name)
+    source = replace(history.source, funnel=funnel.table())
+    return replace(history, set_aside=funnel.set_aside(), source=source, sections=sections)
 
 
-def _from_ages(table: Table, settings: ReadSettings, notes: list[str]) -> tuple[History, Funnel]:
+def _from_ages(
+    table: Table, settings: ReadSettings, notes: list[str]
+) -> tuple[FullHistory, Funnel]:
     orders, columns = ages.read_ages(table, settings)
     if orders.is_empty():
         raise InputError(f"{table.name} has a header but no rows. Export it again.")
@@ -187,19 +189,16 @@ def _from_ages(table: Table, settings: ReadSettings, notes: list[str]) -> tuple[
     kind = pl.col("work_type").cast(KIND, strict=False).fill_null("other")
     events = _events(funnel.orders.with_columns(kind=kind, assumed=False), assets)
     unit = ages.table_unit(columns["age"], settings)
-    history = History(
+    roles = {role: Role(name, BY_HEADER) for role, name in columns.items()}
+    history = FullHistory(
         assets,
         events,
         pl.DataFrame(),
         unit,
         (*notes, *register.warnings),
-        table.name,
-        None,
-        pl.DataFrame(),
-        {**{role: Role(name, BY_HEADER) for role, name in columns.items()}, **register.roles},
-        table.cells,
-        attributes,
-        settings,
+        source=Origin(table.name, table.cells, {**roles, **register.roles}),
+        register=attributes,
+        settings=settings,
     )
     return history, funnel
 
@@ -211,7 +210,7 @@ def _from_orders(
     placed: track.Placed | None,
     excluded: pl.Series | None,
     notes: list[str],
-) -> History:
+) -> FullHistory:
     """The fleet, each asset's window, and the orders inside it as events."""
     name, order = log.name, log.date_order or settings.date_order
     keyed = (
@@ -235,21 +234,20 @@ def _from_orders(
     edges, sparse = windows.sparse_ends(events["time"])
     notes += sparse
     assets = windows.with_absences(assets, events, edges).drop("born")
-    return History(
+    return FullHistory(
         assets,
         events,
         pl.DataFrame(),
         "h",
         (*notes, *register.warnings),
-        name,
-        first,
-        pl.DataFrame(),
-        {**log.roles, **(placed.roles if placed else {}), **register.roles},
-        log.cells,
-        attributes,
-        settings.model_copy(update={"date_order": order}),
-        _track=placed.track if placed else None,
-        _carried=dated.filter(
+        source=Origin(
+            name, log.cells, {**log.roles, **(placed.roles if placed else {}), **register.roles}
+        ),
+        epoch=first,
+        register=attributes,
+        settings=settings.model_copy(update={"date_order": order}),
+        track=placed.track if placed else None,
+        carried=dated.filter(
             (pl.col("time") < first)
             & (pl.col("downtime") > hours_between(pl.col("time"), pl.lit(first)))
         ),

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from wearline.base.settings import Names, names
-from wearline.history.model import History
+from wearline.history.model import FullHistory
 from wearline.reading.table import as_text, find_column, key, match_column
 from wearline.recognition.lexicon import says
 from wearline.stats.records import Ints, Records
@@ -43,31 +43,33 @@ class Strata:
         return " and ".join(self.keys.columns)
 
 
-def find(history: History, wanted: str, option: str = "--by") -> tuple[str, pl.Series, bool]:
+def find(history: FullHistory, wanted: str, option: str = "--by") -> tuple[str, pl.Series, bool]:
     """A column's own name, its values, and whether they are an asset's rather than an event's."""
     if key(wanted) == "asset":
         return "asset", history.assets["asset"], True
-    if name := match_column(wanted, history._attributes.columns):
-        return name, history._attributes[name], True
-    if name := match_column(wanted, history._cells.columns):
-        if name == history._columns.get("asset"):
+    if name := match_column(wanted, history.register.columns):
+        return name, history.register[name], True
+    if name := match_column(wanted, history.source.cells.columns):
+        if name == history.source.columns.get("asset"):
             return name, history.assets["asset"], True
         # The events hold these as they came, and in their own order already.
-        held = [role for role in ("cause", "component") if history._columns.get(role) == name]
+        held = [role for role in ("cause", "component") if history.source.columns.get(role) == name]
         cells = (
-            history.events[held[0]] if held else history._cells[name].gather(history.events["line"])
+            history.events[held[0]]
+            if held
+            else history.source.cells[name].gather(history.events["line"])
         )
         values = as_text(cells).alias(name)
-    elif key(wanted) in (*_EVENT_ROLES, "kind") and key(wanted) in history._columns:
+    elif key(wanted) in (*_EVENT_ROLES, "kind") and key(wanted) in history.source.columns:
         name = key(wanted)
         values = history.events["work_type" if name == "kind" else name]
     else:
-        known = [*history._attributes.columns, *history._cells.columns]
-        place = "the log or the register" if history._attributes.width else history._name
+        known = [*history.register.columns, *history.source.cells.columns]
+        place = "the log or the register" if history.register.width else history.source.name
         find_column(wanted, list(dict.fromkeys(known)), option, place)
         raise AssertionError("unreachable")
     roles = ("cause", "component", "kind", "status")
-    if name in (*roles, *map(history._columns.get, roles)):
+    if name in (*roles, *map(history.source.columns.get, roles)):
         return name, values, False
     pairs = pl.DataFrame({"index": history.events["index"], "value": values}).drop_nulls().unique()
     if pairs["index"].is_duplicated().any():
@@ -76,13 +78,13 @@ def find(history: History, wanted: str, option: str = "--by") -> tuple[str, pl.S
     return name, blank.scatter(pairs["index"], pairs["value"]) if pairs.height else blank, True
 
 
-def columns_of(history: History, by: Names) -> list[str]:
+def columns_of(history: FullHistory, by: Names) -> list[str]:
     """A header may itself hold a comma."""
-    whole = isinstance(by, str) and by in (*history._attributes.columns, *history._cells.columns)
+    whole = isinstance(by, str) and by in (*history.register.columns, *history.source.cells.columns)
     return [str(by)] if whole else names(by)
 
 
-def event_keys(history: History, by: Names, option: str = "--by") -> pl.DataFrame:
+def event_keys(history: FullHistory, by: Names, option: str = "--by") -> pl.DataFrame:
     """The grouping columns, a row an event."""
     found = (find(history, wanted, option) for wanted in columns_of(history, by) or ["asset"])
     index = history.events["index"]
@@ -90,7 +92,7 @@ def event_keys(history: History, by: Names, option: str = "--by") -> pl.DataFram
     return pl.DataFrame(keys).fill_null(UNKNOWN)
 
 
-def asset_keys(history: History, by: Names, option: str = "--by") -> pl.DataFrame | None:
+def asset_keys(history: FullHistory, by: Names, option: str = "--by") -> pl.DataFrame | None:
     """The grouping columns, a row an asset; None if one of them varies within an asset."""
     found = [find(history, wanted, option) for wanted in columns_of(history, by)]
     if not all(fixed for _, _, fixed in found):
@@ -107,9 +109,9 @@ def numbered(keys: pl.DataFrame) -> tuple[pl.DataFrame, Ints]:
     return levels, index["\0"].to_numpy().astype(np.intp)
 
 
-def strata(history: History, by: Names = ()) -> Strata:
+def strata(history: FullHistory, by: Names = ()) -> Strata:
     """Without `by`, the whole fleet is one group."""
-    records, assets = history._records, np.arange(history.assets.height)
+    records, assets = history.spells.by_age, np.arange(history.assets.height)
     failure = np.arange(len(records.age))
     found = [find(history, wanted) for wanted in columns_of(history, by)]
     fixed = pl.DataFrame({name: values for name, values, own in found if own}).fill_null(UNKNOWN)
@@ -124,7 +126,7 @@ def strata(history: History, by: Names = ()) -> Strata:
         keys, group = numbered(fixed)
         return Strata(keys, records, group, assets, failure)
     levels, level = numbered(
-        varying.filter(history.events["line"].is_in(history._failures["line"].implode()))
+        varying.filter(history.events["line"].is_in(history.failures["line"].implode()))
     )
     copies = levels.height
     asset, copy = np.repeat(assets, copies), np.tile(np.arange(copies), len(assets))
@@ -138,17 +140,17 @@ def strata(history: History, by: Names = ()) -> Strata:
     return Strata(keys, spread, group, asset, order)
 
 
-def natural_groups(history: History, most: int = 12) -> list[str]:
+def natural_groups(history: FullHistory, most: int = 12) -> list[str]:
     """The register's columns that split the fleet into a few groups, the coarsest first."""
-    dates = {history._columns.get(role) for role in ("installed", "retired", "quoted_mtbf")}
-    sizes = {c.name: c.n_unique() for c in history._attributes if c.name not in dates}
+    dates = {history.source.columns.get(role) for role in ("installed", "retired", "quoted_mtbf")}
+    sizes = {c.name: c.n_unique() for c in history.register if c.name not in dates}
     limit = min(most, history.assets.height // 2)
     return sorted(
         (name for name, size in sizes.items() if 2 <= size <= limit), key=lambda n: sizes[n]
     )
 
 
-def hierarchy(history: History) -> list[str]:
+def hierarchy(history: FullHistory) -> list[str]:
     """The register's column of places, if it has one."""
     places = ("line", "site", "route", "place")
     return [name for name in natural_groups(history, 18) if says(name, *places)][:1]

@@ -1,13 +1,13 @@
 """Warnings for settings that can have no effect on this input."""
 
 from wearline.base.settings import flag
-from wearline.history.model import History
+from wearline.history.model import FullHistory
 from wearline.recognition.roles import DEFECTS, LIVES, REGISTER, REGISTER_KEY, SEGMENTS
 
 
-def idle_options(history: History, dates_needed_order: bool) -> list[str]:
-    settings, roles = history._settings, history._columns
-    dated, on_a_line = history._epoch is not None, settings.segments is not None
+def idle_options(history: FullHistory, dates_needed_order: bool) -> list[str]:
+    settings, roles = history.settings, history.source.columns
+    dated, on_a_line = history.clock.epoch is not None, settings.segments is not None
     numbers = roles.keys() & {"cost", "downtime", "delay", "quoted_mtbf"} or on_a_line or not dated
     more_dates = (
         settings.assets,

@@ -13,7 +13,7 @@ from wearline.errors import InputError
 from wearline.history.ages import refuse, table_unit
 from wearline.history.kinds import commonest, matches
 from wearline.history.log import BY_HEADER, Role
-from wearline.history.model import History
+from wearline.history.model import FullHistory, Origin
 from wearline.history.settings import ReadSettings
 from wearline.reading.numbers import is_blank, parse_numbers
 from wearline.reading.table import Table, as_text, key, match_column, words
@@ -115,7 +115,7 @@ def columns_of(table: Table, settings: ReadSettings) -> dict[str, str]:
     return {} if dated else found
 
 
-def read_lives(table: Table, settings: ReadSettings, sections: Mapping[str, Any]) -> History:
+def read_lives(table: Table, settings: ReadSettings, sections: Mapping[str, Any]) -> FullHistory:
     for name in _FOR_LOGS:
         if getattr(settings, name) is not None:
             raise InputError(f"{flag(name)} needs a log, and {table.name} is a table of lives.")
@@ -176,21 +176,21 @@ def read_lives(table: Table, settings: ReadSettings, sections: Mapping[str, Any]
         if settings.unit or "(" in header or set(words(header)) & set(TIME_UNITS)
         else key(header) * (key(header) in ("km", "miles", "cycles"))
     )
-    return History(
+    return FullHistory(
         pl.DataFrame(),
         pl.DataFrame(),
         aside,
         unit,
         (*table.notes, *_unmarked(table, columns), *_cumulative(table, lives)),
-        table.name,
-        None,
-        funnel,
-        {role: Role(name, BY_HEADER) for role, name in columns.items()},
-        table.cells,
-        pl.DataFrame(),
-        settings,
-        sections,
-        _lives=lives.filter(keep),
+        source=Origin(
+            table.name,
+            table.cells,
+            {role: Role(name, BY_HEADER) for role, name in columns.items()},
+            funnel,
+        ),
+        settings=settings,
+        sections=sections,
+        lives=lives.filter(keep),
     )
 
 

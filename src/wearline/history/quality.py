@@ -5,7 +5,7 @@ import polars as pl
 from wearline.base.words import count, listing, percent, quoted
 from wearline.history.cells import where_value
 from wearline.history.cleaning import IS_FAILURE
-from wearline.history.model import History
+from wearline.history.model import FullHistory
 from wearline.reading.table import key
 from wearline.recognition.lexicon import says
 from wearline.recognition.meanings import meanings_of
@@ -23,10 +23,10 @@ _WAY_OUT = {
 }
 
 
-def quality_warnings(history: History) -> list[str]:
+def quality_warnings(history: FullHistory) -> list[str]:
     warnings: list[str] = []
-    settled = {question.topic for question in history._questions} | history._settings.col.keys()
-    if "asset" not in {*history._columns, *settled} and not history._track:
+    settled = {question.topic for question in history.open_questions} | history.settings.col.keys()
+    if "asset" not in {*history.source.columns, *settled} and not history.track:
         warnings.append(
             Caveat(
                 "No asset column was recognised, so the whole file counts as one asset. "
@@ -43,7 +43,7 @@ def quality_warnings(history: History) -> list[str]:
     ]
 
 
-def _lost_rows(history: History) -> list[str]:
+def _lost_rows(history: FullHistory) -> list[str]:
     warnings: list[str] = []
     total = history.events.height + history.set_aside.height
     for step in (
@@ -54,7 +54,7 @@ def _lost_rows(history: History) -> list[str]:
         "order repeated in a later row",
         "outside the asset's service life",
     ):
-        rows = history._funnel.filter(pl.col("step") == step)["rows"].sum()
+        rows = history.source.funnel.filter(pl.col("step") == step)["rows"].sum()
         if rows:
             reason = pl.col("reason").str.starts_with(step)
             file, row, _ = history.set_aside.filter(reason).row(0)
@@ -67,7 +67,7 @@ def _lost_rows(history: History) -> list[str]:
     return warnings
 
 
-def _unrecorded(history: History) -> list[str]:
+def _unrecorded(history: FullHistory) -> list[str]:
     failures = history.events.select("kind", "downtime", "cost").filter(IS_FAILURE)
     warnings = []
     for name in ("downtime", "cost"):
@@ -86,12 +86,12 @@ def _unrecorded(history: History) -> list[str]:
     return warnings
 
 
-def _identical(history: History) -> list[str]:
+def _identical(history: FullHistory) -> list[str]:
     lines = history.events.filter(pl.col("id").is_null())["line"]
-    copies = len(lines) - history._cells[lines].hash_rows().n_unique() if len(lines) else 0
+    copies = len(lines) - history.source.cells[lines].hash_rows().n_unique() if len(lines) else 0
     if not copies:
         return []
-    advice = " --merge-within 0 makes one event of them." if history._epoch else ""
+    advice = " --merge-within 0 makes one event of them." if history.clock.epoch else ""
     text = (
         f"{count(copies, 'row')} {'repeats' if copies == 1 else 'repeat'} another exactly. With no "
         f"order number to tell them apart, all were kept.{advice}"
@@ -103,25 +103,27 @@ def _says_gone(status: str) -> bool:
     return "gone" in meanings_of(status)
 
 
-def _second_looks(history: History) -> list[str]:
+def _second_looks(history: FullHistory) -> list[str]:
     """Columns that were not used, and could change what the used ones mean."""
-    cells, warnings = history._cells, []
-    used = {name for names in history._columns.values() for name in (names, *names.split("+"))}
+    cells, warnings = history.source.cells, []
+    used = {
+        name for names in history.source.columns.values() for name in (names, *names.split("+"))
+    }
     unused = [name for name in cells.columns if name not in used]
     for role in ("cost", "downtime"):
         if (
-            role in history._columns
-            and role not in history._settings.col
+            role in history.source.columns
+            and role not in history.settings.col
             and (others := by_header(LOG[role], unused))
         ):
             warnings.append(
-                f'The {role} is from "{history._columns[role]}", not {quoted(others, 3)}. To add '
+                f'The {role} is from "{history.source.columns[role]}", not {quoted(others, 3)}. To add '
                 f"columns, use --col {role}=A+B."
             )
     for name in unused:
         if (
             key(name) in ("currency", "wahrung", "devise", "moneda", "moeda")
-            and history._has("cost")
+            and history.has("cost")
             and cells[name].drop_nulls().n_unique() > 1
         ):
             warnings.append(
@@ -130,7 +132,7 @@ def _second_looks(history: History) -> list[str]:
                     f'with --where "{name}=VALUE".'
                 )
             )
-    for column in history._attributes:
+    for column in history.register:
         if says(column.name, "status") and (
             gone := (where_value(column, _says_gone) & history.assets["retired"].is_null()).sum()
         ):
@@ -149,9 +151,9 @@ def _second_looks(history: History) -> list[str]:
     return warnings
 
 
-def _unregistered(history: History) -> list[str]:
+def _unregistered(history: FullHistory) -> list[str]:
     missing = history.assets.filter(~pl.col("registered"))["asset"]
-    if history._settings.assets is None or missing.is_empty():
+    if history.settings.assets is None or missing.is_empty():
         return []
     return [
         f"The register lacks {count(len(missing), 'asset')} of the log: "

@@ -11,23 +11,23 @@ from wearline.errors import InputError
 from wearline.history.cleaning import IS_FAILURE, Funnel
 from wearline.history.groups import asset_keys, event_keys, find, numbered
 from wearline.history.kinds import commonest, matches
-from wearline.history.model import History
+from wearline.history.model import FullHistory
 
 
-def with_assets(history: History, keep: pl.Series) -> History:
+def with_assets(history: FullHistory, keep: pl.Series) -> FullHistory:
     """The history of some of the assets."""
     place = keep.cast(pl.Int64).cum_sum() - 1
     events = history.events.filter(keep.gather(history.events["index"]))
-    attributes = history._attributes
+    attributes = history.register
     return replace(
         history,
         assets=history.assets.filter(keep),
         events=events.with_columns(index=place.gather(events["index"]).cast(pl.UInt32)),
-        _attributes=attributes.filter(keep) if attributes.width else attributes,
+        register=attributes.filter(keep) if attributes.width else attributes,
     )
 
 
-def sampled(history: History, most: int) -> History:
+def sampled(history: FullHistory, most: int) -> FullHistory:
     """Assets drawn at random up to about `most` events, for an overview that must be quick."""
     if history.events.height <= most:
         return history
@@ -39,16 +39,16 @@ def sampled(history: History, most: int) -> History:
 
 
 def _narrow(
-    history: History, funnel: Funnel, step: str, keep: pl.Series, of_assets: bool
-) -> History:
+    history: FullHistory, funnel: Funnel, step: str, keep: pl.Series, of_assets: bool
+) -> FullHistory:
     """Dropping events leaves their assets observed; dropping assets takes their time too."""
     funnel.orders = history.events
     funnel.drop(step, ~(keep.gather(history.events["index"]) if of_assets else keep))
     return with_assets(history, keep) if of_assets else replace(history, events=funnel.orders)
 
 
-def apply_where(history: History, funnel: Funnel) -> History:
-    for column, wanted in history._settings.where.items():
+def apply_where(history: FullHistory, funnel: Funnel) -> FullHistory:
+    for column, wanted in history.settings.where.items():
         name, values, of_assets = find(history, column, "--where")
         keep = matches(values, [wanted, *names(wanted)] if isinstance(wanted, str) else wanted)
         if not keep.any():
@@ -60,8 +60,8 @@ def apply_where(history: History, funnel: Funnel) -> History:
     return history
 
 
-def apply_group_limits(history: History, funnel: Funnel) -> History:
-    settings = history._settings
+def apply_group_limits(history: FullHistory, funnel: Funnel) -> FullHistory:
+    settings = history.settings
     by = settings.group or "asset"
     for option in ("min_assets", "min_failures", "top"):
         limit = getattr(settings, option)

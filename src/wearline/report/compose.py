@@ -10,7 +10,7 @@ import polars as pl
 from pydantic import Field
 
 from wearline.analysis.check import check
-from wearline.analysis.common import BACKLOG, require_history
+from wearline.analysis.common import BACKLOG
 from wearline.analysis.forecast import forecast
 from wearline.analysis.life import life
 from wearline.analysis.pareto import pareto
@@ -18,7 +18,7 @@ from wearline.analysis.trend import trend
 from wearline.base.settings import Alpha, By, Confidence, checked
 from wearline.base.words import number, span
 from wearline.history.groups import columns_of, find
-from wearline.history.model import History
+from wearline.history.model import FullHistory, History, opened
 from wearline.history.settings import File
 from wearline.report import models, sections
 from wearline.report.drill_down import drill_down
@@ -67,16 +67,16 @@ def report(
     alpha: Alpha = 0.05,
 ) -> Result:
     """Every analysis that the data allows, with the findings that matter first."""
-    require_history(history, or_lives=True)
+    history = opened(history, or_lives=True)
     quality = check(history)
-    if history._lives is not None:
+    if history.lives is not None:
         return combined(
             history, [life(history, by=by, confidence=confidence, alpha=alpha), quality]
         )
     if history.shape == "backlog":
-        waiting = [pareto(history)] if history._failures.height else []
+        waiting = [pareto(history)] if history.failures.height else []
         return replace(combined(history, [*waiting, quality]), findings=(BACKLOG,))
-    if not history._failures.height:
+    if not history.failures.height:
         finding = Finding(
             "No row counts as a failure inside the observed time, so there is nothing to analyse. "
             "Name the work types that are failures with --failure.",
@@ -86,7 +86,7 @@ def report(
     # NumPy and Polars let go of the interpreter, so on a large log a second thread pays.
     with ThreadPoolExecutor(1 + (history.events.height > _LARGE)) as pool:
         fitting = pool.submit(trend, history, by=(), confidence=confidence, alpha=alpha)
-        ahead = history._in_service.any()
+        ahead = history.spells.in_service.any()
         shared = sections.Context(
             history,
             fitting,
@@ -109,7 +109,7 @@ def report(
     )
 
 
-def combined(history: History, parts: Sequence[Result]) -> Result:
+def combined(history: FullHistory, parts: Sequence[Result]) -> Result:
     """The weightiest findings move to the top, and are not said again below."""
     ranked = sorted(
         (
@@ -140,12 +140,12 @@ def combined(history: History, parts: Sequence[Result]) -> Result:
         tuple(warning for part in parts for warning in part.warnings),
         tuple(chart for part in parts for chart in part.charts),
         _unit=history.unit,
-        _subtitle=history._describe(),
+        _subtitle=history.describe(),
         _sections=rest,
     )
 
 
-def _figures(history: History, assets: Result) -> tuple[tuple[str, str], ...]:
+def _figures(history: FullHistory, assets: Result) -> tuple[tuple[str, str], ...]:
     failures = history.events.select("kind", "downtime", "cost").filter(pl.col("kind") == "failure")
     figures = [
         ("Assets", f"{history.assets.height:,}"),

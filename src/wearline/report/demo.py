@@ -14,6 +14,7 @@ from wearline.decisions.interval import interval
 from wearline.economics.business_case import business_case
 from wearline.economics.lcc import lcc
 from wearline.history.build import read
+from wearline.history.model import opened
 from wearline.report.compose import report
 from wearline.report.sections import below, joined
 from wearline.result import Result
@@ -28,9 +29,9 @@ def demo(*, seed: Seed = 1) -> Result:
         samples.relays(seed=seed),
         samples.track(seed=seed),
     )
-    whole = report(
-        replace(read(switches.orders, assets=switches.register), _name="Simulated railway switches")
-    )
+    railway = opened(read(switches.orders, assets=switches.register))
+    source = replace(railway.source, name="Simulated railway switches")
+    whole = report(replace(railway, source=source))
     coilers = read(samples.coilers(), unit="h")
     overhauled, defects = (
         read(relays.orders, assets=relays.register),

@@ -6,7 +6,7 @@ import polars as pl
 
 from wearline.analysis.common import ASSET, FAILURES
 from wearline.analysis.trend import IMTBF, MTBF, STATISTICS, VERDICT, by_urgency, readable
-from wearline.history.model import History
+from wearline.history.model import FullHistory
 from wearline.result import Column, DrillDown, Result, View
 
 # Orders are listed for the assets of most concern, up to this many in all; every asset gets its
@@ -14,7 +14,7 @@ from wearline.result import Column, DrillDown, Result, View
 _ORDERS = 20_000
 
 
-def order_columns(history: History, orders: pl.DataFrame) -> tuple[Column, ...]:
+def order_columns(history: FullHistory, orders: pl.DataFrame) -> tuple[Column, ...]:
     details = (
         Column("kind", "Kind"),
         Column("id", "Order"),
@@ -25,15 +25,17 @@ def order_columns(history: History, orders: pl.DataFrame) -> tuple[Column, ...]:
         Column("text", "Text"),
     )
     return (
-        Column("time", "Date", "moment") if history._epoch else Column("age", "Age", "duration"),
+        Column("time", "Date", "moment")
+        if history.clock.epoch
+        else Column("age", "Age", "duration"),
         *(column for column in details if orders[column.name].count()),
         Column("row", "Row"),
     )
 
 
-def drill_down(history: History, assets: Result) -> DrillDown:
+def drill_down(history: FullHistory, assets: Result) -> DrillDown:
     table = readable(assets.tables["trend"])
-    attributes = history._facts.select(history._facts.columns[:6])
+    attributes = history.descriptions.select(history.descriptions.columns[:6])
     facts = table.hstack([column.alias(f"attribute {n}") for n, column in enumerate(attributes)])
     columns = (
         ASSET,
@@ -49,14 +51,14 @@ def drill_down(history: History, assets: Result) -> DrillDown:
     sizes = history.events["index"].value_counts()
     load = concern.replace_strict(sizes["index"], sizes["count"], default=0).cum_sum()
     listed = history.events.filter(pl.col("index").is_in(concern.filter(load <= _ORDERS).implode()))
-    clock, changes = history._on_clock, assets.tables["changes"].filter(kind="burst")
+    clock, changes = history.spells.on_clock, assets.tables["changes"].filter(kind="burst")
     return DrillDown(
         View("", facts, columns),
         pl.DataFrame(
             {
                 "start": clock.start,
                 "stop": clock.stop,
-                "offset": history._offset,
+                "offset": history.spells.offset,
                 "failures": clock.counts,
             }
         ).with_columns(
@@ -64,9 +66,9 @@ def drill_down(history: History, assets: Result) -> DrillDown:
         ),
         clock.share,
         View("", listed, order_columns(history, listed)),
-        changes.select("asset", history._clock(pl.col("start", "end"))),
+        changes.select("asset", history.clock.readings(pl.col("start", "end"))),
         None
-        if history._epoch is None
-        else (history._epoch - datetime(1970, 1, 1)).total_seconds() * 1000,
+        if history.clock.epoch is None
+        else (history.clock.epoch - datetime(1970, 1, 1)).total_seconds() * 1000,
         int(concern[0]),
     )

@@ -25,7 +25,7 @@ from wearline.base.words import count, number, shorten
 from wearline.decisions.work_list import work_list
 from wearline.errors import InputError
 from wearline.history.groups import columns_of, find, natural_groups
-from wearline.history.model import History
+from wearline.history.model import FullHistory
 from wearline.history.selection import sampled
 from wearline.result import Column, Finding, Result, View
 
@@ -40,7 +40,7 @@ class Context:
     Only the user knows which groups are `lines`, whose assets work in series.
     """
 
-    history: History
+    history: FullHistory
     fitting: Future[Result]
     forecasting: Future[Result] | None
     groups: list[str]
@@ -65,7 +65,7 @@ class Context:
         return [name for name, values, fixed in found if fixed and values.n_unique() <= 30]
 
 
-def groupings(history: History, by: Names) -> list[str]:
+def groupings(history: FullHistory, by: Names) -> list[str]:
     return [find(history, name)[0] for name in columns_of(history, by)] or natural_groups(history)[
         :3
     ]
@@ -95,15 +95,15 @@ def below(result: Result) -> Result:
 
 def front_panel(context: Context) -> Result | None:
     history = context.history
-    stated = {"alpha": context.alpha, **history._sections.get("monitor", {})}
+    stated = {"alpha": context.alpha, **history.sections.get("monitor", {})}
     length = duration(stated.get("period", default_period(history)), "period", history.unit)
-    if history._span[1] < 2 * length:
+    if history.clock.span[1] < 2 * length:
         context.locked.append("The front panel needs a log that covers at least two periods.")
         return None
     return panel_for(history, context.assets, stated)
 
 
-def panel_for(history: History, assets: Result, stated: Mapping[str, Any]) -> Result:
+def panel_for(history: FullHistory, assets: Result, stated: Mapping[str, Any]) -> Result:
     """The front panel of the assets of most concern, by `monitor`'s settings."""
     settings = dict(validated(settings_of(monitor), {"period": default_period(history), **stated}))
     concern = by_urgency(assets.tables["trend"].with_row_index())["index"].head(_WATCHED)
@@ -186,8 +186,8 @@ def bad_actors(context: Context) -> Result | None:
 
 def causes(context: Context) -> Result | None:
     history = context.history
-    failures = history._failures
-    roles = history._cause_roles
+    failures = history.failures
+    roles = history.cause_roles
     if not roles and failures["work_type"].n_unique() > 1:
         roles = ["kind"]
     if not roles:
@@ -203,7 +203,7 @@ def groups(context: Context) -> Result | None:
     if not context.groups:
         context.locked.append(
             "Comparing lines or makes needs a column to group by (--by COLUMN)"
-            + ("." if context.history._attributes.width else ", or a register (--assets FILE).")
+            + ("." if context.history.register.width else ", or a register (--assets FILE).")
         )
         return None
     parts = []
@@ -239,10 +239,12 @@ def groups(context: Context) -> Result | None:
 def build_up(context: Context) -> Result | None:
     """Without install dates, age is only the calendar, which the trend already shows."""
     history = context.history
-    if history.assets.height < 2 or (history._epoch and not history.assets["installed"].count()):
+    if history.assets.height < 2 or (
+        history.clock.epoch and not history.assets["installed"].count()
+    ):
         return None
     some = sampled(history, _BUILT_UP)
-    if not some._failures.height:
+    if not some.failures.height:
         return None
     part = mcf(
         some,
@@ -261,7 +263,7 @@ def build_up(context: Context) -> Result | None:
             # Which groups differ is said under the groups and the risk factors.
             findings=(*part.findings[:1], *[Finding(drawn)] * (some is not history)),
             charts=part.charts[:1],
-            _subtitle=history._describe(),
+            _subtitle=history.describe(),
         )
     )
 
@@ -280,9 +282,9 @@ def next_steps(context: Context) -> Result | None:
 
 def programme(context: Context) -> Result | None:
     history = context.history
-    if history._epoch is None or not (history.events["kind"] == "preventive").any():
+    if history.clock.epoch is None or not (history.events["kind"] == "preventive").any():
         return None
-    stated = history._sections.get("compliance", {})
+    stated = history.sections.get("compliance", {})
     try:
         by: dict[str, Any] = {} if "by" in stated else {"by": context.asset_groups[:1]}
         return below(compliance(history, confidence=context.confidence, alpha=context.alpha, **by))
@@ -307,7 +309,7 @@ def risk_factors(context: Context) -> Result | None:
 
 
 def along_the_line(context: Context) -> Result | None:
-    if context.history._track is None:
+    if context.history.track is None:
         return None
     return below(
         linear(
@@ -321,17 +323,17 @@ def along_the_line(context: Context) -> Result | None:
 
 def cold_and_warm(context: Context) -> Result | None:
     history = context.history
-    if history._epoch is None or history._span[1] < 0.9 * 8760:
-        if history._epoch:
+    if history.clock.epoch is None or history.clock.span[1] < 0.9 * 8760:
+        if history.clock.epoch:
             context.locked.append("Comparing seasons needs about a year of records.")
         return None
-    cold = history._sections.get("seasons", {}).get("cold", COLD)
+    cold = history.sections.get("seasons", {}).get("cold", COLD)
     return below(compare_seasons(history, cold, None, context.confidence, context.alpha))
 
 
 def uptime(context: Context) -> Result | None:
     history = context.history
-    if not history._failures["downtime"].count():
+    if not history.failures["downtime"].count():
         return None
     by: dict[str, Any] = {"by": context.lines} if context.lines else {}
     return below(availability(history, confidence=context.confidence, **by))

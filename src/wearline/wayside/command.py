@@ -14,7 +14,7 @@ from wearline.base.settings import checked
 from wearline.base.words import percent
 from wearline.errors import InputError
 from wearline.history.build import read
-from wearline.history.model import History
+from wearline.history.model import History, opened
 from wearline.history.settings import File
 from wearline.reading.dates import Order
 from wearline.reading.sources import Source
@@ -118,7 +118,7 @@ def wayside(
     def degrees(typed: float | None, usual: float, zero: float = 32) -> float:
         return usual if typed is None else typed * 1.8 + zero if celsius else typed
 
-    history = log if log is None or isinstance(log, History) else read(log)
+    history = None if log is None else opened(log if isinstance(log, History) else read(log))
     chunks, shape = list(scan.chunks_of(readings, [sites, log, layout])), read_layout(layout)
     if not chunks:
         raise InputError(

@@ -6,7 +6,7 @@ import polars as pl
 
 from wearline.base.words import listing, quoted
 from wearline.errors import InputError
-from wearline.history.model import History
+from wearline.history.model import FullHistory
 from wearline.reading.table import key
 from wearline.wayside.sites import SITE
 
@@ -31,9 +31,9 @@ def _site_of(asset: str, detectors: pl.DataFrame) -> tuple[str, float] | None:
 
 
 def join_tickets(
-    history: History, detectors: pl.DataFrame, daily: pl.DataFrame, faults: pl.DataFrame
+    history: FullHistory, detectors: pl.DataFrame, daily: pl.DataFrame, faults: pl.DataFrame
 ) -> tuple[dict[str, pl.DataFrame], list[str]]:
-    history._need_dates("--log")
+    history.require_dates("--log")
     sites = {asset: _site_of(asset, detectors) for asset in history.assets["asset"]}
     placed = pl.DataFrame(
         [(asset, *site) for asset, site in sites.items() if site],

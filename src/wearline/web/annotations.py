@@ -7,14 +7,14 @@ import polars as pl
 from wearline.analysis.one_asset import one_asset
 from wearline.base.words import suggestion
 from wearline.errors import InputError
-from wearline.history.model import History
+from wearline.history.model import FullHistory
 from wearline.result import Result
 from wearline.web.workbench import Workbench
 from wearline.workspace.documents import Document, MissingError
 from wearline.workspace.exclusions import identity_of
 
 
-def require_asset(history: History, name: str) -> None:
+def require_asset(history: FullHistory, name: str) -> None:
     names = history.assets["asset"]
     if names.index_of(name) is None:
         raise MissingError(
@@ -32,9 +32,9 @@ def asset_result(bench: Workbench, name: str) -> Result:
     ]
 
     def compute() -> Result:
-        failed = history._failures.height > 0
+        failed = history.failures.height > 0
         trend = bench.analyse("trend", {"by": "asset"}) if failed else None
-        forecast = bench.analyse("forecast") if failed and history._in_service.any() else None
+        forecast = bench.analyse("forecast") if failed and history.spells.in_service.any() else None
         return one_asset(history, name, trend, forecast, noted)
 
     return bench.page(("asset", name, tuple(noted)), compute)
@@ -47,7 +47,7 @@ def add_note(bench: Workbench, asset: str, text: str, when: date | None) -> Docu
     if not text.strip():
         raise InputError("Say what was done, or what is worth noting.")
     if when:
-        history._need_dates("A countermeasure")
+        history.require_dates("A countermeasure")
     body = {"asset": asset, "date": when and when.isoformat(), "text": text.strip()}
     return bench.documents.add("note", asset, body)
 
@@ -75,7 +75,7 @@ def exclude(bench: Workbench, line: int, revision: str, reason: str) -> Document
 
 
 def orders_of(
-    history: History, asset: str | None, start: float | None, stop: float | None
+    history: FullHistory, asset: str | None, start: float | None, stop: float | None
 ) -> pl.DataFrame:
     """The orders after `start` and up to `stop` on the history's clock, latest first."""
     events = history.events if asset is None else history.events.filter(asset=asset)
@@ -83,4 +83,4 @@ def orders_of(
     return events.filter(
         (clock > start - 1e-9 * (start == 0)) if start is not None else pl.lit(True),
         (clock <= stop) if stop is not None else pl.lit(True),
-    ).sort("time" if history._epoch else "age", "line", descending=True)
+    ).sort("time" if history.clock.epoch else "age", "line", descending=True)

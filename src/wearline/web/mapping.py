@@ -8,7 +8,7 @@ import polars as pl
 
 from wearline.errors import InputError
 from wearline.history.kinds import matches
-from wearline.history.model import History
+from wearline.history.model import FullHistory
 from wearline.reading.table import Table
 from wearline.recognition.reading import Given, recognise
 from wearline.recognition.roles import LOG
@@ -57,7 +57,7 @@ def chosen_columns(typed: Mapping[str, str]) -> dict[str, str]:
     return chosen
 
 
-def work_types(history: History) -> list[dict[str, Any]]:
+def work_types(history: FullHistory) -> list[dict[str, Any]]:
     """The commonest work types, with what each counts as and whether that is only assumed."""
     tally = (
         history.events.drop_nulls("work_type")

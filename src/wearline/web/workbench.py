@@ -12,7 +12,7 @@ from wearline.base.settings import settings_of, validated
 from wearline.decisions.interview import tree_of
 from wearline.errors import InputError
 from wearline.history.build import read
-from wearline.history.model import History
+from wearline.history.model import FullHistory
 from wearline.history.settings import ReadSettings
 from wearline.reading.sources import from_frame
 from wearline.result import Caveat, Result
@@ -69,7 +69,7 @@ class Workbench:
 
         return self._remembered(self._histories, repr(scope), load)
 
-    def history(self, typed: Typed = {}) -> History:
+    def history(self, typed: Typed = {}) -> FullHistory:
         return self.snapshot(typed).history
 
     def page(self, key: Hashable, draw: Callable[[], T]) -> T:

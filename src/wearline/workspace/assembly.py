@@ -8,7 +8,7 @@ from wearline.base.progress import step
 from wearline.errors import InputError
 from wearline.history.build import from_log, from_tables, is_aged
 from wearline.history.log import Log, gather, with_preventive
-from wearline.history.model import History
+from wearline.history.model import FullHistory
 from wearline.history.settings import ReadSettings
 from wearline.history.track import position_header
 from wearline.reading.table import Table, key
@@ -111,7 +111,7 @@ def with_sides(contents: Contents, settings: ReadSettings, load: Loader) -> Read
 
 def history_of(
     name: str, rows: Log | Table | None, contents: Contents, settings: ReadSettings
-) -> History:
+) -> FullHistory:
     if rows is None:
         raise EmptyError(f"The workspace {name} holds no orders yet. Import an export first.")
     if isinstance(rows, Table):

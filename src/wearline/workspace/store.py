@@ -17,7 +17,7 @@ from wearline.base.words import count, quoted
 from wearline.errors import InputError
 from wearline.history.build import read_settings
 from wearline.history.log import Log
-from wearline.history.model import History
+from wearline.history.model import FullHistory, History
 from wearline.reading.sources import Source
 from wearline.reading.table import Table
 from wearline.recognition.roles import check_role_names
@@ -49,7 +49,7 @@ class Snapshot:
     """The history at one revision. An event's `line` is its row of the log's orders."""
 
     revision: str
-    history: History
+    history: FullHistory
     log: Log | None
     tallies: tuple[Tally, ...]
 
@@ -196,7 +196,7 @@ class Workspace:
 
     def _rehearse(
         self, offered: importing.Offer, connection: sa.Connection | None = None
-    ) -> tuple[importing.Plan, Tally, History | None]:
+    ) -> tuple[importing.Plan, Tally, FullHistory | None]:
         """What an import would do. It fails now if the history could not be read afterwards."""
         held = self._contents() if connection is None else contents.contents(connection)
         plan = importing.plan(offered, held)
@@ -206,14 +206,14 @@ class Workspace:
         trial = self._assemble(connection, plan.contents)
         history, tally = trial.history, sum(trial.tallies[len(held.orders) :], tally)
         strange = history.events.filter(pl.col("work_type").is_in(tally.new_types), kind="other")
-        if strange.height and history._settings.failure:
+        if strange.height and history.settings.failure:
             note = (
                 "New work types are not counted as failures: "
                 f"{quoted(strange['work_type'].unique().sort())}. If they are, add them to "
                 "--failure."
             )
             tally += Tally(notes=(note,))
-        late = history._funnel.filter(step="after --until")["rows"].sum()
+        late = history.source.funnel.filter(step="after --until")["rows"].sum()
         if late and tally.new:
             note = (
                 f"The workspace's --until leaves out {count(late, 'later row')}. Move or clear it "
@@ -260,7 +260,7 @@ class Workspace:
             {"import": table, "questions": history.questions if history else as_table([])},
             (Finding(text + " The workspace holds no orders yet." * (history is None)),),
             (*map(Caveat, tally.notes), *(history.warnings if history else ())),
-            _subtitle=history._describe() if history else self._name,
+            _subtitle=history.describe() if history else self._name,
         )
 
     def _configure(self, changes: Mapping[str, Any]) -> None:

@@ -36,7 +36,7 @@ def analysis(bench: Bench, request: Request, name: str) -> Response:
 
     def draw() -> str:
         result = bench.analyse(name, typed)
-        linked = result._subtitle == bench.history(typed)._describe() if has_log else False
+        linked = result._subtitle == bench.history(typed).describe() if has_log else False
         return fragment(
             "_result.html", result=result, linked=linked, here=address(f"/analyses/{name}", typed)
         )

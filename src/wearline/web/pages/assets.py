@@ -9,7 +9,7 @@ from fastapi.responses import Response
 
 from wearline.analysis.common import ASSET, FAILURES, stretch
 from wearline.analysis.trend import IMTBF, MTBF, VERDICT, by_urgency, readable
-from wearline.history.model import History
+from wearline.history.model import FullHistory
 from wearline.render.cells import shown
 from wearline.report.drill_down import order_columns
 from wearline.result import Column, View
@@ -27,17 +27,17 @@ Clock = Annotated[float | None, Query(ge=-1e7, le=1e12)]
 def search(bench: Bench, q: str = "", skip: Skip = 0) -> Response:
     history, wanted = bench.history(), q.strip().lower()
     table, columns = history.assets.select("asset"), [ASSET]
-    if history._failures.height:
+    if history.failures.height:
         table = readable(bench.analyse("trend", {"by": "asset"}).tables["trend"])
         columns += [VERDICT, FAILURES, MTBF, IMTBF]
-    texts = [history.assets["asset"], *history._attributes]
+    texts = [history.assets["asset"], *history.register]
     hits = pl.DataFrame(
         [
             c.str.to_lowercase().str.contains(wanted, literal=True).alias(str(n))
             for n, c in enumerate(texts)
         ]
     )
-    facts = history._facts.get_columns()[:2]
+    facts = history.descriptions.get_columns()[:2]
     table = table.hstack([column.alias(f"fact {n}") for n, column in enumerate(facts)])
     table = table.filter(hits.select(pl.any_horizontal(pl.all())).to_series())
     exact = table.filter(pl.col("asset").str.to_lowercase() == pl.lit(wanted))
@@ -79,11 +79,13 @@ def asset(
     return page(
         "asset.html",
         name=name,
-        facts=[(column.name, column[index]) for column in history._facts if column[index]][:10],
+        facts=[(column.name, column[index]) for column in history.descriptions if column[index]][
+            :10
+        ],
         body=bench.page(("asset page", name, tuple(note.id for note in notes)), draw),
         notes=notes,
         excluded=bench.documents.all("exclusion", name),
-        dated=bool(history._epoch),
+        dated=bool(history.clock.epoch),
         revision=snapshot.revision,
         **_orders(history, "/asset", {"name": name}, name, start, stop, skip),
     )
@@ -131,7 +133,7 @@ def restore(bench: Bench, number: int) -> Response:
 
 
 def _orders(
-    history: History,
+    history: FullHistory,
     path: str,
     query: dict[str, Any],
     asset: str | None,
@@ -142,7 +144,7 @@ def _orders(
     rows = annotations.orders_of(history, asset, start, stop)
     columns = (ASSET,) * (asset is None) + order_columns(history, rows)
     view = View("", rows.slice(skip, _ROWS), (*columns[:-1], Column("file", "File"), columns[-1]))
-    last = history._span[1]
+    last = history.clock.span[1]
     return {
         "columns": shown(view, history.unit),
         "rows": view.rows.select("line", "asset").rows(),

@@ -12,7 +12,7 @@ from wearline.analysis.panel import SCALES
 from wearline.base.settings import duration, names
 from wearline.errors import InputError
 from wearline.history.groups import natural_groups
-from wearline.history.model import History
+from wearline.history.model import FullHistory
 from wearline.report import sections
 from wearline.result import Result
 from wearline.web.showing import address, download, fragment, page, with_links
@@ -28,11 +28,11 @@ def scope_of(bench: Workbench, typed: Typed) -> dict[str, Any]:
     def offered() -> dict[str, Any]:
         history = bench.history()
         groups = {
-            name: history._attributes[name].drop_nulls().unique().sort().to_list()
+            name: history.register[name].drop_nulls().unique().sort().to_list()
             for name in natural_groups(history, 60)
         }
-        columns = dict.fromkeys(["asset", *history._attributes.columns, *history._cells.columns])
-        return {"groups": groups, "dated": bool(history._epoch), "columns": list(columns)}
+        columns = dict.fromkeys(["asset", *history.register.columns, *history.source.cells.columns])
+        return {"groups": groups, "dated": bool(history.clock.epoch), "columns": list(columns)}
 
     return {**bench.page("scope", offered), **{name: typed.get(name, "") for name in SCOPE}}
 
@@ -66,21 +66,21 @@ def panel(bench: Bench, request: Request) -> Response:
 
     def compute() -> Result:
         history = bench.history(typed)
-        history._need_failures()
+        history.require_failures()
         trend = bench.analyse(
             "trend", {"by": "asset", **{name: typed.get(name, "") for name in SCOPE}}
         )
         return sections.panel_for(
-            history, trend, {**history._sections.get("monitor", {}), **_stated(typed)}
+            history, trend, {**history.sections.get("monitor", {}), **_stated(typed)}
         )
 
     def draw() -> tuple[str, list[tuple[int, str]]]:
         result, history = bench.result(key, compute), bench.history(typed)
-        length = typed.get("period") or history._sections.get("monitor", {}).get("period")
+        length = typed.get("period") or history.sections.get("monitor", {}).get("period")
         length = duration(length or default_period(history), "period", history.unit)
-        last = int(-(-history._span[1] // length))
+        last = int(-(-history.clock.span[1] // length))
         periods = [
-            (n, stretch(history, (n - 1) * length, min(n * length, history._span[1])))
+            (n, stretch(history, (n - 1) * length, min(n * length, history.clock.span[1])))
             for n in range(last, max(last - 400, 0), -1)
         ]
         whole = bench.history()
@@ -110,7 +110,7 @@ def _stated(typed: Typed) -> dict[str, Any]:
 
 
 def _target(
-    whole: History, history: History, result: Result, row: Mapping[str, Any], typed: Typed
+    whole: FullHistory, history: FullHistory, result: Result, row: Mapping[str, Any], typed: Typed
 ) -> str | None:
     """A cell leads to the orders behind it, and a box of the mimic to its asset or area."""
     name, scope = row["asset"], {n: typed.get(n) for n in SCOPE}
@@ -119,8 +119,8 @@ def _target(
     if history.assets["asset"].index_of(name) is not None:
         # The asset's page is on the whole history's clock.
         shift = (
-            (history._epoch - whole._epoch).total_seconds() / 3600
-            if history._epoch and whole._epoch
+            (history.clock.epoch - whole.epoch).total_seconds() / 3600
+            if history.clock.epoch and whole.epoch
             else 0
         )
         ends = {end: row[end] + shift for end in ("start", "stop") if end in row}

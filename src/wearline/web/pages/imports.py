@@ -136,8 +136,8 @@ def _preview(bench: Workbench, typed: Typed) -> Response:
                 "history": history,
                 "quality": check(history, save=None),
                 "types": mapping.work_types(history),
-                "asked": history._questions,
-                "why": {name: role.evidence for name, role in history._roles.items()},
+                "asked": history.open_questions,
+                "why": {name: role.evidence for name, role in history.source.roles.items()},
             }
     except InputError as error:
         shown["error"] = bench.uploads.without_paths(str(error))
