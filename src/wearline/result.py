@@ -1,7 +1,8 @@
 """What every analysis returns."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from types import MappingProxyType
@@ -16,12 +17,39 @@ Kind = Literal[
 
 
 @dataclass(frozen=True)
+class Remedy:
+    """Settings that would remove a doubt. `purpose` leads up to them: "If they are tasks".
+
+    With `example`, their values only stand for what the user must supply, such as COLUMN.
+    """
+
+    purpose: str
+    settings: Mapping[str, Any] = field(hash=False)
+    example: bool = False
+
+
+@dataclass(frozen=True)
 class Finding:
-    """One conclusion in plain words. `level` says how much attention it deserves."""
+    """One conclusion.
+
+    Attributes
+    ----------
+    text : the conclusion in plain words, which a later release may put otherwise.
+    level : how much attention it deserves: "alert", "watch", "good" or "note".
+    assets : those that it is about.
+    key : a lasting name for this kind of finding, such as "below_quote".
+    values : its numbers and names, by key. Durations are in the data's unit.
+    """
 
     text: str
     level: Level = "note"
     assets: tuple[str, ...] = ()
+    key: str = ""
+    values: Mapping[str, Any] = field(default_factory=dict, compare=False)
+    _fact: object = field(default=None, compare=False, repr=False)
+    # The text without its flags, for a page that has controls.
+    _sentence: str = field(default="", compare=False, repr=False)
+    _remedies: tuple[Remedy, ...] = field(default=(), compare=False, repr=False)
 
 
 class Caveat(str):
@@ -35,6 +63,7 @@ class Chart:
     title: str
     spec: Mapping[str, Any] = field(repr=False)
     caption: str = ""
+    _key: str = field(default="", repr=False)
 
 
 @dataclass(frozen=True)
@@ -54,6 +83,7 @@ class View:
     columns: tuple[Column, ...]
     detail: bool = False
     note: str = ""
+    key: str = ""
 
 
 @dataclass(frozen=True)
@@ -104,12 +134,21 @@ class Result:
     _sections: tuple["Result", ...] = ()
     _ledgers: tuple[Ledger, ...] = ()
     _drill_down: Callable[[], DrillDown] | None = None
+    _key: str = ""
 
     def __post_init__(self) -> None:
         known = {name: _unknown_as_null(table) for name, table in self.tables.items()}
         object.__setattr__(self, "tables", MappingProxyType(known))
         object.__setattr__(self, "_views", tuple(v for v in self._views if v.rows.height))
         object.__setattr__(self, "warnings", tuple(dict.fromkeys(self.warnings)))
+
+    def __reduce__(self) -> tuple[type["Result"], tuple[Any, ...]]:
+        """A read-only mapping cannot be pickled, and a history's frames need not be."""
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        values["tables"] = dict(self.tables)
+        if self._drill_down:
+            values["_drill_down"] = partial(_itself, self._drill_down())
+        return Result, tuple(values.values())
 
     def save(self, path: str | PathLike[str], *, table: str | None = None, chart: int = 1) -> Path:
         """Write .html, .xlsx, .json, .csv (one `table`) or .svg or .png (one `chart`)."""
@@ -130,6 +169,10 @@ class Result:
         from wearline import render
 
         return render.to_notebook(self)
+
+
+def _itself(pages: DrillDown) -> DrillDown:
+    return pages
 
 
 def _unknown_as_null(table: pl.DataFrame) -> pl.DataFrame:

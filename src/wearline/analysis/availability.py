@@ -7,9 +7,11 @@ import polars as pl
 from pydantic import Field
 from scipy.special import gammaincinv
 
-from wearline.analysis.common import ASSET, FAILURES, answer, frame, heading, keyed
+from wearline.analysis.answer import answer
+from wearline.analysis.common import frame, keyed
 from wearline.analysis.layout import stated_layout
 from wearline.analysis.repair import asset_strata
+from wearline.analysis.show import ASSET, FAILURES, heading
 from wearline.base import charts
 from wearline.base.settings import By, Confidence, checked
 from wearline.base.words import count, listing, percent, shorten, span
@@ -41,7 +43,8 @@ def availability(
     history = opened(history)
     if not history.has("downtime"):
         raise InputError(
-            f"{history.source.name} gives no durations. Name --col end=COLUMN or --col downtime=COLUMN."
+            f"{history.source.name} gives no durations. Name --col end=COLUMN or --col "
+            "downtime=COLUMN."
         )
     outages, size, exposure = (
         _outages(history),

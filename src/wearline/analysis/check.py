@@ -7,7 +7,7 @@ from typing import Annotated
 import polars as pl
 from pydantic import Field
 
-from wearline.analysis.common import answer
+from wearline.analysis.answer import answer
 from wearline.base.files import write_whole
 from wearline.base.settings import checked
 from wearline.base.words import count, percent

@@ -1,56 +1,16 @@
-"""What the analyses of a history share."""
+"""What the estimates of a history share."""
 
-from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 import polars as pl
 
-from wearline.base import charts
-from wearline.base.words import number, span
+from wearline.base.words import number
 from wearline.history.model import FullHistory
-from wearline.result import Chart, Column, Finding, Result, View
 from wearline.stats.rates import overdispersion
 from wearline.stats.records import Floats, Ints, total
 
 FOUR_WEEKS = 672.0
-FAILURES = Column("failures", "Failures", "count")
-ASSET = Column("asset", "Asset")
-BACKLOG = Finding(
-    "Nearly every order here is still open, so this is a backlog and not a history. Closed work is "
-    "missing, and there is no trend, MTBF or forecast to give. Export the closed orders too: all "
-    "statuses, over two years or more."
-)
-
-
-def answer(
-    history: FullHistory,
-    title: str,
-    tables: Mapping[str, pl.DataFrame],
-    findings: Iterable[Finding] = (),
-    views: Iterable[View] = (),
-    charts: Iterable[Chart | None] = (),
-    warnings: Iterable[str] = (),
-    *,
-    of_open_orders: bool = False,
-) -> Result:
-    """A result that carries the history's own warnings, unit and description.
-
-    A backlog gets empty tables, unless the result holds `of_open_orders` too.
-    """
-    if history.shape == "backlog" and not of_open_orders:
-        tables = {name: table.clear() for name, table in tables.items()}
-        findings, views, charts, warnings = [BACKLOG], (), (), ()
-    return Result(
-        title,
-        tables,
-        tuple(findings),
-        (*history.warnings, *warnings),
-        tuple(filter(None, charts)),
-        _views=tuple(views),
-        _unit=history.unit,
-        _subtitle=history.describe(),
-    )
 
 
 def frame(**columns: Any) -> pl.DataFrame:
@@ -86,32 +46,6 @@ def default_period(history: FullHistory) -> float:
         if history.unit in ("h", "") and 6 < whole / FOUR_WEEKS < 200
         else float(f"{whole / 13:.2g}")
     )
-
-
-def heading(text: str) -> str:
-    return text[:1].upper() + text[1:]
-
-
-def time_axis(history: FullHistory, field: str) -> charts.Spec:
-    if history.clock.epoch is not None:
-        return charts.calendar(field)
-    return charts.amount(field, f"Age ({history.unit})" if history.unit else "Age")
-
-
-def stretch(history: FullHistory, start: float, stop: float) -> str:
-    """A stretch of the clock in words: dates, or weeks for an age table in hours."""
-    if history.clock.epoch is None and history.unit == "h" and stop - start > 336:
-        return f"in weeks {np.floor(start / 168 + 1.01):.0f} to {stop / 168:.0f}"
-    first, last = history.clock.when(start), history.clock.when(stop - 1e-6)
-    return f"on {first}" if first == last else f"from {first} to {last.removeprefix('age ')}"
-
-
-def every(history: FullHistory, mtbf: float, like: float | None = None) -> str:
-    return f"every {span(mtbf, history.unit, like)}"
-
-
-def times(ratio: float) -> str:
-    return f"{number(ratio, 2)} times"
 
 
 def per_year(history: FullHistory) -> tuple[str, float]:

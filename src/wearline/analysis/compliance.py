@@ -6,10 +6,12 @@ from typing import Annotated
 import polars as pl
 from pydantic import Field
 
-from wearline.analysis.common import answer, frame, heading, times
+from wearline.analysis.answer import answer
+from wearline.analysis.common import frame
 from wearline.analysis.jobs import planned_intervals, preventive_jobs
 from wearline.analysis.lateness import lateness, overdue_rates, overhaul_counts
 from wearline.analysis.repair import asset_strata
+from wearline.analysis.show import heading, times
 from wearline.base import charts
 from wearline.base.settings import LISTED, Alpha, By, Confidence, Duration, checked, duration
 from wearline.base.words import count, number, percent, shorten, span
@@ -66,7 +68,8 @@ def compliance(
         and not (history.events["kind"] == "preventive").any()
     ):
         raise InputError(
-            f"{history.source.name} holds no preventive work. Name its work types with --preventive; "
+            f"{history.source.name} holds no preventive work. Name its work types with "
+            "--preventive; "
             "`wearline check` lists them."
         )
     if not every["due"].count():

@@ -6,7 +6,8 @@ import numpy as np
 import polars as pl
 from scipy import special
 
-from wearline.analysis.common import FAILURES, frame, heading, times
+from wearline.analysis.common import frame
+from wearline.analysis.show import FAILURES, heading, times
 from wearline.base import charts
 from wearline.base.words import count, listing, number, shorten
 from wearline.errors import InputError

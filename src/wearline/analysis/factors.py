@@ -9,15 +9,10 @@ import polars as pl
 from pydantic import Field
 from scipy.special import ndtr
 
-from wearline.analysis.common import (
-    FAILURES,
-    answer,
-    frame,
-    heading,
-    per_year,
-    times,
-)
+from wearline.analysis.answer import answer
+from wearline.analysis.common import frame, per_year
 from wearline.analysis.factor_checks import correlations, renewals, repeat_faults
+from wearline.analysis.show import FAILURES, heading, times
 from wearline.base import charts
 from wearline.base.settings import Alpha, By, Confidence, checked
 from wearline.base.words import listing, number, shorten

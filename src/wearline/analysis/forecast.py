@@ -7,14 +7,10 @@ import numpy as np
 import polars as pl
 from pydantic import Field
 
-from wearline.analysis.common import (
-    ASSET,
-    answer,
-    default_period,
-    frame,
-    time_axis,
-)
+from wearline.analysis.answer import answer
+from wearline.analysis.common import default_period, frame
 from wearline.analysis.repair import asset_strata
+from wearline.analysis.show import ASSET, time_axis
 from wearline.base import charts
 from wearline.base.progress import step
 from wearline.base.settings import Confidence, Duration, Names, checked, duration

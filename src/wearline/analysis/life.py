@@ -10,7 +10,8 @@ from pydantic import Field
 from scipy.special import chdtrc
 
 from wearline.analysis import life_charts, life_words
-from wearline.analysis.common import answer, frame, keyed
+from wearline.analysis.answer import answer
+from wearline.analysis.common import frame, keyed
 from wearline.analysis.gaps import Sample, lives_of
 from wearline.analysis.life_covariates import regression
 from wearline.analysis.life_table import (
@@ -127,7 +128,8 @@ def life(
         )
         if not sample.lives.units.any():
             raise InputError(
-                f"{history.source.name} holds no life with a known start. That needs an asset with a "
+                f"{history.source.name} holds no life with a known start. That needs an asset "
+                "with a "
                 "failure, or install dates (--assets)."
             )
     lives = sample.lives.collapsed()

@@ -3,8 +3,9 @@
 import numpy as np
 import polars as pl
 
-from wearline.analysis.common import frame, heading
+from wearline.analysis.common import frame
 from wearline.analysis.life_table import Fitter, Model
+from wearline.analysis.show import heading
 from wearline.base import charts
 from wearline.result import Chart
 from wearline.stats.distributions import NORMAL

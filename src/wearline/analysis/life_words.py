@@ -5,8 +5,8 @@ from typing import Any
 
 import polars as pl
 
-from wearline.analysis.common import FAILURES, heading
 from wearline.analysis.gaps import NotLives, Sample
+from wearline.analysis.show import FAILURES, heading
 from wearline.base.words import count, listing, number, percent, shorten, span
 from wearline.result import Column, Finding, View
 from wearline.stats.distributions import DISTRIBUTIONS

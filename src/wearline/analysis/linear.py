@@ -6,8 +6,10 @@ import numpy as np
 import polars as pl
 from pydantic import Field
 
-from wearline.analysis.common import answer, frame, heading, keyed, times
+from wearline.analysis.answer import answer
+from wearline.analysis.common import frame, keyed
 from wearline.analysis.repair import asset_strata
+from wearline.analysis.show import heading, times
 from wearline.base import charts
 from wearline.base.settings import Alpha, By, Confidence, checked
 from wearline.base.words import count, listing, number, percent, shorten, span

@@ -7,16 +7,9 @@ import numpy as np
 import polars as pl
 from pydantic import Field
 
-from wearline.analysis.common import (
-    FAILURES,
-    answer,
-    frame,
-    heading,
-    keyed,
-    per_year,
-    swings,
-    time_axis,
-)
+from wearline.analysis.answer import answer
+from wearline.analysis.common import frame, keyed, per_year, swings
+from wearline.analysis.show import FAILURES, heading, time_axis
 from wearline.base import charts
 from wearline.base.settings import Alpha, By, Confidence, checked
 from wearline.base.words import number, shorten, span

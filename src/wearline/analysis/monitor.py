@@ -7,8 +7,10 @@ import polars as pl
 from pydantic import Field
 
 from wearline.analysis import panel
-from wearline.analysis.common import FAILURES, FOUR_WEEKS, answer, frame, stretch
+from wearline.analysis.answer import answer
+from wearline.analysis.common import FOUR_WEEKS, frame
 from wearline.analysis.layout import Layout, stated_layout
+from wearline.analysis.show import FAILURES, stretch
 from wearline.base import limits
 from wearline.base.progress import step
 from wearline.base.settings import Alpha, Duration, Names, checked, duration

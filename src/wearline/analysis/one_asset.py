@@ -8,9 +8,10 @@ import numpy as np
 import polars as pl
 
 from wearline.analysis import trend_charts, trend_findings
-from wearline.analysis.common import FAILURES, default_period, frame, per_year, time_axis
+from wearline.analysis.common import default_period, frame, per_year
 from wearline.analysis.mcf import before_and_after
 from wearline.analysis.monitor import watch
+from wearline.analysis.show import FAILURES, time_axis
 from wearline.analysis.trend import CHANGES, IMTBF, MTBF, STATISTICS, readable
 from wearline.base import charts
 from wearline.base.words import count, day, number, percent, shorten, span

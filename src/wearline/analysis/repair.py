@@ -8,8 +8,10 @@ import numpy as np
 import polars as pl
 from pydantic import Field
 
-from wearline.analysis.common import FAILURES, answer, frame, heading, keyed
+from wearline.analysis.answer import answer
+from wearline.analysis.common import frame, keyed
 from wearline.analysis.gaps import stretches
+from wearline.analysis.show import FAILURES, heading
 from wearline.base import charts
 from wearline.base.progress import step
 from wearline.base.settings import Alpha, By, Confidence, Names, checked

@@ -7,15 +7,9 @@ import numpy as np
 import polars as pl
 from pydantic import Field
 
-from wearline.analysis.common import (
-    FAILURES,
-    answer,
-    binned,
-    frame,
-    keyed,
-    swings,
-    times,
-)
+from wearline.analysis.answer import answer
+from wearline.analysis.common import binned, frame, keyed, swings
+from wearline.analysis.show import FAILURES, times
 from wearline.base import charts
 from wearline.base.settings import Alpha, By, Confidence, Names, checked
 from wearline.base.words import MONTHS, count, number, percent, shorten

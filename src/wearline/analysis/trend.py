@@ -4,8 +4,10 @@ import numpy as np
 import polars as pl
 
 from wearline.analysis import trend_charts, trend_findings
+from wearline.analysis.answer import answer
 from wearline.analysis.changes import special_causes
-from wearline.analysis.common import ASSET, FAILURES, answer, frame, heading, keyed
+from wearline.analysis.common import frame, keyed
+from wearline.analysis.show import ASSET, FAILURES, heading
 from wearline.analysis.trend_table import Trends, fit_trends
 from wearline.base.progress import step
 from wearline.base.settings import Alpha, By, Confidence, checked

@@ -3,7 +3,8 @@
 import numpy as np
 import polars as pl
 
-from wearline.analysis.common import exposure_between, frame, per_year, time_axis
+from wearline.analysis.common import exposure_between, frame, per_year
+from wearline.analysis.show import time_axis
 from wearline.base import charts
 from wearline.base.words import span
 from wearline.history.model import FullHistory

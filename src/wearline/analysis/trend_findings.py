@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from wearline.analysis.common import every, stretch, times
+from wearline.analysis.show import every, stretch, times
 from wearline.base.words import count, listing, number, percent, shorten, span
 from wearline.history.groups import UNKNOWN
 from wearline.history.model import FullHistory

@@ -1,6 +1,7 @@
 """Vega-Lite building blocks. Users' text enters only as data values and titles, never as code."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import polars as pl
@@ -33,6 +34,11 @@ def chart(title: str, frame: pl.DataFrame, *layers: Spec, caption: str = "", **s
     return Chart(
         title, {"data": rows(frame), "layer": list(layers), "height": 260, **spec}, caption
     )
+
+
+def named(key: str, drawn: Chart | None) -> Chart | None:
+    """A chart that a report can pick by its key."""
+    return drawn and replace(drawn, _key=key)
 
 
 def layer(

@@ -1,13 +1,12 @@
 """A doubt about how a log is read, with the settings that would settle it."""
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import polars as pl
 
-from wearline.base.settings import flag, pairs
+from wearline.base.settings import as_flags, pairs
 from wearline.errors import InputError
 from wearline.result import Caveat
 
@@ -29,14 +28,7 @@ class Answer:
     @property
     def options(self) -> str:
         """The settings as flags."""
-        flags = []
-        for name, value in self.settings.items():
-            if isinstance(value, Mapping):
-                typed = [f"{role}={column}" for role, column in value.items()]
-            else:
-                typed = [value if isinstance(value, str) else ",".join(value)]
-            flags += [f"{flag(name)} {_as_argument(text)}" for text in typed]
-        return " ".join(flags)
+        return as_flags(self.settings)
 
 
 @dataclass(frozen=True)
@@ -73,15 +65,6 @@ class UnsettledError(InputError):
     def __init__(self, message: str, question: Question | None = None) -> None:
         super().__init__(message)
         self.question = question
-
-
-def _as_argument(text: str) -> str:
-    if re.fullmatch(r"[\w=+./:-]+", text):
-        return text
-    # Double quotes serve in every shell, but leave these signs their meaning in some.
-    if re.search(r'["$`\\!]', text):
-        return "'" + text.replace("'", "'\"'\"'") + "'"
-    return f'"{text}"'
 
 
 def answered(settings: Mapping[str, Any], answer: Answer) -> dict[str, Any]:

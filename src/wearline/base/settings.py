@@ -84,6 +84,30 @@ def flag(name: str) -> str:
     return "--" + name.rstrip("_").replace("_", "-")
 
 
+def as_flags(settings: Mapping[str, Any]) -> str:
+    """Settings as someone would type them."""
+    flags = []
+    for name, value in settings.items():
+        if value is True:
+            flags.append(flag(name))
+            continue
+        if isinstance(value, Mapping):
+            typed = [f"{role}={column}" for role, column in value.items()]
+        else:
+            typed = [",".join(value) if isinstance(value, list | tuple) else str(value)]
+        flags += [f"{flag(name)} {_as_argument(text)}" for text in typed]
+    return " ".join(flags)
+
+
+def _as_argument(text: str) -> str:
+    if re.fullmatch(r"[\w=+./:-]+", text):
+        return text
+    # Double quotes serve in every shell, but leave these signs their meaning in some.
+    if re.search(r'["$`\\!]', text):
+        return "'" + text.replace("'", "'\"'\"'") + "'"
+    return f'"{text}"'
+
+
 def names(value: Names | None) -> list[str]:
     """`"A,B"` or `["A", "B"]` as a list without repeats."""
     parts = value.split(",") if isinstance(value, str) else value or ()

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 import polars as pl
 
-from wearline.analysis.common import answer
+from wearline.analysis.answer import answer
 from wearline.base.words import HOURS
 from wearline.errors import InputError
 from wearline.history.model import FullHistory
@@ -17,7 +17,8 @@ def year_of(history: FullHistory) -> float:
     """A year in the history's unit."""
     if history.unit not in HOURS:
         raise InputError(
-            f"This needs times, and {history.source.name} counts in {history.unit or 'no stated unit'}. "
+            f"This needs times, and {history.source.name} counts in "
+            f"{history.unit or 'no stated unit'}. "
             "If they are times, add --unit h, or d or y."
         )
     return YEAR / HOURS[history.unit]

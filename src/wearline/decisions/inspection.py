@@ -7,8 +7,9 @@ import numpy as np
 import polars as pl
 from pydantic import Field
 
-from wearline.analysis.common import frame, times
+from wearline.analysis.common import frame
 from wearline.analysis.repair import asset_strata
+from wearline.analysis.show import times
 from wearline.base import charts
 from wearline.base.settings import (
     PAIRS,

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from wearline.analysis.common import ASSET, answer
+from wearline.analysis.answer import answer
+from wearline.analysis.show import ASSET
 from wearline.base.words import count, listing, shorten
 from wearline.decisions.criticality import rank_tree
 from wearline.decisions.tree import read_tree

@@ -172,7 +172,9 @@ def zero_failure(
         ),
         caption="The luckier the run so far, the worse the outlook.",
     )
-    result = decision(history, "A run with no failure", tables, findings, views, [chart])
+    result = decision(
+        history and opened(history), "A run with no failure", tables, findings, views, [chart]
+    )
     return replace(result, _unit="y")
 
 

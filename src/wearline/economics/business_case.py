@@ -6,7 +6,8 @@ import numpy as np
 import polars as pl
 from pydantic import Field
 
-from wearline.analysis.common import ASSET, frame
+from wearline.analysis.common import frame
+from wearline.analysis.show import ASSET
 from wearline.base import charts
 from wearline.base.settings import Confidence, Seed, checked
 from wearline.base.words import count, listing, money, percent, shorten

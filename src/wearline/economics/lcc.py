@@ -3,7 +3,8 @@
 import numpy as np
 import polars as pl
 
-from wearline.analysis.common import ASSET, frame
+from wearline.analysis.common import frame
+from wearline.analysis.show import ASSET
 from wearline.base import charts
 from wearline.base.settings import Confidence, Seed, checked
 from wearline.base.words import count, money, percent, shorten

@@ -117,7 +117,8 @@ def _second_looks(history: FullHistory) -> list[str]:
             and (others := by_header(LOG[role], unused))
         ):
             warnings.append(
-                f'The {role} is from "{history.source.columns[role]}", not {quoted(others, 3)}. To add '
+                f'The {role} is from "{history.source.columns[role]}", not {quoted(others, 3)}. '
+                "To add "
                 f"columns, use --col {role}=A+B."
             )
     for name in unused:

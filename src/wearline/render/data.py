@@ -9,6 +9,7 @@ from wearline.errors import InputError
 from wearline.result import Result
 
 _ISO = "%Y-%m-%dT%H:%M:%S"
+_FINDING = ("text", "level", "key", "assets", "values")
 # A spreadsheet would run a cell that starts so.
 _FORMULA = r"^\s*[=+\-@\t\r]"
 _NEGATIVE = r"^-[\d.,]*$"
@@ -21,7 +22,9 @@ def to_json(result: Result) -> str:
         for name, table in result.tables.items()
     )
     findings = json.dumps(
-        [{"text": f.text, "level": f.level} for f in result.findings], ensure_ascii=False
+        [{name: getattr(f, name) for name in _FINDING} for f in result.findings],
+        ensure_ascii=False,
+        default=lambda moment: moment.strftime(_ISO),
     )
     warnings = json.dumps(result.warnings, ensure_ascii=False)
     return f'{{"tables": {{{", ".join(tables)}}}, "findings": {findings}, "warnings": {warnings}}}'

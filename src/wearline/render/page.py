@@ -13,11 +13,12 @@ import jinja2
 import numpy as np
 from markupsafe import Markup
 
+from wearline.base.facts import is_weighty
 from wearline.base.questions import OpenQuestion
 from wearline.render import painter
 from wearline.render.cells import shown
 from wearline.render.images import NARROW, WIDE, is_fixed, spec_of, to_svg
-from wearline.result import Caveat, Chart, DrillDown, Result
+from wearline.result import Chart, DrillDown, Result
 
 _ROWS, _DETAIL_ROWS = 12, 200
 
@@ -35,7 +36,7 @@ def environment(*packages: str) -> jinja2.Environment:
         lstrip_blocks=True,
         undefined=jinja2.StrictUndefined,
     )
-    environment.tests["caveat"] = lambda warning: isinstance(warning, Caveat)
+    environment.tests["caveat"] = is_weighty
     environment.tests["question"] = lambda warning: isinstance(warning, OpenQuestion)
     environment.globals.update(
         said=str,

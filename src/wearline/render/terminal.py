@@ -7,9 +7,10 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from wearline.base.facts import is_weighty
 from wearline.base.questions import OpenQuestion, Question
 from wearline.render.cells import shown
-from wearline.result import Caveat, Result, View
+from wearline.result import Result, View
 
 _ROWS = 20
 _MARKS = {
@@ -25,11 +26,11 @@ def plain(text: str, style: str = "") -> Text:
 
 
 def show_warnings(result: Result, console: Console) -> None:
-    for warning in sorted(result.warnings, key=lambda warning: not isinstance(warning, Caveat)):
+    for warning in sorted(result.warnings, key=lambda warning: not is_weighty(warning)):
         if isinstance(warning, OpenQuestion):
             show_question(warning.question, console)
             continue
-        label = ("Warning: ", "bold yellow") if isinstance(warning, Caveat) else ("Note: ", "dim")
+        label = ("Warning: ", "bold yellow") if is_weighty(warning) else ("Note: ", "dim")
         console.print(Text.assemble(label, plain(warning)), soft_wrap=True)
 
 

@@ -9,8 +9,8 @@ from typing import Annotated
 import polars as pl
 from pydantic import Field
 
+from wearline.analysis.answer import BACKLOG
 from wearline.analysis.check import check
-from wearline.analysis.common import BACKLOG
 from wearline.analysis.forecast import forecast
 from wearline.analysis.life import life
 from wearline.analysis.pareto import pareto

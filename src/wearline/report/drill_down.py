@@ -4,7 +4,7 @@ from datetime import datetime
 
 import polars as pl
 
-from wearline.analysis.common import ASSET, FAILURES
+from wearline.analysis.show import ASSET, FAILURES
 from wearline.analysis.trend import IMTBF, MTBF, STATISTICS, VERDICT, by_urgency, readable
 from wearline.history.model import FullHistory
 from wearline.result import Column, DrillDown, Result, View

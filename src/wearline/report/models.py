@@ -4,11 +4,12 @@ from typing import Any
 
 import polars as pl
 
-from wearline.analysis.common import FAILURES, answer, heading
+from wearline.analysis.answer import answer
 from wearline.analysis.gaps import lives_of, stretches
 from wearline.analysis.life_table import Fitter, fits_table
 from wearline.analysis.life_words import between
 from wearline.analysis.repair import describe, repair_table
+from wearline.analysis.show import FAILURES, heading
 from wearline.analysis.trend_table import fit_trends
 from wearline.base.words import count
 from wearline.history.groups import strata

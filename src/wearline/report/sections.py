@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from wearline.analysis.answer import answer
 from wearline.analysis.availability import availability
-from wearline.analysis.common import ASSET, FAILURES, answer, default_period, per_year, times
+from wearline.analysis.common import default_period, per_year
 from wearline.analysis.compliance import compliance
 from wearline.analysis.factors import factors
 from wearline.analysis.linear import linear
@@ -18,6 +19,7 @@ from wearline.analysis.mcf import mcf
 from wearline.analysis.monitor import monitor, watch
 from wearline.analysis.pareto import pareto
 from wearline.analysis.seasons import COLD, compare_seasons
+from wearline.analysis.show import ASSET, FAILURES, times
 from wearline.analysis.trend import VERDICT, by_urgency, trend
 from wearline.base import charts
 from wearline.base.settings import Names, duration, settings_of, validated

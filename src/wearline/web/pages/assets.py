@@ -7,7 +7,7 @@ import polars as pl
 from fastapi import APIRouter, Form, Query, Request
 from fastapi.responses import Response
 
-from wearline.analysis.common import ASSET, FAILURES, stretch
+from wearline.analysis.show import ASSET, FAILURES, stretch
 from wearline.analysis.trend import IMTBF, MTBF, VERDICT, by_urgency, readable
 from wearline.history.model import FullHistory
 from wearline.render.cells import shown

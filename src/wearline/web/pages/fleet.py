@@ -6,9 +6,10 @@ from typing import Any
 from fastapi import APIRouter, Request
 from fastapi.responses import Response
 
-from wearline.analysis.common import default_period, stretch
+from wearline.analysis.common import default_period
 from wearline.analysis.monitor import FLEET
 from wearline.analysis.panel import SCALES
+from wearline.analysis.show import stretch
 from wearline.base.settings import duration, names
 from wearline.errors import InputError
 from wearline.history.groups import natural_groups

@@ -1,0 +1,19 @@
+"""What every analysis says of a list of open orders."""
+
+from dataclasses import dataclass
+
+from wearline.base.facts import Fact, sentence
+
+
+@dataclass(frozen=True)
+class Backlog(Fact):
+    """The export lacks closed work, so no rate can be given."""
+
+
+@sentence.register
+def _(fact: Backlog) -> str:
+    return (
+        "Nearly every order here is still open, so this is a backlog and not a history. Closed "
+        "work is missing, and there is no trend, MTBF or forecast to give. Export the closed "
+        "orders too: all statuses, over two years or more."
+    )

@@ -1,0 +1,37 @@
+"""Words, columns and axes that the show steps share."""
+
+import numpy as np
+
+from wearline.base import charts
+from wearline.base.words import number, span
+from wearline.history.model import FullHistory
+from wearline.result import Column
+
+FAILURES = Column("failures", "Failures", "count")
+ASSET = Column("asset", "Asset")
+
+
+def heading(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def time_axis(history: FullHistory, field: str) -> charts.Spec:
+    if history.clock.epoch is not None:
+        return charts.calendar(field)
+    return charts.amount(field, f"Age ({history.unit})" if history.unit else "Age")
+
+
+def stretch(history: FullHistory, start: float, stop: float) -> str:
+    """A stretch of the clock in words: dates, or weeks for an age table in hours."""
+    if history.clock.epoch is None and history.unit == "h" and stop - start > 336:
+        return f"in weeks {np.floor(start / 168 + 1.01):.0f} to {stop / 168:.0f}"
+    first, last = history.clock.when(start), history.clock.when(stop - 1e-6)
+    return f"on {first}" if first == last else f"from {first} to {last.removeprefix('age ')}"
+
+
+def every(history: FullHistory, mtbf: float, like: float | None = None) -> str:
+    return f"every {span(mtbf, history.unit, like)}"
+
+
+def times(ratio: float) -> str:
+    return f"{number(ratio, 2)} times"
