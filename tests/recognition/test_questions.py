@@ -4,8 +4,11 @@ import json
 import shlex
 
 import pytest
+from findings import doubts, found
 
 import wearline as wl
+from wearline.base.facts import Premise
+from wearline.base.questions import Question
 
 
 def log(header, row, size=40):
@@ -48,6 +51,34 @@ def test_each_answer_settles_its_question(run, write, topic):
         shown = run("pareto", file, *shlex.split(row["options"]), "--json").tables
         readings.add(json.dumps([tables["summary"], tables["columns"], shown]))
     assert len(readings) > 1
+
+
+@pytest.mark.parametrize(
+    ("topic", "premise", "assuming"),
+    [
+        ("asset", Premise.ASSETS, '"Unit" names the asset'),
+        ("site", Premise.ASSETS, 'each "Line" has assets of its own'),
+        ("time", Premise.TIMES, '"Q1" is when failures began'),
+        ("kind", Premise.WORK_TYPES, '"Z0, a" and 3 other types are the failures'),
+        ("rows", Premise.ROWS, "the export lists only open orders"),
+        ("status", Premise.WORK_TYPES, 'orders with the status "Z9" were not cancelled'),
+        ("cost", Premise.COSTS, "no column holds the cost"),
+        ("downtime", Premise.DOWNTIME, "an order's time open is not downtime"),
+    ],
+)
+def test_an_open_question_puts_its_premise_in_doubt(write, topic, premise, assuming):
+    history = wl.read(write(DOUBTFUL[topic]))
+    (question,) = (q for q in doubts(history, Question) if q.topic == topic)
+    assert question.is_weighty() and question.premises() == (premise,)
+    assert question.assuming == assuming
+
+
+def test_a_finding_says_what_it_assumes_until_the_question_is_answered(write):
+    file = write(DOUBTFUL["kind"])
+    (guessed,) = found(wl.pareto(wl.read(file)), "largest_shares")
+    (settled,) = found(wl.pareto(wl.read(file, failure="*")), "largest_shares")
+    assumption = ' This assumes that "Z0, a" and 3 other types are the failures.'
+    assert guessed.text == settled.text + assumption
 
 
 def test_a_question_is_in_the_history_the_json_the_terminal_and_the_report(run, write, tmp_path):

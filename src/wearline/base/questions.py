@@ -6,13 +6,25 @@ from typing import Any
 
 import polars as pl
 
+from wearline.base.facts import Doubt, Premise
 from wearline.base.settings import as_flags, pairs
 from wearline.errors import InputError
-from wearline.result import Caveat
 
 _COLUMNS = {
     **dict.fromkeys(("topic", "question", "answer", "example", "options"), pl.String()),
     "taken": pl.Boolean(),
+}
+_AT_STAKE = {
+    "asset": Premise.ASSETS,
+    "site": Premise.ASSETS,
+    "time": Premise.TIMES,
+    "kind": Premise.WORK_TYPES,
+    "status": Premise.WORK_TYPES,
+    "rows": Premise.ROWS,
+    "end": Premise.DOWNTIME,
+    "downtime": Premise.DOWNTIME,
+    "cost": Premise.COSTS,
+    "installed": Premise.AGES,
 }
 
 
@@ -32,31 +44,27 @@ class Answer:
 
 
 @dataclass(frozen=True)
-class Question:
+class Question(Doubt):
+    """`assuming` states the answer that is taken, for the findings that rest on it."""
+
     topic: str
     text: str
     answers: tuple[Answer, ...]
+    assuming: str = ""
+    weighty = True
+
+    def premises(self) -> tuple[Premise, ...]:
+        return (_AT_STAKE[self.topic],) if self.topic in _AT_STAKE else ()
 
     @property
     def taken(self) -> Answer | None:
         return next((answer for answer in self.answers if answer.taken), None)
 
 
-class OpenQuestion(Caveat):
-    """A question among a result's warnings: one line of text, which a page can set out in full."""
-
-    question: Question
-
-    @classmethod
-    def of(cls, question: Question) -> "OpenQuestion":
-        taken, *others = sorted(question.answers, key=lambda answer: not answer.taken)
-        ways = [answer.options for answer in (taken, *others) if len(answer.options) < 120]
-        text = cls(
-            f"{question.text} Taken for now: {taken.text}. `wearline check` lists the answers"
-            + (f", such as {' or '.join(ways[:3])}" if ways else "")
-        )
-        text.question = question
-        return text
+def question_in(warning: str) -> Question | None:
+    """The question that a warning stands for, which a page can set out in full."""
+    doubt = getattr(warning, "doubt", None)
+    return doubt if isinstance(doubt, Question) else None
 
 
 class UnsettledError(InputError):

@@ -3,16 +3,17 @@
 import numpy as np
 import polars as pl
 
-from wearline.base.questions import Answer, Question, UnsettledError
+from wearline.base.questions import UnsettledError
 from wearline.base.settings import TIME_UNITS
-from wearline.base.words import HOURS, quoted
+from wearline.base.words import HOURS
 from wearline.history.cells import Cells
 from wearline.history.settings import ReadSettings
 from wearline.reading.numbers import decimal_mark, header_unit, parse_durations, parse_numbers
 from wearline.reading.table import as_text, key, words
 from wearline.recognition.profiles import sample
+from wearline.recognition.show import unit_question
 
-_UNITS = {"h": "Hours", "min": "Minutes", "s": "Seconds", "d": "Days"}
+_UNITS = ("h", "min", "s", "d")
 _UNIT_HEADERS = {"unit", "einheit", "unite", "uom", "un", "unidad", "unidade"}
 
 
@@ -84,16 +85,11 @@ def _size_by_cells(
         for unit in _UNITS:
             if 1 / 4 < np.median(plain) * HOURS[unit] / np.median(spoken) < 4:
                 return HOURS[unit]
-    example = quoted(as_text(column).filter(bare > 0).unique(maintain_order=True).head(3))
-    answers = [Answer(text, example, {f"{role}_unit": unit}) for unit, text in _UNITS.items()]
+    examples = as_text(column).filter(bare > 0).unique(maintain_order=True).head(3)
     raise UnsettledError(
         f'{cells.table.name}: column "{column.name}" does not say its unit. Add --{role}-unit h '
         f"(or s, min, d), or leave the column out with --col {role}=.",
-        Question(
-            "unit",
-            f'In what unit is "{column.name}"?',
-            (*answers, Answer(f"It is no {role}", "", {"col": {role: ""}})),
-        ),
+        unit_question(role, column.name, examples.to_list()),
     )
 
 

@@ -8,8 +8,9 @@ from typing import Any
 
 import polars as pl
 
+from wearline.base.facts import notices
 from wearline.base.progress import step
-from wearline.base.questions import OpenQuestion, Question, one_a_topic
+from wearline.base.questions import Question, one_a_topic
 from wearline.base.settings import validated
 from wearline.base.words import count
 from wearline.errors import InputError
@@ -136,7 +137,7 @@ def _from_log(
     return _warned(
         history,
         [
-            *map(OpenQuestion.of, questions),
+            *notices(questions),
             *unused_types(history.events, settings),
             *([doubt] if isinstance(doubt, str) else []),
             *idle_options(history, log.date_order is not None),

@@ -9,6 +9,7 @@ from wearline.history.moments import hours_between
 from wearline.history.orders import IS_TASK
 from wearline.recognition import shapes
 from wearline.recognition.shapes import ORDER, Shape
+from wearline.recognition.show import tasks_question
 
 _AMOUNTS = ("cost", "downtime", "delay")
 
@@ -51,7 +52,7 @@ def drop_versions(funnel: Funnel, stated: Shape | None) -> tuple[bool, Question 
         return False, None
     drop_repeats(funnel, [*ORDER, *(("task",) if numbered else ("text", "time", *_AMOUNTS))])
     priced = any(_differs_by_task(repeated, name) for name in ("cost", "delay"))
-    return True, shapes.tasks_question() if priced and not (stated or numbered) else None
+    return True, tasks_question() if priced and not (stated or numbered) else None
 
 
 def _differs_by_task(repeated: pl.DataFrame, name: str) -> bool:

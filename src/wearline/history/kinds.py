@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 
 import polars as pl
 
-from wearline.base.questions import Answer, Question
+from wearline.base.questions import Question
+from wearline.base.rows import rows_as
 from wearline.base.settings import names
 from wearline.base.words import count, listing, quoted, shorten
 from wearline.errors import InputError
@@ -13,7 +14,13 @@ from wearline.history.log import Log
 from wearline.history.settings import ReadSettings
 from wearline.recognition import work_types
 from wearline.recognition.meanings import BLANK, Status, Work, is_named, status_of, work_of
-from wearline.recognition.work_types import Guess
+from wearline.recognition.show import (
+    by_text_question,
+    cancelled_question,
+    every_row_question,
+    kind_question,
+)
+from wearline.recognition.work_types import Guess, WorkType
 from wearline.result import Caveat
 
 KIND = pl.Enum(["failure", "preventive", "other"])
@@ -125,7 +132,7 @@ def kind_doubt(
         return None
     if "kind" not in log.roles:
         if log.other_kinds:
-            return work_types.every_row_question(log.other_kinds)
+            return every_row_question(log.other_kinds)
         return None if "kind" in settings.col else _NO_KINDS
     types = (
         events.group_by(_CODE)
@@ -142,10 +149,9 @@ def kind_doubt(
     by_text = types.height > _MOST_TYPES or column == log.columns.get("text")
     if by_text and "kind" not in settings.col:
         planned = types.filter(kind="preventive")["code"].head(2)
-        example = f"Planned: {quoted(planned)}" if len(planned) else ""
-        return work_types.by_text_question(column, example, log.other_kinds)
+        return by_text_question(column, planned.to_list(), log.other_kinds)
     if not by_text and assumed > _MATTERS * int((events["kind"] == "failure").sum()):
-        return work_types.kind_question(types, guessed, log.other_kinds)
+        return kind_question(rows_as(WorkType, types), guessed, log.other_kinds)
     doubtful = types.filter("assumed")
     tallies = (
         f'"{shorten(c)}" ({n:,})' for c, n in doubtful.select("code", "rows").head(10).rows()
@@ -177,18 +183,4 @@ def status_question(orders: pl.DataFrame, settings: ReadSettings) -> Question | 
     ]
     if not idle or not (statuses["done"] > 0.6).any():
         return None
-    codes = [status for status, _ in idle]
-    choices = [codes, *([code] for code in codes if len(codes) > 1)]
-    return Question(
-        "status",
-        f"Orders with the status {quoted(codes)} have no end and no cost. Were they cancelled?",
-        (
-            Answer(
-                "No: they count",
-                count(sum(n for _, n in idle), "order"),
-                {"cancelled": "none"},
-                True,
-            ),
-            *(Answer(f"Yes: {quoted(some)}", "", {"cancelled": some}) for some in choices),
-        ),
-    )
+    return cancelled_question([status for status, _ in idle], sum(rows for _, rows in idle))

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from wearline.base.questions import OpenQuestion, Question, as_table
+from wearline.base.questions import Question, as_table, question_in
 from wearline.base.words import count
 from wearline.errors import InputError
 from wearline.history.clock import Clock
@@ -94,7 +94,7 @@ class FullHistory(History):
 
     @property
     def open_questions(self) -> list[Question]:
-        return [text.question for text in self.warnings if isinstance(text, OpenQuestion)]
+        return list(filter(None, map(question_in, self.warnings)))
 
     @cached_property
     def failures(self) -> pl.DataFrame:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import polars as pl
 
-from wearline.base.questions import Answer, Question, UnsettledError
+from wearline.base.questions import UnsettledError
 from wearline.history.cells import Cells
 from wearline.reading.clocks import DAY, HOUR, parse_clock
 from wearline.reading.dates import (
@@ -18,9 +18,9 @@ from wearline.reading.dates import (
     ymd_text,
 )
 from wearline.reading.table import as_text
+from wearline.recognition.show import date_order_question
 
 _ROLES = ("time", "reported", "end", "started", "due", "polled", "removed", "installed")
-_ORDERS = {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"}
 
 
 def hours_between(start: pl.Expr, end: pl.Expr) -> pl.Expr:
@@ -108,8 +108,7 @@ def _parsed(cells: Cells, order: Order | None) -> dict[str, Dates]:
                     if last_try:
                         raise
     except DateOrderError as error:
-        answers = (Answer(_ORDERS[o], error.example, {"date_order": o}) for o in error.orders)
-        question = Question("dates", "In which order are the dates written?", tuple(answers))
+        question = date_order_question(error.orders, error.example)
         raise UnsettledError(str(error), question) from None
     cells.warnings += [
         f'In column "{cells.of(role)[0].name}", a spreadsheet had swapped day and month wherever '

@@ -6,7 +6,7 @@ from datetime import datetime
 
 import polars as pl
 
-from wearline.base.questions import OpenQuestion
+from wearline.base.facts import notices
 from wearline.base.words import HOURS, count, quoted
 from wearline.errors import InputError
 from wearline.history.cells import identifier, where_value
@@ -115,7 +115,7 @@ def _recognised(
         register.roles[role] = Role(best.column.name, best.reasons)
         if REGISTER[role].asks and role not in stated:
             question = rivals.question(REGISTER[role], best, others, scene)
-            register.warnings += [OpenQuestion.of(question)] if question else []
+            register.warnings += notices([question])
     return {role: candidates[0].column.columns[0] for role, candidates in found.items()}
 
 

@@ -16,6 +16,7 @@ from wearline.history.moments import hours_between
 from wearline.history.settings import ReadSettings
 from wearline.recognition import shapes
 from wearline.recognition.shapes import Shape
+from wearline.recognition.show import backlog_question, days_question, span_question
 from wearline.recognition.work_types import Guess
 
 # Strains between these are near enough to 1 to ask about.
@@ -89,11 +90,12 @@ def _by_shape(sifted: Sifted, log: Log, settings: ReadSettings) -> None:
         folding.end_states(funnel)
     elif shape == "polls" and "polled" not in log.roles:
         folding.fold_days(funnel)
-        sifted.questions.append(None if settings.rows else shapes.days_question())
+        sifted.questions.append(None if settings.rows else days_question())
     elif shape == "stops":
         folding.fold_stops(funnel)
-    elif settings.rows is None and shapes.open_share(funnel.orders) > shapes.MOST:
-        sifted.questions.append(shapes.backlog_question(funnel.orders))
+    elif settings.rows is None and (share := shapes.open_share(funnel.orders)) > shapes.MOST:
+        status = funnel.orders.filter("open")["status"].mode().sort()[0]
+        sifted.questions.append(backlog_question(share, status, share >= shapes.NEARLY_ALL))
     sifted.shape = shape or sifted.shape
 
 
@@ -120,7 +122,7 @@ def _judge_spans(sifted: Sifted, log: Log, settings: ReadSettings) -> None:
         spans = shapes.Spans.of(failures)
         waited = spans.strain > 1
         if _DOUBTFUL[0] < spans.strain < _DOUBTFUL[1]:
-            sifted.questions.append(spans.question())
+            sifted.questions.append(span_question(spans, waited))
         elif waited:
             sifted.notes.append(
                 f"Half the orders stay open for more than {span(spans.median, 'h')}, and "

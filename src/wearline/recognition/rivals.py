@@ -5,8 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from wearline.base.questions import Answer, Question
-from wearline.base.words import quoted
+from wearline.base.questions import Question
 from wearline.recognition.evidence import Scene
 from wearline.recognition.evidence.amounts import unit_by_dates
 from wearline.recognition.evidence.names import crossing
@@ -14,6 +13,7 @@ from wearline.recognition.meanings import FAILING, Work, work_of
 from wearline.recognition.moments import known_lag
 from wearline.recognition.profiles import Profile, constancy, joined
 from wearline.recognition.roles import Role
+from wearline.recognition.show import column_question
 from wearline.recognition.weighing import Candidate
 
 # A rival this near the best is close. A best below `_SURE` rests on little.
@@ -32,14 +32,6 @@ _SURE = {
 # Below this, a column is not even worth offering.
 _WORTH_OFFERING = {"asset": 0.0, "time": -3.5, "end": -0.3, "site": 1.9, "downtime": 1.4}
 _MOST_RIVALS = 5
-_WITHOUT = {
-    "asset": "None: the whole file is about one asset",
-    "site": "No: one name is one asset, wherever it is listed",
-    "end": "None: the log does not say",
-    "downtime": "None of these",
-    "cost": "None: the log does not say",
-    "installed": "None: the register does not say",
-}
 
 
 def _differs(role: Role, one: Profile, other: Profile) -> bool:
@@ -98,18 +90,15 @@ def question(
     ]
     if not _in_doubt(role, chosen, others, scene):
         return None
-    answers = [_answer(role, chosen.column, taken=True)] if chosen else []
     # Once there is a question, a twin of the best may be the one that its owner knows.
-    answers += [_answer(role, rival.column) for rival in offered[:_MOST_RIVALS]]
+    columns = [rival.column for rival in offered[:_MOST_RIVALS]]
     if role.name == "asset" and chosen:
-        answers += [
-            _answer(role, joined([rival.column, chosen.column]))
+        columns += [
+            joined([rival.column, chosen.column])
             for rival in others[:2]
             if crossing(chosen.column, rival.column) > 0.3 < crossing(rival.column, chosen.column)
         ]
-    if role.name in _WITHOUT:
-        answers.append(Answer(_WITHOUT[role.name], "", {"col": {role.name: ""}}, chosen is None))
-    return Question(role.name, role.asks, tuple(sorted(answers, key=lambda a: not a.taken)))
+    return column_question(role.name, chosen.column if chosen else None, columns)
 
 
 def _in_doubt(
@@ -144,16 +133,6 @@ def _in_doubt(
         return True
     reach = _FAR if weak else _CLOSE.get(role.name, 0.4)
     return bool(others) and chosen.weight - others[0].weight < reach
-
-
-def _answer(role: Role, column: Profile, *, taken: bool = False) -> Answer:
-    text = " with ".join(f'"{name}"' for name in column.columns)
-    if role.name == "site":
-        text = f"Yes: each {text} has assets of its own"
-    example = quoted(column.examples())
-    if role.name == "asset":
-        example += f" ({column.distinct:,} in all)"
-    return Answer(text, example, {"col": {role.name: column.name}}, taken)
 
 
 def _could_hold_types(column: Profile, foreign: bool) -> bool:

@@ -17,8 +17,8 @@ class Role:
     """`words` weighs the meanings of a header: the best for it and the worst against it count.
 
     `fields` are those of an order that it fills, by default its own name. `second` says what a
-    second column would hold. `shares` lists the roles whose column it may use too. `asks` is the
-    question, for a role whose choice changes findings.
+    second column would hold. `shares` lists the roles whose column it may use too. A role whose
+    choice changes findings `asks` when another column comes close.
     """
 
     name: str
@@ -30,7 +30,7 @@ class Role:
     fields: tuple[str, ...] = ()
     second: str = ""
     shares: tuple[str, ...] = ()
-    asks: str = ""
+    asks: bool = False
 
     @property
     def stored(self) -> tuple[str, ...]:
@@ -77,7 +77,7 @@ _LOG = (
         ),
         least=1.4,
         second="second key",
-        asks="Which column names the asset?",
+        asks=True,
     ),
     Role(
         "site",
@@ -87,7 +87,7 @@ _LOG = (
             f"-6 person, class, cause, status, text, order, task, {_NOT_A_NAME}"
         ),
         (names.shares_local_names,),
-        asks="The same asset name occurs in several places. Are those different assets?",
+        asks=True,
     ),
     Role(
         "time",
@@ -98,7 +98,7 @@ _LOG = (
         least=-100,
         fields=("time", "offset"),
         second="time of day",
-        asks="Which column says when each failure or job began?",
+        asks=True,
     ),
     Role(
         "reported",
@@ -131,7 +131,7 @@ _LOG = (
         "moments",
         least=1,
         second="time of day",
-        asks="Which column says when the asset was back in service?",
+        asks=True,
     ),
     Role(
         "started",
@@ -213,7 +213,7 @@ _LOG = (
         ),
         (amounts.holds_numbers, amounts.is_a_sum),
         second="second cost",
-        asks="Which column has the cost of each order?",
+        asks=True,
     ),
     Role(
         "delay",
@@ -233,7 +233,7 @@ _LOG = (
             *(amounts.holds_numbers, amounts.is_no_flag, amounts.names_a_unit),
             *(amounts.one_value_throughout, amounts.equals_the_span),
         ),
-        asks="Which column says how long the asset was down?",
+        asks=True,
     ),
     Role(
         "status",
@@ -286,7 +286,7 @@ _LOG = (
         ),
         fields=("work_type",),
         shares=("cause", "text"),
-        asks="Which column says what kind of work each row is?",
+        asks=True,
     ),
 )
 _REGISTER = (
@@ -297,7 +297,7 @@ _REGISTER = (
         (times.before_the_orders,),
         "moments",
         least=1.9,
-        asks="Which column of the register says when each asset went into service?",
+        asks=True,
     ),
     Role("retired", "Retirement date", _RETIRED, holds="moments"),
     Role("quoted_mtbf", "Quoted MTBF", _weights("4 mtbf")),

@@ -5,8 +5,6 @@ from typing import Literal
 
 import polars as pl
 
-from wearline.base.questions import Answer, Question
-from wearline.base.words import percent, span
 from wearline.recognition.meanings import Work, work_of
 
 Shape = Literal["history", "tasks", "polls", "stops", "states", "stints", "backlog"]
@@ -34,17 +32,6 @@ def repeats_are_tasks(repeated: pl.DataFrame, rows: int) -> bool:
     worded = 2 * (alike["text"] > 1).sum() > alike.height
     priced = ((alike["cost"] > 1) | (alike["downtime"] > 1)).sum()
     return worded or priced > max(2, rows / 20)
-
-
-def tasks_question() -> Question:
-    return Question(
-        "rows",
-        "Order numbers repeat, with different amounts. What are those rows?",
-        (
-            Answer("Tasks of one order: their amounts add up", "", {"rows": "tasks"}, True),
-            Answer("Versions of one order: the last one counts", "", {"rows": "history"}),
-        ),
-    )
 
 
 def are_states(orders: pl.DataFrame) -> bool:
@@ -95,35 +82,10 @@ def are_days(orders: pl.DataFrame) -> bool:
     return bool(again > max(0.25 * days.height, 2 * chance))
 
 
-def days_question() -> Question:
-    return Question(
-        "rows",
-        "Many assets are listed day after day. What are those rows?",
-        (
-            Answer("The days of one outage", "", {"rows": "polls"}, True),
-            Answer("A failure each", "", {"rows": "history"}),
-        ),
-    )
-
-
 def open_share(orders: pl.DataFrame) -> float:
     """Of a handful of orders, all may well be open."""
     waiting = int((orders["open"] & orders["end"].is_null()).sum())
     return waiting / orders.height if orders.height >= 10 else 0
-
-
-def backlog_question(orders: pl.DataFrame) -> Question:
-    status = orders.filter("open")["status"].mode().sort()[0]
-    share = open_share(orders)
-    backlog = share >= NEARLY_ALL
-    return Question(
-        "rows",
-        f"{percent(share)} of the orders are still open. Is closed work missing from this export?",
-        (
-            Answer("Yes: it lists open orders", f'Status "{status}"', {"rows": "backlog"}, backlog),
-            Answer("No: orders here are seldom closed", "", {"rows": "history"}, not backlog),
-        ),
-    )
 
 
 @dataclass(frozen=True)
@@ -159,14 +121,3 @@ class Spans:
         # Many short jobs on one busy line overlap too.
         overlapping = self.overlapping * min(self.median / 8, 1)
         return max(self.median / (7 * 24), overlapping / 0.2, self.filling / 0.3)
-
-    def question(self) -> Question:
-        example = f"Half take more than {span(self.median, 'h')}"
-        return Question(
-            "downtime",
-            "Was the asset down from each order's start to its end?",
-            (
-                Answer("Yes: that is downtime", example, {"span": "downtime"}, self.strain <= 1),
-                Answer("No: the order was only open", "", {"span": "lead-time"}, self.strain > 1),
-            ),
-        )

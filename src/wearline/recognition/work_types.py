@@ -8,13 +8,12 @@ from typing import Literal
 
 import polars as pl
 
-from wearline.base.questions import Answer, Question
-from wearline.base.words import count, listing, quoted, shorten
 from wearline.recognition.meanings import BLANK, FAILING, Work, work_of
-from wearline.recognition.profiles import Profile
 
 Kind = Literal["failure", "preventive", "other"]
-_GUESSED, _TEXTS, _SHOWN = 40, 200, 10
+_GUESSED, _TEXTS = 40, 200
+# A list of codes this long is better laid out by first letter than one by one.
+_MANY_TYPES = 30
 # Gaps between random failures vary as much as their mean, and those of a plan far less.
 _EVEN, _FEWEST_GAPS = 0.3, 8
 _SITE_CODE = re.compile(r"\S{1,6}")
@@ -27,6 +26,17 @@ class Guess:
     kind: Kind
     sure: bool = False
     why: str = ""
+
+
+@dataclass(frozen=True)
+class WorkType:
+    """A code as it is counted, which may be only `assumed`, with an `example` of its texts."""
+
+    code: str
+    rows: int
+    kind: Kind
+    assumed: bool
+    example: str | None
 
 
 def guesses(orders: pl.DataFrame) -> dict[str, Guess]:
@@ -121,36 +131,16 @@ def _evenly_spaced(orders: pl.DataFrame) -> list[str]:
     return by_code.filter(plain)["code"].to_list()
 
 
-def kind_question(
-    types: pl.DataFrame, guessed: Mapping[str, Guess], others: Sequence[Profile]
-) -> Question:
-    """`types` has each code, commonest first, with its rows, kind, `assumed` and an `example`."""
-    rows = {row["code"]: row for row in types.to_dicts()}
-    doubtful = [code for code in rows if rows[code]["assumed"]]
-    failures = [code for code in rows if rows[code]["kind"] == "failure"]
-
-    def answer(codes: Sequence[str], about: str, taken: bool = False) -> Answer:
-        every = len(codes) == len(rows) > 3
-        planned = [c for c in doubtful if rows[c]["kind"] == "preventive" and c not in codes]
-        total = sum(rows[code]["rows"] for code in codes)
-        settings = {"failure": ["*"] if every else list(codes)}
-        if every:
-            text = "All of them"
-        elif not taken and len(codes) > 2 and set(codes) ^ set(failures) == {about}:
-            text = f'The same, {"with" if about in codes else "without"} "{shorten(about)}"'
-        else:
-            text = quoted(codes, 6)
-        text += f" ({count(total, 'row')})"
-        shown, why = rows[about]["example"], guessed[about].why
-        example = f'{shorten(about, 30)}: "{shorten(shown)}"' if shown else ""
-        example += f" ({why})" if shown and why else why and f"{shorten(about, 30)}: {why}"
-        return Answer(text, example, settings | ({"preventive": planned} if planned else {}), taken)
-
+def likely_failures(types: Sequence[WorkType]) -> list[tuple[tuple[str, ...], str]]:
+    """Sets of codes that may be the failures, the guess first, each with the code that marks it."""
+    rows = {each.code: each.rows for each in types}
+    doubtful = [each.code for each in types if each.assumed]
+    failures = [each.code for each in types if each.kind == "failure"]
     choices = {tuple(failures): doubtful[0]}
     sure = [code for code in failures if code not in doubtful]
     # A type with a handful of rows changes nothing either way.
-    least = sum(rows[code]["rows"] for code in failures) / 100
-    weighty = [code for code in doubtful if rows[code]["rows"] >= least]
+    least = sum(rows[code] for code in failures) / 100
+    weighty = [code for code in doubtful if rows[code] >= least]
     for code in weighty[:4]:
         choices.setdefault(tuple(c for c in rows if (c in failures) != (c == code)), code)
     for code in [*weighty[:3], *sure[:1]]:
@@ -158,60 +148,16 @@ def kind_question(
             tuple(c for c in rows if c == code or (c in sure and code in doubtful)), code
         )
     choices.setdefault(tuple(sure), sure[0] if sure else "")
-    answers = [answer(c, about, list(c) == failures) for c, about in choices.items() if c]
-    answers = [*answers[:1], *_families(rows), *answers[1 : 4 if len(rows) > 30 else 8]]
-    tallies = [f'"{shorten(code)}" ({rows[code]["rows"]:,})' for code in doubtful[:_SHOWN]]
-    return Question(
-        "kind",
-        "Which work types are failures? Wearline had to guess for "
-        f"{listing(tallies, _SHOWN, len(doubtful))}.",
-        (*answers, *map(_by_column, others)),
-    )
+    choices.pop((), None)
+    return list(choices.items())[: 4 if len(types) > _MANY_TYPES else 8]
 
 
-def _families(rows: Mapping[str, Mapping[str, int]]) -> list[Answer]:
-    """Long lists of codes are laid out by their first letter."""
-    if len(rows) < 30 or sum(bool(_SITE_CODE.fullmatch(code)) for code in rows) < 0.9 * len(rows):
+def families(types: Sequence[WorkType]) -> list[tuple[str, int]]:
+    """In a long list of codes, the commonest first letters and their rows."""
+    coded = sum(bool(_SITE_CODE.fullmatch(each.code)) for each in types)
+    if len(types) < _MANY_TYPES or coded < 0.9 * len(types):
         return []
     sizes: Counter[str] = Counter()
-    for code, row in rows.items():
-        sizes[code[0]] += row["rows"]
-    return [
-        Answer(
-            f'Those that begin with "{letter}" ({size:,} rows)',
-            quoted([code for code in rows if code[0] == letter][:4]),
-            {"failure": [f"{letter}*"]},
-        )
-        for letter, size in sizes.most_common(5)
-        if letter.isalnum()
-    ]
-
-
-def _by_column(column: Profile) -> Answer:
-    return Answer(
-        f'The column "{column.name}" says which are',
-        quoted(column.examples(4)),
-        {"col": {"kind": column.name}},
-    )
-
-
-def every_row_question(others: Sequence[Profile]) -> Question:
-    return Question(
-        "kind",
-        "Is every row a failure? No column plainly says what kind of work each row is, so every "
-        "row counts as a failure.",
-        (Answer("Yes, every row", "", {"col": {"kind": ""}}, True), *map(_by_column, others)),
-    )
-
-
-def by_text_question(column: str, example: str, others: Sequence[Profile]) -> Question:
-    return Question(
-        "kind",
-        f'Which rows are failures? No column has work types, but the words in "{column}" often '
-        "speak of planned work.",
-        (
-            Answer("Those whose words do not", example, {"col": {"kind": column}}, True),
-            Answer("Every row", "", {"col": {"kind": ""}}),
-            *map(_by_column, others),
-        ),
-    )
+    for each in types:
+        sizes[each.code[0]] += each.rows
+    return [(letter, size) for letter, size in sizes.most_common(5) if letter.isalnum()]

@@ -14,7 +14,7 @@ import numpy as np
 from markupsafe import Markup
 
 from wearline.base.facts import is_weighty
-from wearline.base.questions import OpenQuestion
+from wearline.base.questions import question_in
 from wearline.render import painter
 from wearline.render.cells import shown
 from wearline.render.images import NARROW, WIDE, is_fixed, spec_of, to_svg
@@ -37,7 +37,7 @@ def environment(*packages: str) -> jinja2.Environment:
         undefined=jinja2.StrictUndefined,
     )
     environment.tests["caveat"] = is_weighty
-    environment.tests["question"] = lambda warning: isinstance(warning, OpenQuestion)
+    environment.tests["question"] = lambda warning: question_in(warning) is not None
     environment.globals.update(
         said=str,
         link=lambda name: Markup('href="#assets" data-asset="{}"').format(name),

@@ -8,7 +8,7 @@ from rich.table import Table
 from rich.text import Text
 
 from wearline.base.facts import is_weighty
-from wearline.base.questions import OpenQuestion, Question
+from wearline.base.questions import Question, question_in
 from wearline.render.cells import shown
 from wearline.result import Result, View
 
@@ -27,8 +27,8 @@ def plain(text: str, style: str = "") -> Text:
 
 def show_warnings(result: Result, console: Console) -> None:
     for warning in sorted(result.warnings, key=lambda warning: not is_weighty(warning)):
-        if isinstance(warning, OpenQuestion):
-            show_question(warning.question, console)
+        if question := question_in(warning):
+            show_question(question, console)
             continue
         label = ("Warning: ", "bold yellow") if is_weighty(warning) else ("Note: ", "dim")
         console.print(Text.assemble(label, plain(warning)), soft_wrap=True)
