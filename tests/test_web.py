@@ -178,7 +178,7 @@ def test_each_cell_of_the_panel_leads_to_its_own_orders(client):
 
 
 def test_a_page_is_computed_once_for_everyone_until_the_history_changes(client, monkeypatch, write):
-    from wearline.analysis import trend_table
+    from wearline.analysis.trend.estimate import fits as trend_table
 
     calls, fit = [], trend_table.fit_power_law
     monkeypatch.setattr(

@@ -7,13 +7,16 @@ from datetime import datetime
 import numpy as np
 import polars as pl
 
-from wearline.analysis import trend_charts, trend_findings
 from wearline.analysis.common import default_period, frame, per_year
 from wearline.analysis.mcf import before_and_after
 from wearline.analysis.monitor import watch
 from wearline.analysis.show import FAILURES, time_axis
-from wearline.analysis.trend import CHANGES, IMTBF, MTBF, STATISTICS, readable
+from wearline.analysis.trend.estimate import readable
+from wearline.analysis.trend.facts import bursts, of_assets
+from wearline.analysis.trend.show import CHANGES, IMTBF, MTBF, STATISTICS
+from wearline.analysis.trend.show import charts as trend_charts
 from wearline.base import charts
+from wearline.base.facts import findings_of
 from wearline.base.words import count, day, number, percent, shorten, span
 from wearline.history.model import FullHistory
 from wearline.history.selection import with_assets
@@ -37,10 +40,7 @@ def one_asset(
     if trend is None or not history.failures.height:
         return Result(name, {}, (Finding("No failure is on record for this asset."),))
     row, changes = (trend.tables[table].filter(asset=name) for table in ("trend", "changes"))
-    marked = changes.with_columns(
-        _from=history.clock.readings(pl.col("start")), _to=history.clock.readings(pl.col("end"))
-    )
-    findings = trend_findings.for_assets(history, row, marked, _ALPHA)
+    findings = [*findings_of([*of_assets(row, history.unit), *bursts(history, changes)])]
     facts = readable(row).row(0, named=True)
     figures = [("Trend", facts["verdict"]), ("Failures", f"{facts['failures']:,}")]
     figures += [
@@ -57,7 +57,7 @@ def one_asset(
         tables["forecast"] = forecast.tables["forecast"].filter(asset=name)
         findings += _outlook(history, tables["forecast"], forecast)
     cuts, tables["countermeasures"], verdicts = _countermeasures(history, countermeasures)
-    drawn = [_record(history, row, marked, cuts)]
+    drawn = [_record(history, row, changes, cuts)]
     if history.clock.span[1] >= 2 * (length := default_period(fleet)):
         drawn += watch(history, np.arange(1), (), length, recent=14).charts[:1]
     phrase = per_year(history)[0]

@@ -3,7 +3,7 @@
 import difflib
 import math
 from collections.abc import Iterable, Sequence
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from typing import SupportsFloat
 
 # A date; or, in a table of ages, an age.
@@ -75,6 +75,16 @@ def when(moment: Moment, unit: str) -> str:
     if isinstance(moment, datetime):
         return day(moment)
     return f"age {number(moment, 4)} {unit}".rstrip()
+
+
+def period(start: Moment, end: Moment, unit: str) -> str:
+    """A stretch of time in words: dates, or weeks for an age table in hours."""
+    if isinstance(end, datetime):
+        end -= timedelta(milliseconds=4)
+    elif not isinstance(start, datetime) and unit == "h" and end - start > 2 * HOURS["w"]:
+        return f"in weeks {math.floor(start / 168 + 1.01)} to {end / 168:.0f}"
+    first, last = when(start, unit), when(end, unit)
+    return f"on {first}" if first == last else f"from {first} to {last.removeprefix('age ')}"
 
 
 def count(n: SupportsFloat, noun: str, plural: str | None = None) -> str:

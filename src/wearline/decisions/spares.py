@@ -7,7 +7,7 @@ import polars as pl
 from pydantic import Field
 
 from wearline.analysis.common import frame
-from wearline.analysis.trend_table import fit_trends
+from wearline.analysis.trend.estimate.fits import fit_trends
 from wearline.base import charts
 from wearline.base.settings import By, Duration, checked, duration
 from wearline.base.words import number, percent, shorten, span

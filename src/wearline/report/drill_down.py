@@ -5,7 +5,8 @@ from datetime import datetime
 import polars as pl
 
 from wearline.analysis.show import ASSET, FAILURES
-from wearline.analysis.trend import IMTBF, MTBF, STATISTICS, VERDICT, by_urgency, readable
+from wearline.analysis.trend.estimate import by_urgency, readable
+from wearline.analysis.trend.show import IMTBF, MTBF, STATISTICS, VERDICT
 from wearline.history.model import FullHistory
 from wearline.result import Column, DrillDown, Result, View
 

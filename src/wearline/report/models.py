@@ -10,7 +10,7 @@ from wearline.analysis.life_table import Fitter, fits_table
 from wearline.analysis.life_words import between
 from wearline.analysis.repair import describe, repair_table
 from wearline.analysis.show import FAILURES, heading
-from wearline.analysis.trend_table import fit_trends
+from wearline.analysis.trend.estimate.fits import fit_trends
 from wearline.base.words import count
 from wearline.history.groups import strata
 from wearline.history.selection import sampled

@@ -20,7 +20,9 @@ from wearline.analysis.monitor import monitor, watch
 from wearline.analysis.pareto import pareto
 from wearline.analysis.seasons import COLD, compare_seasons
 from wearline.analysis.show import ASSET, FAILURES, times
-from wearline.analysis.trend import VERDICT, by_urgency, trend
+from wearline.analysis.trend import trend
+from wearline.analysis.trend.estimate import by_urgency
+from wearline.analysis.trend.show import VERDICT
 from wearline.base import charts
 from wearline.base.settings import Names, duration, settings_of, validated
 from wearline.base.words import count, number, shorten

@@ -8,7 +8,8 @@ from fastapi import APIRouter, Form, Query, Request
 from fastapi.responses import Response
 
 from wearline.analysis.show import ASSET, FAILURES, stretch
-from wearline.analysis.trend import IMTBF, MTBF, VERDICT, by_urgency, readable
+from wearline.analysis.trend.estimate import by_urgency, readable
+from wearline.analysis.trend.show import IMTBF, MTBF, VERDICT
 from wearline.history.model import FullHistory
 from wearline.render.cells import shown
 from wearline.report.drill_down import order_columns

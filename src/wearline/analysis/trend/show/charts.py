@@ -3,13 +3,14 @@
 import numpy as np
 import polars as pl
 
-from wearline.analysis.common import exposure_between, frame, per_year
+from wearline.analysis.common import frame, per_year
 from wearline.analysis.show import time_axis
+from wearline.analysis.trend.estimate import rate_over_time
+from wearline.analysis.trend.estimate.fits import PowerLawFits
 from wearline.base import charts
 from wearline.base.words import span
 from wearline.history.model import FullHistory
 from wearline.result import Chart
-from wearline.stats.power_law import PowerLawFits
 
 _CURVES = 5
 _POINTS = 250
@@ -40,7 +41,8 @@ def cumulative(
                 total=fitted if len(failed) >= 5 else fitted * np.nan,
             )
         )
-        for first, last in changes.filter(asset=name, kind="burst").select("_from", "_to").rows():
+        own = changes.filter(asset=name, kind="burst")
+        for first, last in own.select(history.clock.readings(pl.col("start", "end"))).rows():
             inside = (at >= first) & (at <= last)
             bursts.append(steps[-1].filter(inside).with_columns(burst=len(bursts)))
     if not names:
@@ -75,15 +77,10 @@ def fleet_rate(history: FullHistory) -> Chart | None:
     clock = history.spells.on_clock
     if len(clock.age) < 10:
         return None
-    edges = np.linspace(first, last, int(np.clip(len(clock.age) // 8, 5, 48)) + 1)
-    exposure = exposure_between(clock.start, clock.stop, edges)
+    bins = int(np.clip(len(clock.age) // 8, 5, 48))
     phrase, size = per_year(history)
-    rate = np.histogram(clock.age, edges)[0] * size / np.where(exposure > 0, exposure, np.nan)
-    bars = frame(
-        at=history.clock.moments(edges[:-1]),
-        to=history.clock.moments(edges[1:]),
-        rate=rate,
-        zero=0 * rate,
+    bars = rate_over_time(history, bins).with_columns(
+        pl.col("rate") * size, zero=pl.col("rate") * 0
     )
     y = charts.amount("rate", f"Failures an asset {phrase}")
     mean = pl.DataFrame({"rate": [len(clock.age) * size / clock.exposure.sum()]})
@@ -99,14 +96,12 @@ def fleet_rate(history: FullHistory) -> Chart | None:
             y2={"field": "zero"},
         ),
         charts.layer("rule", {"strokeDash": [4, 3]}, mean, y=y),
-        caption=f"Each bar covers {span(edges[1] - edges[0], history.unit)}. Dashed: the average.",
+        caption=f"Each bar covers {span((last - first) / bins, history.unit)}. Dashed: the average.",
         height=200,
     )
 
 
-def group_rates(
-    history: FullHistory, table: pl.DataFrame, what: str, confidence: float
-) -> Chart | None:
+def group_rates(table: pl.DataFrame, what: str, confidence: float) -> Chart | None:
     rows = (
         table.filter(pl.col("rate_ratio_lower") > 0)
         .drop_nulls("rate_ratio_upper")

@@ -1,24 +1,37 @@
 """The search for special causes in the records that the power law does not fit."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from wearline.analysis.common import frame
-from wearline.analysis.trend_table import Trends
+from wearline.analysis.trend.estimate.fits import Trends
 from wearline.history.model import FullHistory
-from wearline.stats.change_points import find_changes, parts_between
+from wearline.stats.change_points import Changes, find_changes, parts_between
 from wearline.stats.power_law import fit_power_law
 from wearline.stats.power_law_fit_test import fit_test
-from wearline.stats.records import without_float_warnings
+from wearline.stats.records import Records, without_float_warnings
 from wearline.stats.trend_tests import trend_tests
+
+# A change that runs to within this share of its length from the end has not ended.
+_NEAR_THE_END = 0.03
+# A long stretch with most of an asset's failures is its working life, not a burst in it.
+_MOST_FAILURES, _LONG = 0.7, 0.15
+
+
+@dataclass(frozen=True)
+class SpecialCauses:
+    """The `changes`, the `rows` in each burst, and the `parts` between changes, tested again."""
+
+    changes: pl.DataFrame
+    rows: pl.DataFrame
+    parts: pl.DataFrame
 
 
 @without_float_warnings
-def special_causes(history: FullHistory, assets: Trends, alpha: float) -> dict[str, pl.DataFrame]:
-    """`changes`, the rows in each burst, and the `parts` between the changes, tested again.
-
-    `changes` also has the private columns `_from` and `_to`, on the history's clock.
-    """
+def special_causes(history: FullHistory, assets: Trends, alpha: float) -> SpecialCauses:
     records, names, offset = history.spells.by_age, history.assets["asset"], history.spells.offset
     rejected = np.flatnonzero((assets.table["cvm_p"] < alpha).fill_null(False))
     # Time in which an asset was probably absent is no special cause.
@@ -34,29 +47,7 @@ def special_causes(history: FullHistory, assets: Trends, alpha: float) -> dict[s
         failures=found.failures.astype(int),
         rate_ratio=found.rate_ratio,
         p=found.p,
-        _from=opens,
-        _to=closes,
-    ).with_columns(
-        kind=pl.when(
-            pl.Series(found.stop >= seen.stop[found.window] - 0.03 * (found.stop - found.start))
-        )
-        .then(
-            pl.Series(
-                np.where(found.rate_ratio > 1, "step up", "step down").tolist(), dtype=pl.String
-            )
-        )
-        .otherwise(
-            pl.Series(np.where(found.rate_ratio > 1, "burst", "lull").tolist(), dtype=pl.String)
-        )
-    )
-    # A long stretch with most of an asset's failures is its working life, not a burst in it.
-    most = (found.failures > 0.7 * seen.counts[found.window]) & (
-        found.stop - found.start > 0.15 * records.exposure[found.window]
-    )
-    changes = changes.with_columns(
-        kind=pl.when(pl.Series(most) & (pl.col("kind") == "burst"))
-        .then(pl.lit("busy spell"))
-        .otherwise("kind")
+        kind=pl.Series(_kinds(found, seen).tolist(), dtype=pl.String),
     )
     high = np.flatnonzero(found.rate_ratio > 1)
     inside, position = records.cut(found.window[high], found.start[high], found.stop[high])
@@ -77,4 +68,17 @@ def special_causes(history: FullHistory, assets: Trends, alpha: float) -> dict[s
         cvm_p=fit_test(fits)[1],
         mil189_p=trend_tests(pieces, each, len(each)).mil189_p,
     )
-    return {"changes": changes, "change_rows": rows, "parts": parts}
+    return SpecialCauses(changes, rows, parts)
+
+
+def _kinds(found: Changes, seen: Records) -> NDArray[np.str_]:
+    length, higher = found.stop - found.start, found.rate_ratio > 1
+    lasting = found.stop >= seen.stop[found.window] - _NEAR_THE_END * length
+    working_life = (found.failures > _MOST_FAILURES * seen.counts[found.window]) & (
+        length > _LONG * seen.exposure[found.window]
+    )
+    return np.select(
+        [lasting & higher, lasting, higher & working_life, higher],
+        ["step up", "step down", "busy spell", "burst"],
+        "lull",
+    )

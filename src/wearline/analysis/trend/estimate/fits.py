@@ -24,6 +24,8 @@ from wearline.stats.trend_tests import (
     verdicts,
 )
 
+__all__ = ["PowerLawFits", "Trends", "fit_trends"]
+
 
 @dataclass(frozen=True)
 class Trends:

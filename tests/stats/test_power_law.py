@@ -1,0 +1,38 @@
+import numpy as np
+import pytest
+
+from wearline.stats.power_law import fit_power_law
+from wearline.stats.power_law_bounds import power_law_bounds
+from wearline.stats.power_law_fit_test import fit_test
+from wearline.stats.records import Records
+
+
+def simulated(start, closed, runs=4000, beta=1.5, mean=30):
+    rng = np.random.default_rng(7)
+    counts = np.full(runs, mean) if closed else rng.poisson(mean, runs)
+    window = np.repeat(np.arange(runs), counts)
+    scale = mean / (1 - start**beta)
+    if closed:
+        age = (start**beta + rng.exponential(1, (runs, mean)).cumsum(axis=1).ravel() / scale) ** (
+            1 / beta
+        )
+        stop = age[mean - 1 :: mean]
+    else:
+        age, stop = (
+            (start**beta + rng.random(len(window)) * mean / scale) ** (1 / beta),
+            np.ones(runs),
+        )
+        age = age[np.lexsort((age, window))]
+    fits = fit_power_law(Records(age, window, np.full(runs, start), stop), np.arange(runs), runs)
+    return fits, 1 / (scale * beta * stop ** (beta - 1))
+
+
+@pytest.mark.parametrize(
+    ("start", "closed"), [(0.0, False), (0.0, True), (0.2, False), (0.9, False)]
+)
+def test_bounds_cover_and_the_fit_test_keeps_its_level(start, closed):
+    fits, mtbf = simulated(start, closed)
+    bounds = power_law_bounds(fits, 0.9)
+    assert 0.87 < np.mean((bounds.beta_lower < 1.5) & (bounds.beta_upper > 1.5)) < 0.93
+    assert 0.87 < np.mean((bounds.imtbf_lower < mtbf) & (bounds.imtbf_upper > mtbf)) < 0.94
+    assert 0.035 < np.mean(fit_test(fits)[1] < 0.05) < 0.065
