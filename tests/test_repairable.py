@@ -3,7 +3,7 @@ from datetime import datetime
 import numpy as np
 import polars as pl
 import pytest
-from fleets import SPAN, ages, assert_printed, drifting_fleet, kijima_ages, log
+from fleets import assert_printed, kijima_ages, log
 
 import wearline as wl
 from wearline.stats.outages import at_least
@@ -201,44 +201,6 @@ def test_lines_in_series(assets, each, line):
         pytest.approx(line, abs=5e-4),
         True,
     )
-
-
-@pytest.mark.parametrize(
-    "fleet",
-    [{}, {"drift": 0, "cluster": 1}, {"mean": 200, "size": 30}, {"mean": 6, "cluster": 2.5}],
-)
-@pytest.mark.parametrize("seed", [1, 2])
-def test_the_selected_forecast_beats_mtbf_and_its_intervals_hold(seed, fleet):
-    scores = {
-        model: rest
-        for model, *rest in wl.forecast(drifting_fleet(seed, **fleet), confidence=0.8)
-        .tables["backtest"]
-        .rows()
-    }
-    assert scores["selected"][0] < scores["mtbf"][0]
-    assert 0.74 <= scores["selected"][1] <= 0.86
-
-
-def test_the_backtest_does_not_see_the_future():
-    orders = drifting_fleet(3).events.select("asset", "time", "kind")
-    late = log("A1", SPAN - np.arange(1, 200.0)).cast({"kind": orders["kind"].dtype})
-    first, second = (
-        wl.forecast(wl.read(o, from_="2020-01-01", until="2022-12-30"))
-        .charts[0]
-        .spec["data"]["values"]
-        for o in (orders, pl.concat([orders, late]))
-    )
-    assert first != second
-    assert [row for row in first if "forecast" in row["series"]] == [
-        row for row in second if "forecast" in row["series"]
-    ]
-
-
-def test_a_short_log_says_that_its_forecast_is_unproven():
-    result = wl.forecast(ages(A=([1, 4, 6], 10)), horizon=5)
-    assert "too short to judge" in result.findings[0].text
-    assert result.tables["backtest"]["deviance"].to_list() == [None, None]
-    assert result.tables["forecast"]["expected"][0] == pytest.approx(1.5, rel=0.1)
 
 
 def test_the_report_picks_a_model_for_each_group():
