@@ -14,7 +14,7 @@ from surpyval import recurrent
 
 import wearline as wl
 from wearline.analysis.life_table import Fitter
-from wearline.analysis.repair import repair_table
+from wearline.analysis.repair.estimate import repair_table
 from wearline.history.groups import strata
 from wearline.stats.distributions import DISTRIBUTIONS
 from wearline.stats.lives import Lives

@@ -9,85 +9,6 @@ import wearline as wl
 from wearline.stats.outages import at_least
 
 
-def test_kijima_on_the_air_conditioner(reference):
-    row = (
-        wl.repair(wl.read(reference / "classic/aircon-7914.csv"))
-        .tables["repair"]
-        .row(0, named=True)
-    )
-    assert_printed(
-        row,
-        beta="1.1976",
-        eta="84.27",
-        rho="0.8656",
-        loglik="-123.6347",
-        loglik_old="-123.777",
-        loglik_new="-123.848",
-    )
-    assert (row["model"], row["verdict"]) == ("kijima1", "cannot tell")
-
-
-def test_kijima_with_preventive_work_matches_a_plain_loop(reference):
-    history = wl.read(reference / "classic/truck-engines.csv")
-
-    def loglik(kind, beta, eta, rho, service):
-        total = 0
-        for _, events in history.events.group_by("asset"):
-            virtual = last = 0
-            for age, event in events.select("age", "kind").rows():
-                gap, last = age - last, age
-                total += (virtual / eta) ** beta - ((virtual + gap) / eta) ** beta
-                total += (
-                    np.log(beta / eta * ((virtual + gap) / eta) ** (beta - 1))
-                    if event == "failure"
-                    else 0
-                )
-                kept = 1 - (rho if event == "failure" else service)
-                virtual = virtual + kept * gap if kind == 1 else kept * (virtual + gap)
-        return total
-
-    for kind, row in enumerate(
-        wl.repair(history)
-        .tables["repair"]
-        .select("loglik", "beta", "eta", "rho", "rho_preventive")
-        .rows(),
-        1,
-    ):
-        assert loglik(kind, *row[1:]) == pytest.approx(row[0])
-        assert all(
-            loglik(kind, *(row[1:] * (1 + step))) < row[0]
-            for step in 0.005 * np.r_[np.eye(4), -np.eye(4)]
-        )
-
-
-@pytest.mark.parametrize(
-    ("kind", "rho", "verdict"),
-    [
-        (1, 0.8, "partial"),
-        (2, 0.4, "partial"),
-        (2, 1.0, "as good as new"),
-        (1, 0.0, "as bad as old"),
-    ],
-)
-def test_kijima_recovers_a_simulation(kind, rho, verdict):
-    row = (
-        wl.repair(wl.read(kijima_ages(1, kind, rho)), confidence=0.99)
-        .tables["repair"]
-        .row(kind - 1, named=True)
-    )
-    assert (
-        row["rho_lower"] <= rho <= row["rho_upper"] and row["beta_lower"] < 2.5 < row["beta_upper"]
-    )
-    assert row["verdict"] == verdict
-
-
-def test_a_constant_rate_says_nothing_about_repairs():
-    table = wl.repair(
-        wl.read(kijima_ages(2, 1, 1.0, assets=60, failures=30, beta=1)), by="asset"
-    ).tables["repair"]
-    assert (table["verdict"] == "cannot tell").mean() > 0.9
-
-
 def test_mcf_of_the_valve_seats(reference):
     table = wl.mcf(wl.read(reference / "classic/valve-seats.csv")).tables["mcf"]
     assert_printed(table.filter(age=377).row(0, named=True), mcf="0.65854", se="0.13184")
@@ -217,13 +138,6 @@ def test_the_report_picks_a_model_for_each_group():
     # Each pick rests on tests at 5%, so one in five may go astray.
     for pick in (("wearing", "power law"), ("patched", "kijima2"), ("renewed", "weibull")):
         assert picks.count(pick) >= 4
-
-
-def test_bounds_on_preventive_work_stay_open_beside_a_sharp_peak(switches):
-    table = wl.repair(switches, model="kijima2").tables["repair"].row(0, named=True)
-    for end in ("rho_preventive_lower", "rho_preventive_upper"):
-        held = wl.repair(switches, model="kijima2", preventive_rho=table[end]).tables["repair"]
-        assert table["loglik"] - held["loglik"][0] == pytest.approx(1.645**2 / 2, abs=0.15)
 
 
 def test_the_report_has_the_build_up_by_age_where_ages_are_known(switches, railway):

@@ -22,6 +22,7 @@ from wearline.analysis.life_table import (
     kaplan_meier_table,
     winners,
 )
+from wearline.base.facts import notices
 from wearline.base.progress import step
 from wearline.base.settings import (
     LISTED,
@@ -181,7 +182,7 @@ def life(
         "Life",
         tables,
         life_words.findings(tables, sample, unit, alpha),
-        (*(history.warnings if history else ()), *sample.warnings, *notes),
+        (*(history.warnings if history else ()), *notices(sample.warnings), *notes),
         life_charts.draw(fitter, best, sample.labels, unit),
         _views=life_words.views(tables, sample, confidence),
         _unit=unit,

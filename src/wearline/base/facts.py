@@ -30,6 +30,7 @@ class Premise(StrEnum):
     DOWNTIME = "downtime"
     COSTS = "costs"
     AGES = "ages"
+    ALIKE_GAPS = "alike gaps"
 
 
 # What any count of failures rests on, and any rate.

@@ -8,7 +8,9 @@ from wearline.analysis.answer import answer
 from wearline.analysis.gaps import lives_of, stretches
 from wearline.analysis.life_table import Fitter, fits_table
 from wearline.analysis.life_words import between
-from wearline.analysis.repair import describe, repair_table
+from wearline.analysis.repair.estimate import repair_table
+from wearline.analysis.repair.facts import judged
+from wearline.base.facts import said
 from wearline.analysis.show import FAILURES, heading
 from wearline.analysis.trend.estimate.fits import fit_trends
 from wearline.base.words import count
@@ -119,7 +121,7 @@ def _choose(
         return (
             repair["model"],
             "There is no trend, but a repair is no fresh start, so a Kijima model suits. "
-            f"{describe(repair)}",
+            f"{said(judged(pl.DataFrame([repair]))).text}",
         )
     if correlated or life is None:
         why = (

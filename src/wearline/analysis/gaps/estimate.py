@@ -6,7 +6,8 @@ import numpy as np
 import polars as pl
 
 from wearline.base.settings import Names
-from wearline.base.words import count, number
+from wearline.base.facts import Doubt
+from wearline.analysis.gaps.facts import TiedFailures, UnknownStarts, guard
 from wearline.errors import InputError
 from wearline.history.groups import UNKNOWN, columns_of, find, numbered, strata
 from wearline.history.model import FullHistory
@@ -23,8 +24,8 @@ _MODES = ("component", "mode", "failuremode", "cause")
 _MOST_ROWS = 30_000_000
 
 
-def stretches(history: FullHistory, *, preventive: bool) -> tuple[pl.DataFrame, list[str]]:
-    """A row from each event to the next, and on to the window's end; and notes on what was merged.
+def stretches(history: FullHistory, *, preventive: bool) -> tuple[pl.DataFrame, list[Doubt]]:
+    """A row from each event to the next, and on to the window's end; and what was merged.
 
     `event` is the row of the event that ends it. A stretch is `known` if it starts at an event or
     from new; `down` is the repair time at its start.
@@ -57,12 +58,23 @@ def stretches(history: FullHistory, *, preventive: bool) -> tuple[pl.DataFrame, 
         down=pl.when(~first).then(pl.col("downtime").shift()).fill_null(0),
         failed=(pl.col("kind") == "failure").fill_null(False),
     ).with_columns(gap=pl.col("age") - pl.col("began"))
-    notes = (
-        [f"Merged {count(merged, 'failure')} into another of the same asset at the same instant."]
-        if merged
-        else []
+    return rows, [TiedFailures(merged)] if merged else []
+
+
+def _renewals(history: FullHistory, renews: bool, alpha: float) -> tuple[pl.DataFrame, list[Doubt]]:
+    """The stretches with a known start as lives, less the repair time that opens each."""
+    rows, doubts = stretches(history, preventive=renews)
+    rows = rows.filter(pl.col("gap") > 0)
+    if unknown := int((~rows["known"]).sum()):
+        doubts.append(UnknownStarts(unknown))
+    gap, down = pl.col("gap"), pl.col("down")
+    life = pl.when(down < gap).then(gap - down).otherwise(gap)
+    rows = rows.filter("known").with_columns(
+        lower=life, upper=pl.when("failed").then(life).otherwise(np.inf), count=1.0, entry=0.0
     )
-    return rows, notes
+    if unlike := guard(history, rows, alpha):
+        doubts.append(unlike)
+    return rows, doubts
 
 
 def _stints(history: FullHistory) -> pl.DataFrame:
@@ -93,7 +105,7 @@ class Sample:
     lives: Lives
     keys: pl.DataFrame
     covariates: pl.DataFrame
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Doubt] = field(default_factory=list)
 
     @property
     def labels(self) -> list[str]:
@@ -111,43 +123,17 @@ def lives_of(
     alpha: float = 0.05,
 ) -> Sample:
     """A column that names the failure gives every life to each mode, the others as suspensions."""
-    warnings: list[str] = []
+    warnings: list[Doubt] = []
     if history.lives is not None:
         rows = history.lives
     elif history.shape == "stints":
         rows = _stints(history)
     else:
-        rows, warnings = stretches(history, preventive=renews)
-        rows = rows.filter(pl.col("gap") > 0)
-        if unknown := int((~rows["known"]).sum()):
-            warnings.append(
-                f"Left out {count(unknown, 'stretch', 'stretches')} before an asset's first "
-                "failure, whose starting age is unknown."
-            )
-        life = (
-            pl.when(pl.col("down") < pl.col("gap"))
-            .then(pl.col("gap") - pl.col("down"))
-            .otherwise("gap")
-        )
-        rows = rows.filter("known").with_columns(
-            lower=life, upper=pl.when("failed").then(life).otherwise(np.inf), count=1.0, entry=0.0
-        )
-        warnings += guard(history, rows, alpha)
+        rows, warnings = _renewals(history, renews, alpha)
     failed = rows["upper"].is_finite()
-
-    def column(wanted: str, option: str) -> tuple[pl.Series, bool]:
-        if history.lives is None:
-            name, values, fixed = find(history, wanted, option)
-            return values.gather(rows["index" if fixed else "event"]).alias(name), not fixed
-        name = find_column(wanted, history.source.cells.columns, option, history.source.name)
-        values = as_text(history.source.cells[name].gather(rows["line"]))
-        return values, key(name) in _MODES and not set(values.filter(~failed).drop_nulls()) & set(
-            values.filter(failed)
-        )
-
-    found = [column(name, "--by") for name in columns_of(history, by)]
+    found = [_column(history, rows, name, "--by") for name in columns_of(history, by)]
     extra = pl.DataFrame(
-        [column(name, "--covariates")[0] for name in columns_of(history, covariates)]
+        [_column(history, rows, name, "--covariates")[0] for name in columns_of(history, covariates)]
     )
     lower, upper, counts, entry = (
         rows[name].to_numpy() for name in ("lower", "upper", "count", "entry")
@@ -189,51 +175,15 @@ def lives_of(
     return Sample(lives, keys, extra[source] if extra.width else extra, warnings)
 
 
-class NotLives(Caveat):
-    """The gaps between failures are not independent and alike."""
-
-
-@without_float_warnings
-def guard(history: FullHistory, rows: pl.DataFrame, alpha: float) -> list[str]:
-    """One distribution describes the gaps only if they show neither trend nor
-    serial correlation.
-    """
-    records, fleet = history.spells.trusted, strata(history)
-    each = np.arange(records.size)
-    phi = clustering(fit_power_law(records, each, records.size)).phi
-    own = verdicts(
-        trend_tests(records, each, records.size), records.counts.astype(float), phi, alpha
-    )[0]
-    trending = int(np.isin(own, ["worsening", "improving"]).sum())
-    tests = trend_tests(records, fleet.group, 1)
-    pooled = mil_p(tests.mil189, tests.terms, group_phi(records, fleet.group, 1, phi))[0] < alpha
-    complete = rows.filter("failed")
-    r, p = serial_correlation(
-        complete["gap"].to_numpy(),
-        (complete["index"] == complete["index"].shift()).fill_null(False).to_numpy(),
-    )
-    faults = []
-    if (
-        pooled
-        or trending > 0.02 * records.size
-        or (records.size < 10 and (tests.mil189_p[0] < alpha / 5))
-    ):
-        faults.append(
-            "the failure rate has a "
-            f"trend{f' on {trending:,} of the assets' if trending and not pooled else ''}"
-        )
-    if p < alpha and abs(r) > 0.1:
-        faults.append(
-            f"each gap resembles the one before (rank correlation {number(r, 2)}), as when assets "
-            "differ"
-            if r > 0
-            else "long and short gaps alternate"
-        )
-    if not faults:
-        return []
-    return [
-        NotLives(
-            f"The gaps between failures are not alike and independent: {', and '.join(faults)}. "
-            "One life distribution does not describe them; use `wearline trend`."
-        )
-    ]
+def _column(
+    history: FullHistory, rows: pl.DataFrame, wanted: str, option: str
+) -> tuple[pl.Series, bool]:
+    """A column's value for each life, and whether it names the way that the life ended."""
+    if history.lives is None:
+        name, values, fixed = find(history, wanted, option)
+        return values.gather(rows["index" if fixed else "event"]).alias(name), not fixed
+    name = find_column(wanted, history.source.cells.columns, option, history.source.name)
+    values, failed = as_text(history.source.cells[name].gather(rows["line"])), rows["upper"].is_finite()
+    if key(name) not in _MODES:
+        return values, False
+    return values, set(values.filter(~failed).drop_nulls()).isdisjoint(values.filter(failed))
