@@ -1,7 +1,5 @@
 """Preventive jobs: which orders make one, when each was due, and how late it was."""
 
-from typing import Any
-
 import numpy as np
 import polars as pl
 
@@ -10,6 +8,7 @@ from wearline.errors import InputError
 from wearline.history.groups import find
 from wearline.history.model import FullHistory
 from wearline.history.moments import hours_between
+from wearline.history.settings import File
 from wearline.reading.numbers import header_unit
 from wearline.reading.sources import read_table
 from wearline.reading.table import as_text, words
@@ -29,16 +28,14 @@ def _hours(cells: pl.Series, place: str) -> pl.Series:
                 f'"{cells.name} (days)".'
             )
         try:
-            hours[text] = duration(text + (unit or "") * bare, "interval")
+            hours[text] = duration(f"{text}{unit}" if bare else text, "interval")
         except InputError:
             raise InputError(f'{place}: "{text}" is not an interval, such as 5y or 90d.') from None
     return texts.replace_strict(hours, default=None, return_dtype=pl.Float64)
 
 
-def planned_intervals(history: FullHistory, interval: Duration | None, plan: Any) -> pl.Series:
-    """Each asset's interval: from the plan, else `interval`, else a column of
-    the register or log.
-    """
+def planned_intervals(history: FullHistory, interval: Duration | None, plan: File) -> pl.Series:
+    """Each asset's interval: from the plan, else `interval`, else a column of the data."""
     hours = pl.Series(
         [None if interval is None else duration(interval, "interval")] * history.assets.height,
         dtype=pl.Float64,
@@ -69,9 +66,9 @@ def planned_intervals(history: FullHistory, interval: Duration | None, plan: Any
             .replace_strict(pairs, default=None, return_dtype=pl.Float64)
             .fill_null(hours)
         )
-    for name in (
-        (*history.register.columns, *history.source.cells.columns) if interval is None else ()
-    ):
+    if interval is not None:
+        return hours
+    for name in (*history.register.columns, *history.source.cells.columns):
         if _INTERVAL_WORDS & set(words(name)) and (found := find(history, name))[2]:
             return _hours(found[1].alias(name), "The register")
     return hours
@@ -133,22 +130,23 @@ def preventive_jobs(
     )
     if stated or open_jobs.height:
         return pl.concat([done, open_jobs])
-    # With no due dates on record, the job after each asset's last is open. One never serviced is
-    # due by then at the latest.
+    return pl.concat([done, _next_jobs(history, done, intervals)])
+
+
+def _next_jobs(history: FullHistory, done: pl.DataFrame, intervals: pl.Series) -> pl.DataFrame:
+    """With no due dates on record, the job after each asset's last is open.
+
+    One never serviced is due an interval after its window opens, at the latest.
+    """
     assets = pl.DataFrame(
         {"start": history.spells.on_clock.start, "interval": intervals}
     ).with_row_index("index")
     following = assets.join(done.group_by("index").agg(last=pl.max("done")), on="index", how="left")
-    return pl.concat(
-        [
-            done,
-            following.select(
-                "index",
-                done=pl.lit(None, pl.Float64),
-                due=pl.coalesce("last", "start") + pl.col("interval"),
-                interval="interval",
-            ),
-        ]
+    return following.select(
+        "index",
+        done=pl.lit(None, pl.Float64),
+        due=pl.coalesce("last", "start") + pl.col("interval"),
+        interval="interval",
     )
 
 

@@ -14,7 +14,8 @@ from wearline.stats.outages import non_overlapping_downtime
 from wearline.stats.rates import repeat_phi, z_value
 from wearline.stats.records import Floats, largest, total
 
-_SMALL_CELL = 10
+# With fewer assets or failures than these, one bad asset sets a cell's rate.
+_FEWEST_ASSETS, _FEWEST_FAILURES = 10, 5
 
 
 def lateness(
@@ -151,5 +152,5 @@ def overhaul_counts(history: FullHistory, jobs: pl.DataFrame, groups: Strata) ->
     return table.with_columns(
         groups.labels.gather(table["group"]),
         rate=pl.col("failures") / pl.col("exposure"),
-        small=(pl.col("assets") < _SMALL_CELL) | (pl.col("failures") < 5),
+        small=(pl.col("assets") < _FEWEST_ASSETS) | (pl.col("failures") < _FEWEST_FAILURES),
     )
