@@ -1,0 +1,55 @@
+"""What to hold, and what the demand takes for granted."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from wearline.base.facts import RATES, Doubt, Fact
+from wearline.base.rows import rows_as
+from wearline.decisions.spares.estimate import Demand, Stock
+
+# Further parts are easier to read in the table.
+_NAMED = 5
+
+
+@dataclass(frozen=True)
+class StockToHold(Fact):
+    """The stock of one of `of_groups` parts. The last three are None unless asked for."""
+
+    group: str
+    of_groups: int
+    stock: int
+    lead_time: float
+    lead_time_demand: float
+    service: float
+    fill_rate: float
+    unit: str
+    cheapest_stock: int | None
+    cheapest_cost: float | None
+    last_time_buy: int | None
+    rests_on = RATES
+
+
+@dataclass(frozen=True)
+class OneSparePerFailure(Doubt):
+    """A log does not say which failures used a spare."""
+
+
+@dataclass(frozen=True)
+class DemandHasTrend(Doubt):
+    """The demand of these groups is from the last quarter of the record."""
+
+    groups: tuple[str, ...]
+
+
+def facts_of(stock: Stock) -> list[StockToHold]:
+    table = stock.table
+    optional = ("cheapest_stock", "cheapest_cost", "last_time_buy")
+    unasked = {name: None for name in optional if name not in table.columns}
+    return rows_as(StockToHold, table.head(_NAMED), of_groups=table.height, unit="h", **unasked)
+
+
+def doubts_of(demand: Demand) -> Iterator[Doubt]:
+    if demand.from_failures:
+        yield OneSparePerFailure()
+    if demand.trending:
+        yield DemandHasTrend(demand.trending)
