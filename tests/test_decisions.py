@@ -263,11 +263,3 @@ def test_bad_options(run):
         "--effort 0.5 is too small"
         in run("inspection", "--rate", "a=1", "--effort", 0.5, "--longest", "30d").err
     )
-
-
-def test_the_work_list(railway, switches):
-    report = wl.report(switches, crew_hours=10, job_hours=4)
-    work = report.tables["work_list"]
-    assert set(work["asset"][:4]) == set(railway.truth.filter("wearing")["asset"])
-    assert work["period"][:5].to_list() == [1, 1, 2, 2, 3]
-    assert report.findings[-1].text.startswith("What to do next")

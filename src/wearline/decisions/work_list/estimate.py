@@ -1,0 +1,165 @@
+"""Each asset's expected loss, the ground for working on it, and how many jobs fit a period."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+import polars as pl
+
+from wearline.decisions.criticality import rank_tree
+from wearline.decisions.tree import read_tree
+from wearline.errors import InputError
+from wearline.history.model import FullHistory
+from wearline.reading.numbers import parse_numbers
+from wearline.reading.sources import Source
+from wearline.reading.table import match_column
+
+# A short visit, for a log that times no preventive work.
+_JOB_HOURS = 2.0
+# An asset's own mean loss is blended with this many failures at the fleet's.
+_PRIOR_FAILURES = 3
+# A cause is usual if it has come back, and makes up a fair share of the asset's failures.
+_USUAL_COUNT, _USUAL_SHARE = 3, 0.3
+# A search for a root cause is dear, so it takes stronger evidence than a finding does.
+_FREQUENT_P = 0.01
+# Multiples of the fleet's mean. Losses scatter more widely than scores from 1 to 10.
+_CRITICAL, _COSTLY = 1.25, 1.5
+
+
+class Ground(StrEnum):
+    """Why an asset is on the list: the first of these that holds."""
+
+    WORSENING = "worsening"
+    FREQUENT = "frequent"
+    CRITICAL = "critical"
+    COSTLY = "costly"
+    EXPECTED = "expected"
+
+
+@dataclass(frozen=True)
+class Weights:
+    """The assets' criticality. One that is `unranked` by the tree counts as average.
+
+    `column` is the register's column of criticality, if that was looked at: it may be `ignored`.
+    """
+
+    values: pl.Series
+    unranked: int = 0
+    column: str | None = None
+    ignored: bool = False
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`jobs` has a row an asset, the largest expected loss in `measure` first."""
+
+    jobs: pl.DataFrame
+    measure: str
+    weights: Weights
+    job_hours: float
+    jobs_a_period: int | None
+
+
+def plan_work(
+    history: FullHistory,
+    trend: pl.DataFrame,
+    forecast: pl.DataFrame,
+    crew_hours: float | None,
+    job_hours: float | None,
+    tree: Source | None,
+) -> Plan:
+    failures, measure = history.failures, _measure(history.failures)
+    loss = pl.lit(1.0) if measure == "failures" else pl.col(measure)
+    usual = failures.select(loss.mean()).item()
+    own = (
+        failures.select("asset", loss=loss)
+        .group_by("asset")
+        .agg(each=(pl.sum("loss") + _PRIOR_FAILURES * usual) / (pl.count("loss") + _PRIOR_FAILURES))
+    )
+    weights, each, weight = _weights(history, tree), pl.col("each"), pl.col("criticality")
+    verdicts = trend.select("asset", "verdict", "rate_ratio", "rate_ratio_p")
+    ground = (
+        pl.when(pl.col("verdict") == "worsening")
+        .then(pl.lit(Ground.WORSENING.value))
+        .when(pl.col("rate_ratio_p") < _FREQUENT_P, pl.col("rate_ratio") > 1)
+        .then(pl.lit(Ground.FREQUENT.value))
+        .when(weight > _CRITICAL * weight.mean())
+        .then(pl.lit(Ground.CRITICAL.value))
+        .when(each > _COSTLY * usual)
+        .then(pl.lit(Ground.COSTLY.value))
+        .otherwise(pl.lit(Ground.EXPECTED.value))
+    )
+    jobs = (
+        forecast.select("asset", "p_failure", expected_failures="expected")
+        .join(verdicts.with_columns(criticality=weights.values), on="asset")
+        .join(own, on="asset", how="left")
+        .with_columns(
+            expected_loss=pl.col("expected_failures")
+            * each.fill_null(usual)
+            * weight
+            / weight.mean()
+        )
+        .filter(pl.col("asset").is_in(history.assets.filter(~pl.col("silent"))["asset"].implode()))
+        .sort("expected_loss", "asset", descending=[True, False])
+        .join(_usual_causes(history), on="asset", how="left", maintain_order="left")
+        .with_columns(priority=pl.int_range(1, pl.len() + 1), ground=ground)
+    )
+    hours = job_hours or _usual_job_hours(history)
+    if crew_hours is None:
+        return Plan(jobs, measure, weights, hours, None)
+    if crew_hours < hours:
+        raise InputError(
+            f"--crew-hours {crew_hours:g} is less than one job of {hours:.3g} h. Raise it, or "
+            "give --job-hours."
+        )
+    fitting = int(crew_hours / hours + 1e-9)
+    jobs = jobs.with_columns(period=(pl.col("priority") - 1) // fitting + 1)
+    return Plan(jobs, measure, weights, hours, fitting)
+
+
+def _measure(failures: pl.DataFrame) -> str:
+    """The first amount that at least half of the failures have, or else their number."""
+    for name in ("cost", "downtime", "delay"):
+        if (failures[name] > 0).sum() >= failures.height / 2:
+            return name
+    return "failures"
+
+
+def _usual_causes(history: FullHistory) -> pl.DataFrame:
+    role, n = next(iter(history.cause_roles), None), pl.col("len")
+    return (
+        history.failures.select("asset", cause=pl.col(role) if role else pl.lit(None, pl.String))
+        .drop_nulls()
+        .group_by("asset", "cause")
+        .len()
+        .filter(n >= _USUAL_COUNT, n >= _USUAL_SHARE * n.sum().over("asset"))
+        .sort("len", "cause")
+        .unique("asset", keep="last")
+    )
+
+
+def _usual_job_hours(history: FullHistory) -> float:
+    orders = history.events.select("kind", "downtime")
+    timed = orders.filter(pl.col("downtime") > 0, kind="preventive")["downtime"]
+    return float(np.median(timed)) if len(timed) and history.clock.epoch else _JOB_HOURS
+
+
+def _weights(history: FullHistory, tree: Source | None) -> Weights:
+    """From a tree that names the assets, or the register."""
+    names = history.assets["asset"]
+    if tree is not None:
+        ranked = rank_tree(read_tree(tree)).group_by("name").agg(pl.max("operational"))
+        values = names.replace_strict(
+            ranked["name"], ranked["operational"], default=None, return_dtype=pl.Float64
+        )
+        if not values.count():
+            raise InputError("--criticality: the tree names none of the log's assets.")
+        return Weights(values.fill_null(strategy="mean"), unranked=values.null_count())
+    equal = pl.Series([1.0] * len(names))
+    column = match_column("criticality", history.register.columns)
+    if not column:
+        return Weights(equal)
+    values = parse_numbers(history.register[column], "The register", hint=".")
+    if not values.count() or not values.is_between(1, 10).all():
+        return Weights(equal, column=column, ignored=True)
+    return Weights(values.fill_null(strategy="mean"), column=column)

@@ -1,0 +1,103 @@
+"""The work list in a planner's words."""
+
+import polars as pl
+
+from wearline.analysis.show import ASSET
+from wearline.base.answers import Shown
+from wearline.base.facts import sentence
+from wearline.base.words import count, listing, shorten
+from wearline.decisions.work_list.estimate import Ground, Plan
+from wearline.decisions.work_list.facts import (
+    CriticalityFromRegister,
+    CriticalityIgnored,
+    CriticalityMissing,
+    JobLengthAssumed,
+    NextJobs,
+)
+from wearline.result import Column, View
+
+_ACTIONS: dict[str, str] = {
+    Ground.WORSENING: "Overhaul or renew",
+    Ground.FREQUENT: "Find the root cause",
+    Ground.CRITICAL: "Inspect, and check its spares",
+    Ground.COSTLY: "Inspect, and prepare for a quick repair",
+    Ground.EXPECTED: "Inspect",
+}
+
+
+@sentence.register
+def _(fact: NextJobs) -> str:
+    pairs = zip(fact.assets, fact.grounds, strict=True)
+    steps = listing(f"{shorten(asset)} ({_ACTIONS[ground].lower()})" for asset, ground in pairs)
+    return f"What to do next, by expected {fact.measure}: {steps}."
+
+
+@sentence.register
+def _(doubt: CriticalityIgnored) -> str:
+    return f'The work list ignores "{doubt.column}", which is not a score from 1 to 10.'
+
+
+@sentence.register
+def _(doubt: CriticalityFromRegister) -> str:
+    return f'The work list weighs assets by "{doubt.column}", taking 10 as the most critical.'
+
+
+@sentence.register
+def _(doubt: CriticalityMissing) -> str:
+    return f"{count(doubt.unranked, 'asset')} with no criticality counted as average."
+
+
+@sentence.register
+def _(doubt: JobLengthAssumed) -> str:
+    jobs = count(doubt.jobs_a_period, "job")
+    return f"The work list allows {doubt.hours:.3g} h a job, so {jobs} a period."
+
+
+def worded(plan: Plan) -> pl.DataFrame:
+    """The jobs, with each one's ground told as an action and a reason."""
+    reasons = {
+        Ground.WORSENING: pl.lit("Failing more and more often"),
+        Ground.FREQUENT: pl.format(
+            "Fails {} times as often as the rest", pl.col("rate_ratio").round(1)
+        ),
+        Ground.CRITICAL: pl.lit("Critical to the operation"),
+        Ground.COSTLY: pl.lit(f"Its failures bring unusually high {plan.measure}"),
+        Ground.EXPECTED: pl.lit("Ranked by its expected failures"),
+    }
+    reason = pl.coalesce(pl.when(ground=ground.value).then(why) for ground, why in reasons.items())
+    table = plan.jobs.select(
+        "priority",
+        "asset",
+        pl.col("ground").replace(_ACTIONS).alias("action"),
+        pl.concat_str(reason, "often: " + pl.col("cause"), separator="; ", ignore_nulls=True).alias(
+            "reason"
+        ),
+        "expected_loss",
+        "expected_failures",
+        "p_failure",
+        "criticality",
+        hours=pl.lit(plan.job_hours),
+        loss_measure=pl.lit(plan.measure),
+    )
+    return table.with_columns(plan.jobs["period"]) if plan.jobs_a_period else table
+
+
+def show(plan: Plan, table: pl.DataFrame) -> Shown:
+    measure = plan.measure
+    columns = [
+        Column("priority", "Priority", "count"),
+        ASSET,
+        Column("action", "Action"),
+        Column("reason", "Why"),
+        Column(
+            "expected_loss",
+            f"Expected {measure}",
+            "money" if measure == "cost" else "number" if measure == "failures" else "duration",
+        ),
+    ]
+    if plan.jobs_a_period:
+        columns.insert(0, Column("period", "Period", "count"))
+    note = "A planner can load it as CSV: it is the table work_list."
+    return Shown(
+        "work_list", "Work list", [View("Most urgent first", table, tuple(columns), note=note)]
+    )

@@ -1,0 +1,99 @@
+from types import SimpleNamespace
+
+import polars as pl
+import pytest
+from findings import doubts, found
+from fleets import log
+
+import wearline as wl
+from wearline.decisions.work_list import work_list
+from wearline.decisions.work_list.facts import (
+    CriticalityFromRegister,
+    CriticalityIgnored,
+    CriticalityMissing,
+    JobLengthAssumed,
+)
+
+NAMES = ["A", "B", "C", "D", "E"]
+
+
+def test_the_work_list(railway, switches):
+    report = wl.report(switches, crew_hours=10, job_hours=4)
+    work = report.tables["work_list"]
+    assert set(work["asset"][:4]) == set(railway.truth.filter("wearing")["asset"])
+    assert work["period"][:5].to_list() == [1, 1, 2, 2, 3]
+    assert report.findings[-1].text.startswith("What to do next")
+
+
+def listed(scores=None, crew_hours=None, tree=None, forecast_for=NAMES):
+    """A worsens, B fails often, and D's failures are dear."""
+    orders = log(
+        NAMES * 4,
+        [100.0 * n for n in range(20)],
+        cost=[10, 10, 10, 50, 10] * 4,
+        cause=["Ice", None, None, None, None] * 4,
+    )
+    register = scores and pl.DataFrame({"asset": NAMES, "criticality": scores})
+    history = wl.read(orders, assets=register, from_="2019-12-31")
+    trend = pl.DataFrame(
+        {
+            "asset": NAMES,
+            "verdict": ["worsening", "steady", "steady", "steady", "steady"],
+            "rate_ratio": [3.0, 2.5, 2.0, 1.0, 0.2],
+            "rate_ratio_p": [0.001, 0.001, 0.02, 0.9, 0.001],
+        }
+    )
+    ahead = pl.DataFrame({"asset": NAMES, "p_failure": 0.5, "expected": [9.0, 8.0, 2.0, 1.0, 0.5]})
+    forecast = SimpleNamespace(
+        tables={"forecast": ahead.filter(pl.col("asset").is_in(forecast_for))}
+    )
+    return work_list(history, trend, forecast, crew_hours, None, tree)
+
+
+def test_the_first_jobs_are_named_with_their_actions():
+    result = listed()
+    (first,) = found(result, "next_jobs")
+    assert first.text == (
+        "What to do next, by expected cost: A (overhaul or renew), B (find the root cause) and "
+        "D (inspect, and prepare for a quick repair)."
+    )
+    assert first.assets == ("A", "B", "D")
+    assert result.tables["work_list"]["reason"].to_list() == [
+        "Failing more and more often; often: Ice",
+        "Fails 2.5 times as often as the rest",
+        "Its failures bring unusually high cost",
+        "Ranked by its expected failures",
+        "Ranked by its expected failures",
+    ]
+    assert not found(listed(forecast_for=["Z"]), "next_jobs")
+
+
+def test_the_registers_criticality_counts_only_if_it_is_a_score():
+    scored, other, none = listed([2, 2, 10, 2, 2]), listed([2, 2, 100, 2, 2]), listed()
+    assert doubts(scored, CriticalityFromRegister) and not doubts(scored, CriticalityIgnored)
+    assert scored.warnings[-1].endswith('"criticality", taking 10 as the most critical.')
+    assert scored.tables["work_list"]["asset", "reason"].row(0) == (
+        "C",
+        "Critical to the operation",
+    )
+    assert doubts(other, CriticalityIgnored) and not doubts(other, CriticalityFromRegister)
+    assert other.warnings[-1].startswith('The work list ignores "criticality"')
+    assert other.tables["work_list"].equals(none.tables["work_list"])
+    assert not doubts(none, CriticalityIgnored | CriticalityFromRegister)
+
+
+def test_assets_that_the_tree_leaves_out_count_as_average():
+    tree = pl.DataFrame({"equipment": NAMES, "score": [2, 4, 6, 8, 10]})
+    partly = listed(tree=tree.head(3))
+    assert doubts(partly, CriticalityMissing)
+    assert partly.warnings[-1] == "2 assets with no criticality counted as average."
+    assert partly.tables["work_list"].filter(asset="E")["criticality"][0] == 4
+    assert not doubts(listed(tree=tree), CriticalityMissing)
+
+
+def test_a_crews_hours_are_shared_out_in_whole_jobs():
+    result = listed(crew_hours=7)
+    assert doubts(result, JobLengthAssumed) and not doubts(listed(), JobLengthAssumed)
+    assert result.warnings[-1] == "The work list allows 2 h a job, so 3 jobs a period."
+    with pytest.raises(wl.InputError, match="less than one job of 2 h"):
+        listed(crew_hours=1)
