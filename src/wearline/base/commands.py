@@ -31,9 +31,8 @@ class Command:
 
     def template(self) -> str:
         """A commented case to start from, for a command that takes cases."""
-        return (Path(__file__).parents[1] / "economics" / f"{self.function}.toml").read_text(
-            "utf-8"
-        )
+        folder = Path(__file__).parents[1].joinpath(*self.module.split("."))
+        return (folder / "template.toml").read_text("utf-8")
 
     def load(self) -> Callable[..., Any]:
         function: Callable[..., Any] = getattr(

@@ -1,65 +1,66 @@
 """The business case for each asset of a log, and the best set within a budget."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import polars as pl
 
 from wearline.analysis.common import frame
-from wearline.base.words import count, quoted
-from wearline.economics import monitoring
+from wearline.economics.business_case import model
 from wearline.economics.cases import Document, filled
 from wearline.economics.observed import Observed
 from wearline.history.kinds import commonest
 from wearline.stats.records import Bools, Floats, Ints
 
 
-def observed_modes(document: Document, observed: Observed) -> tuple[Document, Document, list[str]]:
-    """The case for each asset, with a row an asset; and for an average system. Causes match modes
-    by name.
+@dataclass(frozen=True)
+class Match:
+    """A case with a log's failures as its modes: for `each` asset, a row each, and on `average`.
+
+    The `unmatched` failures, with their commonest `causes`, fit no mode.
     """
+
+    each: Document
+    average: Document
+    unmatched: int
+    causes: tuple[str, ...]
+    other_detected: float
+
+
+@dataclass(frozen=True)
+class Fleet:
+    """`matches` is by system, and `assets` has a row an asset, the greatest gain first."""
+
+    observed: Observed
+    matches: dict[str, Match]
+    assets: pl.DataFrame
+    budget: float | None
+
+
+def fit_fleet(systems: dict[str, Document], observed: Observed, budget: float | None) -> Fleet:
+    matches = {name: _match(document, observed) for name, document in systems.items()}
+    return Fleet(observed, matches, _rank_assets(_options(matches, observed), budget), budget)
+
+
+def _match(document: Document, observed: Observed) -> Match:
+    """Causes match modes by name."""
     plain, failures = filled(document, {}), observed.history.failures
     role = next(iter(observed.history.cause_roles), "cause")
     causes = failures[role].str.to_lowercase()
-    stated = np.array(
-        [
-            [
-                m["failures"],
-                m["failures"] * m["detected"],
-                m["delay_minutes"],
-                m["delay_minutes"] * m["detected"],
-            ]
-            for m in plain["modes"]
-        ]
-    ).sum(axis=0)
+    stated = plain["modes"]
+    failed = sum(mode["failures"] for mode in stated)
+    average = sum(mode["failures"] * mode["detected"] for mode in stated) / max(failed, 1e-9)
     minutes = observed.minutes
-    notes = (
-        []
-        if minutes is not None
-        else [
-            "The log has no delay minutes (--col delay=COLUMN), so each failure takes the case's."
-        ]
-    )
     members = [
         (causes == mode["name"].lower()).fill_null(False).to_numpy() for mode in plain["modes"]
     ]
     rest = ~np.any(members, axis=0)
-    average = stated[1] / max(stated[0], 1e-9)
     other = {
         "name": "other",
-        "failures": stated[0],
-        "delay_minutes": stated[2],
+        "failures": failed,
+        "delay_minutes": sum(mode["delay_minutes"] for mode in stated),
         "detected": plain.get("other_detected", average if rest.all() else 0),
     }
-    if rest.any():
-        which = (
-            f" ({quoted(commonest(failures[role].filter(rest)), 4)})"
-            if causes.filter(rest).count()
-            else ""
-        )
-        notes.append(
-            f"{count(rest.sum(), 'failure')} of the log match no mode of the case{which}, and "
-            f"{other['detected']:.0%} of those count as detected. Add them as modes, or set "
-            "other_detected."
-        )
     modes, means = [], []
     for mode, ranged, rows in zip(
         [*plain["modes"], other], [*document["modes"], other], [*members, rest], strict=True
@@ -83,10 +84,17 @@ def observed_modes(document: Document, observed: Observed) -> tuple[Document, Do
                 ranged | {name: covered * float(values.mean()) for name, values in amounts.items()}
             )
     common = {"observed_years": 1, "detected_share": "weighted"}
-    return plain | common | {"modes": modes}, document | common | {"modes": means}, notes
+    named = failures[role].filter(rest).drop_nulls()
+    return Match(
+        plain | common | {"modes": modes},
+        document | common | {"modes": means},
+        int(rest.sum()),
+        tuple(commonest(named)),
+        other["detected"],
+    )
 
 
-def options(systems: dict[str, Document], observed: Observed) -> pl.DataFrame:
+def _options(matches: dict[str, Match], observed: Observed) -> pl.DataFrame:
     """A row for each asset, system and level, with the asset's share of the system's cost."""
     return pl.concat(
         frame(
@@ -94,15 +102,15 @@ def options(systems: dict[str, Document], observed: Observed) -> pl.DataFrame:
             system=name,
             level=level,
             failures_per_year=observed.per_year,
-            npv=monitoring.npv(case, level) / case.get("assets_covered", 1),
+            npv=model.npv(case, level) / case.get("assets_covered", 1),
             cost=float(sum(case.get("procurement", {}).values()) / case.get("assets_covered", 1)),
         )
-        for name, document in systems.items()
-        for level, case in monitoring.variants(document).items()
+        for name, match in matches.items()
+        for level, case in model.variants(match.each).items()
     )
 
 
-def rank_assets(choices: pl.DataFrame, budget: float | None) -> pl.DataFrame:
+def _rank_assets(choices: pl.DataFrame, budget: float | None) -> pl.DataFrame:
     """Each asset's best level, and the one that it gets within the budget."""
     ordered = choices.sort(pl.col("npv").round(6), "cost", "level", descending=[True, False, False])
     # An option that costs no less than a better one of the same asset is never worth choosing.

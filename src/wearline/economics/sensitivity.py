@@ -4,22 +4,24 @@ A model takes a document in which any input may be a column of trial values, and
 results for each trial, so all three need only a few calls.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
 
 from wearline.analysis.common import frame
-from wearline.base import charts, limits
-from wearline.base.words import number
+from wearline.base import limits
+from wearline.base.rows import rows_as
 from wearline.economics.cases import Document, Range, filled, leaves
 from wearline.errors import InputError
-from wearline.result import Chart, Column, View
 from wearline.stats.records import Floats, bisect, without_float_warnings
 
 Model = Callable[[Document], Floats]
 _SWING = 0.2
 _AT_ONCE = 4000
+# A sentence can hold this many break-even values.
+_NAMED = 2
 _SHARES = (
     "detected",
     "diagnosed",
@@ -32,14 +34,31 @@ _SHARES = (
 )
 
 
+@dataclass(frozen=True)
+class Sampling:
+    draws: int
+    confidence: float
+    seed: int
+
+
+@dataclass(frozen=True)
+class BreakEven:
+    """The gain is zero when this `input` alone goes from `value` to `break_even`."""
+
+    input: str
+    value: float
+    break_even: float
+
+
 def ranges_of(document: Document) -> dict[str, Range]:
     return {key: value for key, value in leaves(document) if isinstance(value, Range)}
 
 
-def monte_carlo(document: Document, model: Model, draws: int, seed: int) -> Floats:
+def monte_carlo(document: Document, model: Model, sampling: Sampling) -> Floats:
     """Alternatives share each draw of an input that they share, so their differences are sharp."""
+    draws = sampling.draws
     limits.DRAWS.check(draws, "--draws asks for")
-    rng, ranges, blocks = np.random.default_rng(seed), ranges_of(document), []
+    rng, ranges, blocks = np.random.default_rng(sampling.seed), ranges_of(document), []
     for first in range(0, draws, _AT_ONCE):
         size = min(_AT_ONCE, draws - first)
         results = model(
@@ -113,7 +132,21 @@ def sensitivity(document: Document, gain: Model) -> dict[str, pl.DataFrame]:
         swing=np.abs(at_high - at_low),
         plain=plain,
     )
-    found = np.full(len(keys), np.nan)
+    found = _roots(varied, centre, most, plain)
+    even = frame(input=keys, value=centre, break_even=found, change=found / centre - 1).drop_nulls(
+        "break_even"
+    )
+    moving = tornado.filter(pl.col("swing") > 1e-9 * (1 + pl.col("plain").abs())).sort(
+        "swing", "input", descending=[True, False]
+    )
+    return {"tornado": moving, "break_even": even.sort(pl.col("change").abs(), "input")}
+
+
+def _roots(
+    varied: Callable[[Floats], Floats], centre: Floats, most: Floats, plain: Floats
+) -> Floats:
+    """Each input's nearest value at which the gain changes sign, or NaN."""
+    found = np.full(len(centre), np.nan)
 
     def crossing(near: Floats, far: Floats) -> Floats:
         return near + (far - near) * bisect(
@@ -129,93 +162,14 @@ def sensitivity(document: Document, gain: Model) -> dict[str, pl.DataFrame]:
             np.minimum(centre * factors[:, None], most),
         )
         crossed = np.array([varied(trial) * plain < 0 for trial in trials])
-        first, column = np.maximum(crossed.argmax(axis=0), 1), np.arange(len(keys))
+        first, column = np.maximum(crossed.argmax(axis=0), 1), np.arange(len(centre))
         near, far = trials[first - 1, column], trials[first, column]
         root = crossing(near, far)
         found = np.where(
             crossed.any(axis=0) & ~(np.abs(found - centre) < np.abs(root - centre)), root, found
         )
-    even = frame(input=keys, value=centre, break_even=found, change=found / centre - 1).drop_nulls(
-        "break_even"
-    )
-    moving = tornado.filter(pl.col("swing") > 1e-9 * (1 + pl.col("plain").abs())).sort(
-        "swing", "input", descending=[True, False]
-    )
-    return {"tornado": moving, "break_even": even.sort(pl.col("change").abs(), "input")}
+    return found
 
 
-def tornado_chart(tornado: pl.DataFrame, measure: str) -> Chart | None:
-    top, sides = tornado.head(10), ["input low", "input high"]
-    if top.is_empty():
-        return None
-    rows = pl.concat(
-        top.select("input", "plain", result=name, side=pl.lit(side))
-        for name, side in zip(("at_low", "at_high"), sides, strict=True)
-    )
-    x = charts.amount("plain", measure, scale={"zero": False})
-    return charts.chart(
-        "The inputs that matter most",
-        rows,
-        charts.layer(
-            "bar",
-            None,
-            x=x,
-            x2={"field": "result"},
-            y=charts.category("input", axis={"labelLimit": 260}),
-            color=charts.colours("side", sides),
-        ),
-        caption="Each input alone, over its range or 20% either way.",
-        height=24 * top.height,
-    )
-
-
-def spread_chart(gains: Floats, measure: str) -> Chart | None:
-    if np.ptp(gains) <= 1e-9 * np.abs(gains).max():
-        return None
-    counts, edges = np.histogram(gains, 40)
-    rows = frame(gain=edges[:-1], to=edges[1:], share=counts / len(gains), zero=0.0)
-    y = charts.amount("share", "Share of draws", axis={"format": "%"})
-    return charts.chart(
-        "The spread of the result",
-        rows,
-        charts.layer(
-            "rect",
-            {"color": charts.BLUE, "stroke": "white"},
-            x=charts.amount("gain", measure),
-            x2={"field": "to"},
-            y=y,
-            y2={"field": "zero"},
-        ),
-        caption=f"{len(gains):,} draws from the ranges.",
-        height=200,
-    )
-
-
-def break_even_words(table: pl.DataFrame) -> str:
-    rows = [
-        f"{key} were {number(even)} instead of {number(value)}"
-        for key, value, even, _ in table.head(2).rows()
-    ]
-    return (
-        f"It would break even if {', or if '.join(rows)}."
-        if rows
-        else "No single input, moved up to tenfold, changes that."
-    )
-
-
-def doubt_views(tables: dict[str, pl.DataFrame], labels: Sequence[Column]) -> list[View]:
-    spread = (
-        Column("mean", "Mean", "money"),
-        Column("lower", "From", "money"),
-        Column("upper", "To", "money"),
-        Column("chance_pays", "Chance that it pays", "share"),
-    )
-    even = (
-        Column("input", "Input"),
-        Column("value", "Now", "number"),
-        Column("break_even", "Break-even", "number"),
-    )
-    return [
-        View("Monte Carlo", tables.get("monte_carlo", pl.DataFrame()), (*labels, *spread)),
-        View("Break-even values", tables.get("break_even", pl.DataFrame()), even, detail=True),
-    ]
+def nearest_break_even(table: pl.DataFrame) -> tuple[BreakEven, ...]:
+    return tuple(rows_as(BreakEven, table.head(_NAMED)))

@@ -33,6 +33,7 @@ CATEGORIES = (
 )
 CLASSES = ("corrective", "preventive", "replacement")
 _FREQUENCIES = ("every_mgt", "every_hours", "per_year")
+Scales = tuple[Any, Any]
 Change = Annotated[float, Field(gt=-1, le=10)]
 
 
@@ -176,9 +177,7 @@ def occurrences(case: Document, kind: str, action: Document, year: Floats) -> Fl
     return np.asarray(_factor(action) * load / every * (yearly * year / load) ** beta)
 
 
-def cash_flows(
-    case: Document, horizon: int, scales: tuple[Any, Any] = (1, None)
-) -> dict[str, Floats]:
+def cash_flows(case: Document, horizon: int, scales: Scales = (1, None)) -> dict[str, Floats]:
     """Each category's inflated cost in years 0 to `horizon`, with a row for each trial.
 
     `scales` multiplies the corrective actions, and replaces their expected delay minutes.
@@ -237,7 +236,7 @@ def horizon_of(cases: dict[str, list[Document]]) -> int:
     return int(max(np.max(np.round(case["years"])) for types in cases.values() for case in types))
 
 
-def totals(document: Document, scales: tuple[Any, Any] = (1, None)) -> Floats:
+def totals(document: Document, scales: Scales = (1, None)) -> Floats:
     """The present value of each alternative, with a row for each trial."""
     cases = variants(document)
     horizon = horizon_of(cases)

@@ -75,8 +75,8 @@ def variants(document: Document, place: str = "") -> dict[int, Document]:
     own table.
     """
     own = tables_of(document, "levels", place)
-    for level in own.keys() - set("01234"):
-        raise InputError(f"{place}: there is no levels.{level}. The levels are 0 to 4.")
+    if unknown := own.keys() - set("01234"):
+        raise InputError(f"{place}: there is no levels.{min(unknown)}. The levels are 0 to 4.")
     base = {k: v for k, v in document.items() if k != "levels"}
     return {
         level: merged(base, own.get(str(level), {}))

@@ -1,0 +1,158 @@
+"""Whether monitoring pays, at which level and on which assets."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import polars as pl
+
+from wearline.base.facts import RATES, Doubt, Fact
+from wearline.economics.business_case.estimate import Appraisal
+from wearline.economics.business_case.fleet import Fleet
+from wearline.economics.cases import filled
+from wearline.economics.sensitivity import BreakEven, nearest_break_even
+from wearline.result import Level
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A level of monitoring. Its `system` is named only where several compete."""
+
+    level: int
+    system: str | None
+
+
+@dataclass(frozen=True)
+class MonitoringPays(Fact):
+    """The `best` choice has a positive NPV. Its system loses money at the `losing_levels`."""
+
+    best: Choice
+    saving: float
+    payback_year: int | None
+    npv: float
+    losing_levels: tuple[int, ...]
+    currency: str
+    level = "good"
+    rests_on = RATES
+
+
+@dataclass(frozen=True)
+class MonitoringDoesNotPay(Fact):
+    """Even the `best` choice has no positive NPV."""
+
+    best: Choice
+    npv: float
+    currency: str
+    rests_on = RATES
+
+
+@dataclass(frozen=True)
+class MonitoringBreakEven(Fact):
+    """The inputs that need the least change to reverse the verdict. There may be none."""
+
+    nearest: tuple[BreakEven, ...]
+    rests_on = RATES
+
+
+@dataclass(frozen=True)
+class MonitoringNpvRange(Fact):
+    """The `best` choice's NPV over the inputs' ranges."""
+
+    best: Choice
+    lower: float
+    upper: float
+    chance_pays: float
+    confidence: float
+    currency: str
+    rests_on = RATES
+
+
+@dataclass(frozen=True)
+class AssetsToMonitor(Fact):
+    """Monitoring pays on `paying` assets, and the `budget` stretches to those that are `chosen`."""
+
+    paying: int
+    of_assets: int
+    chosen: tuple[str, ...]
+    cost: float
+    npv: float
+    budget: float | None
+    currency: str
+    rests_on = RATES
+
+    def weight(self) -> Level:
+        return "good" if self.chosen else "note"
+
+
+@dataclass(frozen=True)
+class NoDelayMinutes(Doubt):
+    """The log gives no delays, so the case's stand in."""
+
+
+@dataclass(frozen=True)
+class UnmatchedCauses(Doubt):
+    """Failures of the log fit no mode of a case. A `detected` share of them is assumed."""
+
+    failures: int
+    causes: tuple[str, ...]
+    detected: float
+
+
+@dataclass(frozen=True)
+class ForAverageAsset(Doubt):
+    """The levels are for the log's average asset."""
+
+
+@dataclass(frozen=True)
+class MaintenanceStillNeeded(Doubt):
+    """A case counts periodic maintenance as avoided, though a mode cannot be detected."""
+
+
+def choice_of(found: Appraisal) -> Choice:
+    return Choice(found.best.level, found.best.system if len(found.systems) > 1 else None)
+
+
+def facts_of(found: Appraisal) -> Iterator[Fact]:
+    best, choice, currency = found.best, choice_of(found), found.currency
+    if found.fleet is not None:
+        yield _assets_to_monitor(found.fleet, currency)
+    if best.npv > 0:
+        losing = found.tables["levels"].filter(pl.col("npv") < 0, system=best.system)["level"]
+        yield MonitoringPays(
+            choice, best.saving, best.payback_year, best.npv, tuple(losing), currency
+        )
+    else:
+        yield MonitoringDoesNotPay(choice, best.npv, currency)
+    yield MonitoringBreakEven(nearest_break_even(found.tables["break_even"]))
+    if found.draws is not None:
+        spread = found.tables["monte_carlo"].filter(system=best.system, level=best.level)
+        lower, upper, chance = spread.select("lower", "upper", "chance_pays").row(0)
+        yield MonitoringNpvRange(choice, lower, upper, chance or 0, found.confidence, currency)
+
+
+def _assets_to_monitor(fleet: Fleet, currency: str) -> AssetsToMonitor:
+    chosen = fleet.assets.filter("chosen")
+    return AssetsToMonitor(
+        int(fleet.assets["pays"].sum()),
+        fleet.assets.height,
+        tuple(chosen["asset"]),
+        float(chosen["chosen_cost"].sum()),
+        float(chosen["chosen_npv"].sum()),
+        fleet.budget,
+        currency,
+    )
+
+
+def doubts_of(found: Appraisal) -> Iterator[Doubt | str]:
+    """The log's own warnings are among them."""
+    if found.fleet is not None:
+        if found.fleet.observed.minutes is None:
+            yield NoDelayMinutes()
+        for match in found.fleet.matches.values():
+            if match.unmatched:
+                yield UnmatchedCauses(match.unmatched, match.causes, match.other_detected)
+        yield from found.fleet.observed.history.warnings
+        yield ForAverageAsset()
+    for case in (filled(system, {}) for system in found.systems.values()):
+        undetected = any(mode["detected"] == 0 for mode in case["modes"])
+        if undetected and case.get("avoided_maintenance_per_year"):
+            yield MaintenanceStillNeeded()

@@ -1,0 +1,96 @@
+"""What both models show of their sensitivity and their spread."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import polars as pl
+
+from wearline.analysis.common import frame
+from wearline.base import charts
+from wearline.base.words import number
+from wearline.economics.sensitivity import BreakEven
+from wearline.result import Chart, Column, View
+
+
+def in_currency(measure: str, currency: str) -> str:
+    return f"{measure} ({currency})" if currency else measure
+
+
+def tornado_chart(tornado: pl.DataFrame, measure: str) -> Chart | None:
+    top, sides = tornado.head(10), ["input low", "input high"]
+    if top.is_empty():
+        return None
+    rows = pl.concat(
+        top.select("input", "plain", result=name, side=pl.lit(side))
+        for name, side in zip(("at_low", "at_high"), sides, strict=True)
+    )
+    x = charts.amount("plain", measure, scale={"zero": False})
+    return charts.chart(
+        "The inputs that matter most",
+        rows,
+        charts.layer(
+            "bar",
+            None,
+            x=x,
+            x2={"field": "result"},
+            y=charts.category("input", axis={"labelLimit": 260}),
+            color=charts.colours("side", sides),
+        ),
+        caption="Each input alone, over its range or 20% either way.",
+        height=24 * top.height,
+    )
+
+
+def spread_chart(draws: pl.Series | None, measure: str) -> Chart | None:
+    if draws is None:
+        return None
+    gains = draws.to_numpy()
+    if np.ptp(gains) <= 1e-9 * np.abs(gains).max():
+        return None
+    counts, edges = np.histogram(gains, 40)
+    rows = frame(gain=edges[:-1], to=edges[1:], share=counts / len(gains), zero=0.0)
+    y = charts.amount("share", "Share of draws", axis={"format": "%"})
+    return charts.chart(
+        "The spread of the result",
+        rows,
+        charts.layer(
+            "rect",
+            {"color": charts.BLUE, "stroke": "white"},
+            x=charts.amount("gain", measure),
+            x2={"field": "to"},
+            y=y,
+            y2={"field": "zero"},
+        ),
+        caption=f"{len(gains):,} draws from the ranges.",
+        height=200,
+    )
+
+
+def break_even_words(nearest: Sequence[BreakEven]) -> str:
+    rows = [
+        f"{one.input} were {number(one.break_even)} instead of {number(one.value)}"
+        for one in nearest
+    ]
+    return (
+        f"It would break even if {', or if '.join(rows)}."
+        if rows
+        else "No single input, moved up to tenfold, changes that."
+    )
+
+
+def spread_views(tables: Mapping[str, pl.DataFrame], labels: Sequence[Column]) -> list[View]:
+    spread = (
+        Column("mean", "Mean", "money"),
+        Column("lower", "From", "money"),
+        Column("upper", "To", "money"),
+        Column("chance_pays", "Chance that it pays", "share"),
+    )
+    even = (
+        Column("input", "Input"),
+        Column("value", "Now", "number"),
+        Column("break_even", "Break-even", "number"),
+    )
+    return [
+        View("Monte Carlo", tables.get("monte_carlo", pl.DataFrame()), (*labels, *spread)),
+        View("Break-even values", tables.get("break_even", pl.DataFrame()), even, detail=True),
+    ]
