@@ -6,11 +6,7 @@ from os import PathLike
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
-from pydantic import BaseModel
 from pydantic.fields import FieldInfo
-
-from wearline.base.settings import flag
-from wearline.base.words import listing
 
 Shape = Literal["switch", "pairs", "list", "choice", "file", "duration", "text", "number"]
 
@@ -49,10 +45,3 @@ def default_text(field: FieldInfo) -> str:
         return ""
     values = field.default if isinstance(field.default, tuple) else [field.default]
     return ",".join(f"{value:g}" if isinstance(value, float) else str(value) for value in values)
-
-
-def bare_duration_warnings(model: type[BaseModel], typed: Mapping[str, Any]) -> list[str]:
-    """For a log in hours: someone who types 60 for a lead time probably means days."""
-    timed = (name for name in typed if shape(model.model_fields[name]) == "duration")
-    bare = [flag(name) for name in timed if typed[name].replace(".", "").strip("0").isdigit()]
-    return [f"A bare number for {listing(bare)} is in hours. For days, write 30d."] * bool(bare)

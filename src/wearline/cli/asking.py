@@ -11,7 +11,10 @@ from rich.console import Console
 from rich.prompt import Confirm, Prompt
 
 from wearline.analysis.check import save_study
+from wearline.base.facts import notices
 from wearline.base.questions import Answer, Question, UnsettledError, answered
+from wearline.cli import show  # noqa: F401
+from wearline.cli.doubts import AnswersNotSaved
 from wearline.errors import InputError
 from wearline.history.model import FullHistory
 from wearline.render.terminal import plain, show_question
@@ -46,7 +49,7 @@ def read_and_ask(read: Reader, settings: Mapping[str, Any]) -> FullHistory:
         return history
     options = " ".join(answer.options for answer in answers)
     console.print(plain(f"\nTo give these answers again, add: {options}"), soft_wrap=True)
-    return replace(history, warnings=(*history.warnings, *_offer_study(history, console)))
+    return replace(history, warnings=notices((*history.warnings, _offer_study(history, console))))
 
 
 def _ask(question: Question, console: Console) -> Answer | None:
@@ -68,7 +71,7 @@ def _ask(question: Question, console: Console) -> Answer | None:
     return question.answers[int(typed) - 1] if typed else None
 
 
-def _offer_study(history: FullHistory, console: Console) -> list[str]:
+def _offer_study(history: FullHistory, console: Console) -> AnswersNotSaved | None:
     """A study file that is there already may hold someone's work, so it is never replaced."""
     names = (Path(f"study-{n}.toml" if n > 1 else "study.toml") for n in count(1))
     path = next(name for name in names if not name.exists())
@@ -79,5 +82,5 @@ def _offer_study(history: FullHistory, console: Console) -> list[str]:
     except EOFError:
         pass
     except InputError as error:
-        return [f"The answers were not saved: {error}"]
-    return []
+        return AnswersNotSaved(str(error))
+    return None

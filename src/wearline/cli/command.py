@@ -14,9 +14,10 @@ from rich.console import Console
 
 from wearline import render
 from wearline.base.commands import Command
-from wearline.base.fields import bare_duration_warnings, shape
+from wearline.base.fields import shape
 from wearline.base.files import write_whole
 from wearline.base.settings import flag, settings_of, validated
+from wearline.base.show import bare_duration_warnings
 from wearline.cli import asking
 from wearline.cli.options import given, options, parameter
 from wearline.cli.progress import is_large, progress

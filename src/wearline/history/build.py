@@ -1,6 +1,6 @@
 """`read`: from files to a History."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
 from os import PathLike
@@ -8,20 +8,20 @@ from typing import Any
 
 import polars as pl
 
-from wearline.base.facts import notices
+from wearline.base.facts import Doubt, notices
 from wearline.base.progress import step
 from wearline.base.questions import Question, one_a_topic
 from wearline.base.settings import validated
-from wearline.base.words import count
 from wearline.errors import InputError
 from wearline.history import ages, cleaning, life_tables, selection, track, windows
 from wearline.history.cleaning import Funnel
+from wearline.history.doubts import NamesDifferInCase, NoEndRow, WindowBeyondRecords
 from wearline.history.idle_options import idle_options
 from wearline.history.kinds import KIND, kind_doubt, unused_types
 from wearline.history.log import BY_HEADER, Log, Role, gather, with_preventive, without_sites
 from wearline.history.model import FullHistory, History, Origin
 from wearline.history.moments import hours_between
-from wearline.history.quality import quality_warnings
+from wearline.history.quality import quality_doubts
 from wearline.history.register import (
     Register,
     UnmatchedRegisterError,
@@ -137,18 +137,18 @@ def _from_log(
     return _warned(
         history,
         [
-            *notices(questions),
+            *questions,
             *unused_types(history.events, settings),
-            *([doubt] if isinstance(doubt, str) else []),
+            None if isinstance(doubt, Question) else doubt,
             *idle_options(history, log.date_order is not None),
         ],
     )
 
 
-def _warned(history: FullHistory, first: Sequence[str]) -> FullHistory:
-    history = replace(history, warnings=(*first, *history.warnings))
-    later = (*windows.absence_warnings(history.assets), *quality_warnings(history))
-    return replace(history, warnings=tuple(dict.fromkeys((*history.warnings, *later))))
+def _warned(history: FullHistory, first: Iterable[Doubt | None]) -> FullHistory:
+    history = replace(history, warnings=notices((*first, *history.warnings)))
+    later = (*windows.absence_warnings(history.assets), *quality_doubts(history))
+    return replace(history, warnings=tuple(dict.fromkeys(notices((*history.warnings, *later)))))
 
 
 def _cleaned(history: FullHistory, funnel: Funnel, sections: Mapping[str, Any]) -> FullHistory:
@@ -168,7 +168,7 @@ def _cleaned(history: FullHistory, funnel: Funnel, sections: Mapping[str, Any]) 
 
 
 def _from_ages(
-    table: Table, settings: ReadSettings, notes: list[str]
+    table: Table, settings: ReadSettings, notes: list[Doubt]
 ) -> tuple[FullHistory, Funnel]:
     orders, columns = ages.read_ages(table, settings)
     if orders.is_empty():
@@ -184,9 +184,7 @@ def _from_ages(
         .with_columns(seen_from="start", seen_to="stop")
     )
     if unseen := assets.height - funnel.orders["asset"].n_unique():
-        notes.append(
-            f"No time is counted for {count(unseen, 'asset')} of the register with no end row."
-        )
+        notes.append(NoEndRow(unseen))
     kind = pl.col("work_type").cast(KIND, strict=False).fill_null("other")
     events = _events(funnel.orders.with_columns(kind=kind, assumed=False), assets)
     unit = ages.table_unit(columns["age"], settings)
@@ -196,7 +194,7 @@ def _from_ages(
         events,
         pl.DataFrame(),
         unit,
-        (*notes, *register.warnings),
+        notices((*notes, *register.doubts)),
         source=Origin(table.name, table.cells, {**roles, **register.roles}),
         register=attributes,
         settings=settings,
@@ -210,7 +208,7 @@ def _from_orders(
     settings: ReadSettings,
     placed: track.Placed | None,
     excluded: pl.Series | None,
-    notes: list[str],
+    notes: list[Doubt],
 ) -> FullHistory:
     """The fleet, each asset's window, and the orders inside it as events."""
     name, order = log.name, log.date_order or settings.date_order
@@ -233,14 +231,13 @@ def _from_orders(
         funnel.require_rows(name)
     events = _events(funnel.orders, assets)
     edges, sparse = windows.sparse_ends(events["time"])
-    notes += sparse
     assets = windows.with_absences(assets, events, edges).drop("born")
     return FullHistory(
         assets,
         events,
         pl.DataFrame(),
         "h",
-        (*notes, *register.warnings),
+        notices((*notes, *sparse, *register.doubts)),
         source=Origin(
             name, log.cells, {**log.roles, **(placed.roles if placed else {}), **register.roles}
         ),
@@ -255,7 +252,7 @@ def _from_orders(
     )
 
 
-def _named(orders: pl.DataFrame, settings: ReadSettings, notes: list[str]) -> pl.DataFrame:
+def _named(orders: pl.DataFrame, settings: ReadSettings, notes: list[Doubt]) -> pl.DataFrame:
     """One name an asset: aliases resolved, one letter case, and its site if there are several."""
     asset = orders["asset"]
     if settings.aliases is not None:
@@ -266,10 +263,7 @@ def _named(orders: pl.DataFrame, settings: ReadSettings, notes: list[str]) -> pl
     )
     odd = usual.filter(pl.col("asset") != pl.col("usual"))
     if odd.height:
-        notes.append(
-            f'Names that differ only in case are one asset, such as "{odd["asset"][0]}" and '
-            f'"{odd["usual"][0]}".'
-        )
+        notes.append(NamesDifferInCase(odd["asset"][0], odd["usual"][0]))
         asset = asset.replace(odd["asset"], odd["usual"])
     if orders["site"].drop_nulls().n_unique() > 1:
         asset = (orders["site"] + "/").fill_null("") + asset
@@ -277,7 +271,7 @@ def _named(orders: pl.DataFrame, settings: ReadSettings, notes: list[str]) -> pl
 
 
 def _log_window(
-    funnel: Funnel, settings: ReadSettings, order: Any, notes: list[str], name: str
+    funnel: Funnel, settings: ReadSettings, order: Any, notes: list[Doubt], name: str
 ) -> tuple[datetime, datetime]:
     fitted = funnel.orders["fitted"].drop_nulls()
     first, last = windows.midnights(pl.concat([funnel.orders["time"], fitted]))
@@ -285,19 +279,13 @@ def _log_window(
     if settings.from_ is not None:
         stated = parse_moment(settings.from_, "--from", order)
         if first - stated > slack:
-            notes.append(
-                f"--from is well before the first record, {first:%Y-%m-%d}. That time counts as "
-                "free of failures."
-            )
+            notes.append(WindowBeyondRecords("from_", first))
         first = stated
         funnel.drop("before --from", pl.col("time") < first)
     if settings.until is not None:
         stated = parse_moment(settings.until, "--until", order, end_of_day=True)
         if stated - last > slack:
-            notes.append(
-                f"--until is well after the last record, {last:%Y-%m-%d}. That time counts as "
-                "free of failures."
-            )
+            notes.append(WindowBeyondRecords("until", last))
         last = stated
         funnel.drop("after --until", pl.col("time") >= last)
     funnel.require_rows(name)

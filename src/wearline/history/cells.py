@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from wearline.base.words import count, shorten
+from wearline.base.facts import Doubt
+from wearline.history.doubts import UnreadCells
 from wearline.reading.numbers import is_blank
 from wearline.reading.table import Table, as_text
 from wearline.recognition.lexicon import VALUES
@@ -51,7 +52,7 @@ def _numbered_from_zero(text: pl.Series, distinct: pl.Series) -> bool:
 class Cells:
     table: Table
     reading: Reading
-    warnings: list[str] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
 
     def of(self, role: str) -> list[pl.Series]:
         return [self.table.cells[name] for name in self.reading.columns.get(role, ())]
@@ -83,8 +84,5 @@ class Cells:
         ).arg_true()
         unread = missing.filter(~blank(cells.gather(missing)))
         if len(unread):
-            self.warnings.append(
-                f'Column "{cells.name}": {count(len(unread), "value")} could not be read as '
-                f'{what}, and counted as unknown. The first is "{shorten(str(cells[unread[0]]))}" '
-                f"({self.table.where(unread[0])})."
-            )
+            example, first = str(cells[unread[0]]), self.table.where(unread[0])
+            self.doubts.append(UnreadCells(cells.name, len(unread), what, example, first))

@@ -1,15 +1,17 @@
 """Which orders are failures, which are preventive, and what to ask about that."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import polars as pl
 
+from wearline.base.facts import Doubt
 from wearline.base.questions import Question
 from wearline.base.rows import rows_as
 from wearline.base.settings import names
-from wearline.base.words import count, listing, quoted, shorten
+from wearline.base.words import quoted
 from wearline.errors import InputError
 from wearline.history.cells import where_value
+from wearline.history.doubts import GuessedKinds, NoKindColumn, UnusedWorkTypes
 from wearline.history.log import Log
 from wearline.history.settings import ReadSettings
 from wearline.recognition import work_types
@@ -21,17 +23,12 @@ from wearline.recognition.show import (
     kind_question,
 )
 from wearline.recognition.work_types import Guess, WorkType
-from wearline.result import Caveat
 
 KIND = pl.Enum(["failure", "preventive", "other"])
 _CODE = pl.col("work_type").fill_null(BLANK).alias("code")
 # Doubt about fewer rows than this share of the failures changes no finding.
 _MATTERS = 0.08
 _MOST_TYPES = 300
-_NO_KINDS = Caveat(
-    "No column says what kind of work each row is, so every row counts as a failure. If some are "
-    'not, name the column and its failures: --col kind=COLUMN --failure "A,B".'
-)
 
 
 def matches(column: pl.Series, patterns: Sequence[str]) -> pl.Series:
@@ -103,8 +100,7 @@ def _check_named(
         raise InputError(f'"{both[0]}" matches both --failure and --preventive. Choose one.')
 
 
-def unused_types(events: pl.DataFrame, settings: ReadSettings) -> list[str]:
-    warnings = []
+def unused_types(events: pl.DataFrame, settings: ReadSettings) -> Iterator[Doubt]:
     for option in ("failure", "preventive"):
         patterns = names(getattr(settings, option))
         # A type that holds commas is typed as several.
@@ -119,13 +115,12 @@ def unused_types(events: pl.DataFrame, settings: ReadSettings) -> list[str]:
             if pattern.casefold() not in parts and not matches(events["work_type"], [pattern]).any()
         ]
         if unused:
-            warnings.append(f"--{option}: no order in use has the work type {quoted(unused)}.")
-    return warnings
+            yield UnusedWorkTypes(option, tuple(unused))
 
 
 def kind_doubt(
     events: pl.DataFrame, guessed: Mapping[str, Guess], log: Log, settings: ReadSettings
-) -> Question | str | None:
+) -> Doubt | None:
     """A question if the guesses can change a finding, or else a warning that names them."""
     assumed = events["assumed"].sum()
     if not assumed:
@@ -133,7 +128,7 @@ def kind_doubt(
     if "kind" not in log.roles:
         if log.other_kinds:
             return every_row_question(log.other_kinds)
-        return None if "kind" in settings.col else _NO_KINDS
+        return None if "kind" in settings.col else NoKindColumn()
     types = (
         events.group_by(_CODE)
         .agg(
@@ -152,15 +147,7 @@ def kind_doubt(
         return by_text_question(column, planned.to_list(), log.other_kinds)
     if not by_text and assumed > _MATTERS * int((events["kind"] == "failure").sum()):
         return kind_question(rows_as(WorkType, types), guessed, log.other_kinds)
-    doubtful = types.filter("assumed")
-    tallies = (
-        f'"{shorten(c)}" ({n:,})' for c, n in doubtful.select("code", "rows").head(10).rows()
-    )
-    return (
-        f"Wearline had to guess the kind of work in {count(assumed, 'order')}: "
-        f"{listing(tallies, 10, doubtful.height)}. `wearline check` shows what each counts as; "
-        "say otherwise with --failure and --preventive."
-    )
+    return GuessedKinds(int(assumed), tuple(types.filter("assumed").select("code", "rows").rows()))
 
 
 def status_question(orders: pl.DataFrame, settings: ReadSettings) -> Question | None:

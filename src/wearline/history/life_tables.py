@@ -7,10 +7,12 @@ from typing import Any
 
 import polars as pl
 
+from wearline.base.facts import Doubt, notices
 from wearline.base.settings import TIME_UNITS, flag, names
 from wearline.base.words import quoted
 from wearline.errors import InputError
 from wearline.history.ages import refuse, table_unit
+from wearline.history.doubts import AllLivesFailed, RisingTimes
 from wearline.history.kinds import commonest, matches
 from wearline.history.log import BY_HEADER, Role
 from wearline.history.model import FullHistory, Origin
@@ -22,7 +24,6 @@ from wearline.recognition.moments import holds_dates
 from wearline.recognition.profiles import sample
 from wearline.recognition.roles import LOG
 from wearline.recognition.weighing import by_header
-from wearline.result import Caveat
 
 _HEADERS = {
     "time": {
@@ -181,7 +182,7 @@ def read_lives(table: Table, settings: ReadSettings, sections: Mapping[str, Any]
         pl.DataFrame(),
         aside,
         unit,
-        (*table.notes, *_unmarked(table, columns), *_cumulative(table, lives)),
+        notices((*table.notes, _unmarked(table, columns), _cumulative(table, lives))),
         source=Origin(
             table.name,
             table.cells,
@@ -210,20 +211,14 @@ def _failed(table: Table, columns: Mapping[str, str]) -> pl.Series:
     return marks.is_in(yes)
 
 
-def _unmarked(table: Table, columns: Mapping[str, str]) -> list[str]:
+def _unmarked(table: Table, columns: Mapping[str, str]) -> Doubt | None:
     unused = [name for name in table.cells.columns if name not in columns.values()]
     if not unused or {"failed", "censored", "upper"} & set(columns):
-        return []
-    return [
-        Caveat(
-            f"Every row counts as a failure. If one of {quoted(unused)} marks units that still "
-            "work, or counts them, name it with --col failed=COLUMN, censored=COLUMN or "
-            "count=COLUMN."
-        )
-    ]
+        return None
+    return AllLivesFailed(tuple(unused))
 
 
-def _cumulative(table: Table, lives: pl.DataFrame) -> list[str]:
+def _cumulative(table: Table, lives: pl.DataFrame) -> Doubt | None:
     """Times that only rise, on one asset, are probably its failure record rather than lives."""
     named = by_header(LOG["asset"], table.cells.columns)
     rows = lives.with_columns(asset=table.cells[named[0]] if named else pl.lit("")).filter(
@@ -232,10 +227,5 @@ def _cumulative(table: Table, lives: pl.DataFrame) -> list[str]:
     steps = rows.select(pl.col("lower").diff().over("asset")).to_series().drop_nulls()
     plain = lives.height - rows.height <= rows["asset"].n_unique() and (lives["count"] == 1).all()
     if len(steps) < 4 or (steps < 0).any() or not (steps > 0).any() or not plain:
-        return []
-    text = (
-        "The times only rise, as the cumulative failure times of a repaired asset do. If that is "
-        "what they are, they are not lives, and this fit is meaningless: give them as asset, age "
-        "and event to `wearline trend`."
-    )
-    return [Caveat(text) if named else text + " If they are separate units, sorted, all is well."]
+        return None
+    return RisingTimes(bool(named))

@@ -5,10 +5,12 @@ from dataclasses import dataclass, field, replace
 
 import polars as pl
 
+from wearline.base.facts import Doubt
 from wearline.base.questions import Question, one_a_topic
 from wearline.base.settings import names
 from wearline.base.words import listing
 from wearline.errors import InputError
+from wearline.history.doubts import NoDatedOrders, SitesIgnored
 from wearline.history.orders import read_orders
 from wearline.history.settings import ReadSettings
 from wearline.reading.dates import Order
@@ -18,7 +20,6 @@ from wearline.recognition.profiles import Header, Profile
 from wearline.recognition.reading import Given, NoDatesError, Reading, recognise
 from wearline.recognition.roles import LOG
 from wearline.recognition.weighing import has_columns
-from wearline.result import Caveat
 
 BY_HEADER = "its header says so"
 
@@ -46,7 +47,7 @@ class Log:
     cells: pl.DataFrame
     roles: Mapping[str, Role]
     date_order: Order | None
-    notes: tuple[str, ...]
+    notes: tuple[Doubt, ...]
     questions: tuple[Question, ...] = ()
     other_kinds: tuple[Profile, ...] = ()
 
@@ -74,7 +75,7 @@ def gather(tables: Sequence[Table], settings: ReadSettings, settled: Mapping[str
             for role, columns in reading.columns.items()
         },
         next((each.date_order for each in read if each.date_order), None),
-        (*notes, *(warning for each in read for warning in each.warnings)),
+        (*notes, *(doubt for each in read for doubt in each.doubts)),
         one_a_topic(q for reading in (*(r for _, r in readings), main) for q in reading.questions),
         main.other_kinds,
     )
@@ -108,17 +109,11 @@ def with_preventive(log: Log, settings: ReadSettings) -> Log:
 
 def without_sites(log: Log) -> Log:
     """A register that knows the assets by their bare names overrules a guess at their sites."""
-    column = log.roles["site"].column
-    note = Caveat(
-        f'One asset name occurs under several values of "{column}". The register has no such '
-        "column, so each name counts as one asset. If they are different assets, add the column "
-        f"to the register, and name it: --col site={column}."
-    )
     return replace(
         log,
         orders=log.orders.with_columns(site=pl.lit(None, pl.String)),
         roles={name: role for name, role in log.roles.items() if name != "site"},
-        notes=(*log.notes, note),
+        notes=(*log.notes, SitesIgnored(log.roles["site"].column)),
         questions=tuple(question for question in log.questions if question.topic != "site"),
     )
 
@@ -136,7 +131,7 @@ def stated_roles(settings: ReadSettings, header: Sequence[str]) -> dict[str, str
 
 
 def _readings(
-    tables: Sequence[Table], settings: ReadSettings, settled: Mapping[str, str], notes: list[str]
+    tables: Sequence[Table], settings: ReadSettings, settled: Mapping[str, str], notes: list[Doubt]
 ) -> list[tuple[Table, Reading]]:
     """Among several tables, a stated column that one lacks is left to recognition there."""
     readings: list[tuple[Table, Reading]] = []
@@ -160,7 +155,7 @@ def _readings(
             readings.append((table, recognise(table, given)))
         except NoDatesError as error:
             refusals.append(error)
-            notes.append(skipped(table.name))
+            notes.append(NoDatedOrders(table.name))
     if not readings:
         raise refusals[0]
     for table, reading in readings:
@@ -170,12 +165,6 @@ def _readings(
                 "Leave it out, or name the column with --col asset=COLUMN."
             )
     return readings
-
-
-def skipped(name: str) -> str:
-    return (
-        f"Skipped {name}, which has no dated orders. If it is the register, pass it with --assets."
-    )
 
 
 def all_cells(frames: Sequence[pl.DataFrame]) -> pl.DataFrame:

@@ -6,6 +6,7 @@ import polars as pl
 
 from wearline.base.questions import UnsettledError
 from wearline.history.cells import Cells
+from wearline.history.doubts import SeveralZones, SwappedDayAndMonth
 from wearline.reading.clocks import DAY, HOUR, parse_clock
 from wearline.reading.dates import (
     MOMENT,
@@ -76,11 +77,7 @@ def _on_one_clock(
         for r, o in offsets.items()
     }
     if (moved["time"] != 0).any():
-        hours, minutes = divmod(abs(usual) // (HOUR // 60), 60)
-        cells.warnings.append(
-            "The times are in several zones. All are shown in the commonest, "
-            f"UTC{'-' if usual < 0 else '+'}{hours:02}:{minutes:02}."
-        )
+        cells.doubts.append(SeveralZones(int(usual / (HOUR // 60))))
     wall = wall.with_columns(pl.col(role) - shift for role, shift in moved.items())
     return wall, offsets["time"] - moved["time"]
 
@@ -110,11 +107,8 @@ def _parsed(cells: Cells, order: Order | None) -> dict[str, Dates]:
     except DateOrderError as error:
         question = date_order_question(error.orders, error.example)
         raise UnsettledError(str(error), question) from None
-    cells.warnings += [
-        f'In column "{cells.of(role)[0].name}", a spreadsheet had swapped day and month wherever '
-        "it could. They were swapped back."
-        for role in parsed
-        if parsed[role].swapped
+    cells.doubts += [
+        SwappedDayAndMonth(cells.of(role)[0].name) for role in parsed if parsed[role].swapped
     ]
     return parsed
 

@@ -5,10 +5,11 @@ from datetime import timedelta
 
 import polars as pl
 
+from wearline.base.facts import Doubt
 from wearline.base.settings import names
-from wearline.base.words import count
 from wearline.history.amounts import read_cost, read_duration
 from wearline.history.cells import Cells, identifier, where_value
+from wearline.history.doubts import DowntimeExceedsSpan, EndsBeforeStart
 from wearline.history.moments import read_moments
 from wearline.history.settings import ReadSettings
 from wearline.reading.dates import Order
@@ -17,7 +18,6 @@ from wearline.reading.table import Table, key, words
 from wearline.recognition.lexicon import NO, YES
 from wearline.recognition.meanings import Status, status_of
 from wearline.recognition.reading import Reading
-from wearline.result import Caveat
 
 # An order's `task` is its task's number, or this where a flag marks it as a task.
 IS_TASK = "marked"
@@ -30,7 +30,7 @@ class Orders:
 
     rows: pl.DataFrame
     date_order: Order | None
-    warnings: tuple[str, ...]
+    doubts: tuple[Doubt, ...]
 
 
 def read_orders(table: Table, reading: Reading, settings: ReadSettings) -> Orders:
@@ -61,7 +61,7 @@ def read_orders(table: Table, reading: Reading, settings: ReadSettings) -> Order
         preventive_log=False,
     )
     rows = _with_downtime(cells, rows, moments.spans, read_duration(cells, "downtime", settings))
-    return Orders(rows, moments.order, tuple(cells.warnings))
+    return Orders(rows, moments.order, tuple(cells.doubts))
 
 
 def _numbers(cells: Cells) -> pl.Series:
@@ -99,23 +99,14 @@ def _with_downtime(
     far = orders.select(pl.col("end") > pl.max("time") + timedelta(days=3 * 365)).to_series()
     backwards = ((spans < 0) | far).arg_true()
     if len(backwards):
-        cells.warnings.append(
-            "The end is before the start, or years after the log, in "
-            f"{count(len(backwards), 'order')}, whose duration counts as unknown. The first "
-            f"is at {cells.table.where(backwards[0])}."
-        )
+        cells.doubts.append(EndsBeforeStart(len(backwards), cells.table.where(backwards[0])))
         spans = spans.scatter(backwards, None)
     # A bare date is taken as noon, so a span between two may be a day short.
     slack = (spans % 24 == 0).cast(pl.Float64) * 24 + 0.1
     beyond = (stored > 1.05 * spans + slack).arg_true()
     if len(beyond):
-        text = (
-            f"The downtime is longer than the time from start to end in "
-            f"{count(len(beyond), 'order')}. The first is at {cells.table.where(beyond[0])}."
-        )
-        many = len(beyond) > 0.2 * stored.count()
-        advice = " Check its unit (--downtime-unit), or use the dates alone: --col downtime=."
-        cells.warnings.append(Caveat(text + advice) if many else text)
+        first = cells.table.where(beyond[0])
+        cells.doubts.append(DowntimeExceedsSpan(len(beyond), stored.count(), first))
     headers = cells.reading.headers
     outage = any(
         headers[role].says(*meanings)

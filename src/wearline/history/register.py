@@ -6,10 +6,17 @@ from datetime import datetime
 
 import polars as pl
 
-from wearline.base.facts import notices
-from wearline.base.words import HOURS, count, quoted
+from wearline.base.facts import Doubt
+from wearline.base.words import HOURS, quoted
 from wearline.errors import InputError
 from wearline.history.cells import identifier, where_value
+from wearline.history.doubts import (
+    ApproximateInstallDates,
+    NamelessRegisterRows,
+    QuoteWithoutUnit,
+    RegisteredTwice,
+    RegisterSpelling,
+)
 from wearline.history.log import Role
 from wearline.history.settings import ReadSettings
 from wearline.reading.dates import MOMENT, Order, is_no_date, parse_dates
@@ -50,7 +57,7 @@ class Register:
     facts: pl.DataFrame = field(default_factory=lambda: pl.DataFrame(schema=FACTS))
     attributes: pl.DataFrame = field(default_factory=pl.DataFrame)
     roles: dict[str, Role] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
 
 
 def _unpadded(names: pl.Series) -> pl.Series:
@@ -66,7 +73,7 @@ def read_register(
             raise InputError("--install-dates looks assets up in the register. Add --assets FILE.")
         return Register()
     table = table or read_table(settings.assets, encoding=settings.encoding)
-    register = Register(warnings=list(table.notes))
+    register = Register(doubts=list(table.notes))
     logged = orders["asset"].unique()
     keys, names = _key(table, settings, logged)
     register.roles[REGISTER_KEY] = Role("+".join(keys), "holds the names of the log's assets")
@@ -115,7 +122,7 @@ def _recognised(
         register.roles[role] = Role(best.column.name, best.reasons)
         if REGISTER[role].asks and role not in stated:
             question = rivals.question(REGISTER[role], best, others, scene)
-            register.warnings += notices([question])
+            register.doubts += [question] if question else []
     return {role: candidates[0].column.columns[0] for role, candidates in found.items()}
 
 
@@ -157,11 +164,7 @@ def _in_log_spelling(names: pl.Series, logged: pl.Series, register: Register) ->
     spelt = spelt.set(names.is_in(logged.implode()).fill_null(False), None)
     changed = spelt.is_not_null().arg_true()
     if len(changed):
-        register.warnings.append(
-            "The register differs from the log in case or leading zeros for "
-            f'{count(len(changed), "asset")}: "{names[changed[0]]}" was taken as '
-            f'"{spelt[changed[0]]}".'
-        )
+        register.doubts.append(RegisterSpelling(len(changed), names[changed[0]], spelt[changed[0]]))
     return spelt.fill_null(names)
 
 
@@ -170,14 +173,10 @@ def _distinct_rows(table: Table, names: pl.Series, register: Register) -> pl.Ser
     if len(faulty):
         raise InputError(f"{table.where(faulty[0])}: {table.origin['fault'][faulty[0]]}.")
     if names.null_count():
-        register.warnings.append(
-            f"{table.name}: skipped {count(names.null_count(), 'row')} with no asset."
-        )
+        register.doubts.append(NamelessRegisterRows(table.name, names.null_count()))
     twice = names.filter(names.is_duplicated()).drop_nulls().unique().sort()
     if len(twice):
-        register.warnings.append(
-            f"{table.name} lists {quoted(twice, 5)} more than once. The later row was used."
-        )
+        register.doubts.append(RegisteredTwice(table.name, tuple(twice)))
     return names.is_not_null() & names.is_last_distinct()
 
 
@@ -214,10 +213,7 @@ def _quoted_mtbf(
     hours, bare = parse_durations(table.cells[column], table.name, settings.decimal, table.decimal)
     unit = header_unit(column)
     if unit is None and bare.null_count() < len(bare):
-        register.warnings.append(
-            f'Column "{column}" names no unit and was read as hours. If that is wrong, put the '
-            f'unit in its header: "{column} (days)".'
-        )
+        register.doubts.append(QuoteWithoutUnit(column))
     hours = hours.fill_null(bare * HOURS[unit or "h"])
     return hours.set(hours <= 0, None)
 
@@ -252,10 +248,7 @@ def _with_approximate_dates(
     )
     approximate = facts["installed"].is_null() & guess.is_not_null()
     if approximate.any():
-        register.warnings.append(
-            f"The install date of {count(approximate.sum(), 'asset')} is approximate, from their "
-            f"{attribute}."
-        )
+        register.doubts.append(ApproximateInstallDates(int(approximate.sum()), attribute))
     return facts.with_columns(pl.col("installed").fill_null(guess), approximate=approximate)
 
 

@@ -5,10 +5,12 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
+from wearline.base.facts import notices
 from wearline.base.settings import names
-from wearline.base.words import count, quoted
+from wearline.base.words import quoted
 from wearline.errors import InputError
 from wearline.history.cleaning import IS_FAILURE, Funnel
+from wearline.history.doubts import QuietAssetsLeftOut
 from wearline.history.groups import asset_keys, event_keys, find, numbered
 from wearline.history.kinds import commonest, matches
 from wearline.history.model import FullHistory
@@ -91,9 +93,6 @@ def apply_group_limits(history: FullHistory, funnel: Funnel) -> FullHistory:
         before = history.assets.height
         history = _narrow(history, funnel, step, pl.Series(kept[group]), fixed is not None)
         if option != "min_assets" and history.assets.height < before:
-            note = (
-                f"{step} left out {count(before - history.assets.height, 'asset')} with few "
-                "failures, so fleet figures describe the rest, which fail more often."
-            )
-            history = replace(history, warnings=(*history.warnings, note))
+            doubt = QuietAssetsLeftOut(option, limit, before - history.assets.height)
+            history = replace(history, warnings=notices((*history.warnings, doubt)))
     return history

@@ -5,10 +5,11 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
+from wearline.base.facts import Doubt
 from wearline.base.questions import Question
-from wearline.base.words import percent, span
 from wearline.history import cleaning, folding, track
 from wearline.history.cleaning import IS_FAILURE, Funnel
+from wearline.history.doubts import SpansAreLeadTime
 from wearline.history.kinds import classify, status_question
 from wearline.history.log import Log
 from wearline.history.model import Track
@@ -32,7 +33,7 @@ class Sifted:
     open_jobs: pl.DataFrame = field(default_factory=pl.DataFrame)
     guessed: Mapping[str, Guess] = field(default_factory=dict)
     questions: list[Question | None] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    notes: list[Doubt] = field(default_factory=list)
 
 
 def sift(orders: pl.DataFrame, log: Log, settings: ReadSettings, placed: Track | None) -> Sifted:
@@ -124,12 +125,7 @@ def _judge_spans(sifted: Sifted, log: Log, settings: ReadSettings) -> None:
         if _DOUBTFUL[0] < spans.strain < _DOUBTFUL[1]:
             sifted.questions.append(span_question(spans, waited))
         elif waited:
-            sifted.notes.append(
-                f"Half the orders stay open for more than {span(spans.median, 'h')}, and "
-                f"{percent(spans.overlapping)} begin before the asset's last one has ended. That "
-                "time is kept as lead time, not downtime. If the assets were down throughout, add "
-                "--span downtime."
-            )
+            sifted.notes.append(SpansAreLeadTime(spans.median, spans.overlapping))
     # Preventive orders are raised weeks ahead, and stop the asset only once work begins.
     worked = hours_between(pl.col("started"), pl.col("end"))
     unbegun = None if log.roles["time"].is_when_raised else pl.col("downtime")

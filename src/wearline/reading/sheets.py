@@ -7,8 +7,10 @@ from itertools import zip_longest
 
 import polars as pl
 
-from wearline.base.words import listing, quoted
+from wearline.base.words import quoted
 from wearline.errors import InputError
+from wearline.reading.doubts import SkippedSheets
+from wearline.reading.show import sheets_and_why
 from wearline.reading.table import (
     HEADER_SEARCH_ROWS,
     Table,
@@ -48,11 +50,12 @@ def main_tables(sheets: Sequence[Sheet], name: str, wanted: str | None) -> list[
             raise InputError(f'--sheet: {name} has no sheet "{wanted}". It has {titles}.')
     labels = {s.title: f"{name} [{s.title}]" if len(sheets) > 1 else name for s in open_to_view}
     tables = [table for sheet in open_to_view if (table := _table(sheet, labels[sheet.title]))]
-    skipped = [f'"{sheet.title}" ({sheet.aside})' for sheet in aside]
+    skipped = [(sheet.title, sheet.aside) for sheet in aside]
     if not tables:
         if any(not sheet.is_empty for sheet in aside):
             raise InputError(
-                f"{name} has no table but in {listing(skipped)}. --sheet NAME reads one sheet."
+                f"{name} has no table but in {sheets_and_why(skipped)}. "
+                "--sheet NAME reads one sheet."
             )
         if all(sheet.is_empty for sheet in open_to_view):
             raise InputError(f"{name} is empty. Export the log again, with its header row.")
@@ -68,8 +71,8 @@ def main_tables(sheets: Sequence[Sheet], name: str, wanted: str | None) -> list[
     ]
     read = {file for table in (main, *alike) for file in table.origin["file"].unique()}
     unlike = [s for s in open_to_view if read and labels[s.title] not in read and not s.is_empty]
-    skipped = [*(f'"{sheet.title}" (other columns)' for sheet in unlike), *skipped]
-    note = f"{name}: skipped {listing(skipped, 12)}. --sheet NAME reads one sheet."
+    skipped = [*((sheet.title, "other columns") for sheet in unlike), *skipped]
+    note = SkippedSheets(name, tuple(skipped))
     return [replace(main, name=name, notes=(note,) if skipped else ()), *alike]
 
 

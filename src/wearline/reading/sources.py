@@ -19,6 +19,7 @@ from wearline.base.progress import step
 from wearline.base.words import quoted
 from wearline.errors import InputError
 from wearline.reading.archives import may_be_table, survey, unpacked
+from wearline.reading.doubts import SkippedFiles, SkippedMember
 from wearline.reading.markup import is_markup, is_mime, read_markup, read_mime
 from wearline.reading.sql import is_url, read_query
 from wearline.reading.table import NoTableError, Table, build, stack
@@ -123,7 +124,7 @@ def _from_path(source: str | PathLike[str], encoding: str | None, sheet: str | N
             + (f", only {quoted(skipped)}." if skipped else ". Check the name and the folder.")
         )
     if skipped:
-        note = f"Skipped {quoted(skipped, 30)} in {source}. Name any that is a log to read it."
+        note = SkippedFiles(str(source), tuple(skipped))
         tables[0] = replace(tables[0], notes=(*tables[0].notes, note))
     return tables
 
@@ -175,8 +176,8 @@ def _from_bytes(
                 refusals[member] = error
         if not tables:
             raise next(iter(refusals.values()))
-        notes = [f"Skipped {member}, which holds no table." for member in refusals]
-        return [replace(tables[0], notes=(*tables[0].notes, *notes)), *tables[1:]]
+        skipped = map(SkippedMember, refusals)
+        return [replace(tables[0], notes=(*tables[0].notes, *skipped)), *tables[1:]]
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return read_workbook(data, name, sheet)
     if data.startswith(b"PAR1"):

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from wearline.base import limits
+from wearline.base.facts import Doubt
 from wearline.base.words import quoted, suggestion
 from wearline.errors import InputError
 
@@ -33,7 +34,7 @@ class Table:
     name: str
     cells: pl.DataFrame
     origin: pl.DataFrame
-    notes: tuple[str, ...] = ()
+    notes: tuple[Doubt, ...] = ()
     decimal: str | None = None
 
     def column(self, wanted: str, option: str) -> str:

@@ -11,7 +11,9 @@ from itertools import islice
 import polars as pl
 
 from wearline.base import limits
+from wearline.base.facts import Doubt
 from wearline.errors import InputError
+from wearline.reading.doubts import DamagedCharacters, GuessedEncoding
 from wearline.reading.table import (
     HEADER_SEARCH_ROWS,
     NoTableError,
@@ -44,9 +46,9 @@ _SEPARATORS = ("\t", ";", "|", ",")
 _SAMPLE_BYTES = 1 << 18
 
 
-def to_utf8(data: bytes, name: str, encoding: str | None) -> tuple[bytes, list[str]]:
+def to_utf8(data: bytes, name: str, encoding: str | None) -> tuple[bytes, list[Doubt]]:
     """The file as UTF-8, and a note where its encoding had to be guessed."""
-    notes = []
+    notes: list[Doubt] = []
     encoding = next((codec for bom, codec in _BOMS if data.startswith(bom)), encoding)
     if encoding is None:
         head = data[:4096]
@@ -57,15 +59,10 @@ def to_utf8(data: bytes, name: str, encoding: str | None) -> tuple[bytes, list[s
         elif data.isascii() or _is_utf8(data):
             return data, []
         elif _is_mostly_utf8(data):
-            return data.decode(errors="replace").encode(), [
-                f"{name} has damaged characters, shown as �."
-            ]
+            return data.decode(errors="replace").encode(), [DamagedCharacters(name)]
         else:
             encoding = _code_page(data)
-            notes.append(
-                f"{name} is not UTF-8 and was read as {encoding}. "
-                "If accents look wrong, name the encoding with --encoding."
-            )
+            notes.append(GuessedEncoding(name, encoding))
     try:
         data = data.decode(encoding).lstrip("\ufeff").encode()
     except LookupError:

@@ -7,15 +7,16 @@ from typing import Annotated, Any, TypeVar
 from fastapi import Depends, Request
 
 from wearline.base.commands import COMMANDS, Command
-from wearline.base.fields import bare_duration_warnings, shape
+from wearline.base.fields import shape
 from wearline.base.settings import settings_of, validated
+from wearline.base.show import bare_duration_warnings
 from wearline.decisions.interview import tree_of
 from wearline.errors import InputError
 from wearline.history.build import read
 from wearline.history.model import FullHistory
 from wearline.history.settings import ReadSettings
 from wearline.reading.sources import from_frame
-from wearline.result import Caveat, Result
+from wearline.result import Result
 from wearline.web import forms
 from wearline.web.cache import Cache
 from wearline.web.jobs import Job
@@ -99,8 +100,8 @@ class Workbench:
             if shape(field) == "file" and name not in forms.NEVER and typed.get(name):
                 settings[name] = self._files(typed[name], typed)[0]
         result = function(*self._subjects(command, typed), **settings)
-        bare = bare_duration_warnings(model, settings) if result._unit == "h" else []
-        return replace(result, warnings=(*result.warnings, *map(Caveat, bare)))
+        bare = bare_duration_warnings(model, settings) if result._unit == "h" else ()
+        return replace(result, warnings=(*result.warnings, *bare))
 
     def _subjects(self, command: Command, typed: Typed) -> list[Any]:
         source = typed.get("source", "")

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+from wearline.base.facts import Doubt
 from wearline.base.progress import step
 from wearline.errors import InputError
 from wearline.history.build import from_log, from_tables, is_aged
@@ -14,9 +15,9 @@ from wearline.history.track import position_header
 from wearline.reading.table import Table, key
 from wearline.recognition.roles import DEFECTS, LOG
 from wearline.recognition.weighing import has_columns
-from wearline.result import Caveat
 from wearline.workspace import exclusions
 from wearline.workspace.contents import DIALECT, PREVENTIVE, Contents, Source
+from wearline.workspace.doubts import ExcludedByHand, LostExclusion
 from wearline.workspace.merging import Tally, merge, merge_ages
 
 Loader = Callable[[Source], Table]
@@ -124,17 +125,9 @@ def history_of(
     if not contents.exclusions:
         return from_log(rows, settings, contents.sections)
     reasons, lost = exclusions.reasons(rows.orders, contents.exclusions)
-    notes = [
-        Caveat(
-            f"The order of {gone['asset']} on {gone['time'][:10]} that was excluded by hand is no "
-            "longer in the history under that asset and time. Check whether it has come back."
-        )
-        for gone in lost
-    ]
+    notes: list[Doubt] = [LostExclusion(gone["asset"], gone["time"][:10]) for gone in lost]
     if reasons.count():
-        notes.append(
-            Caveat(f"Orders excluded by hand, and left out of every figure: {reasons.count():,}.")
-        )
+        notes.append(ExcludedByHand(reasons.count()))
     return from_log(
         replace(rows, notes=(*rows.notes, *notes)), settings, contents.sections, reasons
     )

@@ -11,10 +11,12 @@ from typing import Any
 import polars as pl
 import sqlalchemy as sa
 
+from wearline.base.facts import notices
 from wearline.base.settings import validated
 from wearline.history.settings import ReadSettings
 from wearline.reading.table import Table, all_text, key
 from wearline.workspace import schema
+from wearline.workspace.doubts import StoredNote
 
 ORDERS = "orders"
 # These describe how one file is written, and stay with it. The others are rules for the whole.
@@ -116,7 +118,7 @@ def store(connection: sa.Connection, source: Source, number: int) -> None:
     }
     table_id = connection.scalar(
         schema.tables.insert()
-        .values(**facts, import_id=number, notes=table.notes, decimal=table.decimal)
+        .values(**facts, import_id=number, notes=notices(table.notes), decimal=table.decimal)
         .returning(schema.tables.c.id)
     )
     for block, first in enumerate(range(0, max(table.cells.height, 1), _BLOCK_ROWS)):
@@ -141,7 +143,7 @@ def load(connection: sa.Connection, source: Source) -> Table:
         facts.name,
         pl.concat((pl.read_parquet(block.cells) for block in blocks), rechunk=True),
         pl.concat((pl.read_parquet(block.origin) for block in blocks), rechunk=True),
-        tuple(facts.notes),
+        tuple(map(StoredNote, facts.notes)),
         facts.decimal,
     )
 

@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 from os import PathLike
 from typing import Any
 
+from wearline.base.facts import Doubt
 from wearline.base.settings import flag
 from wearline.base.words import listing
 from wearline.errors import InputError
 from wearline.history import life_tables
 from wearline.history.build import flattened, is_aged, open_tables, read_settings
-from wearline.history.log import gather, skipped
+from wearline.history.log import gather
 from wearline.history.settings import FILES, SIDE_TABLES, ReadSettings
 from wearline.reading.sources import each_table, read_table
 from wearline.reading.table import Table, key
@@ -26,6 +27,7 @@ from wearline.workspace.contents import (
     Source,
     as_source,
 )
+from wearline.workspace.doubts import ImportedBefore, NotImported
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,7 @@ class Plan:
     added: tuple[Source, ...]
     changes: Mapping[str, Any]
     repeated_rows: int
-    notes: tuple[str, ...]
+    notes: tuple[Doubt, ...]
 
 
 def offer(
@@ -85,14 +87,15 @@ def plan(offered: Offer, contents: Contents) -> Plan:
     stored, contents = contents, contents.changed(changes)
     contents = replace(contents, sides={**contents.sides, **{s.role: s for s in offered.sides}})
     added: list[Source] = []
-    notes, repeated, refusals = [], 0, []
+    notes: list[Doubt] = []
+    repeated, refusals = 0, []
     for source in offered.orders:
         assert source.table is not None
         try:
             source = _with_dialect(source, source.table, stated, contents)
         except NoDatesError as error:
             refusals.append(error)
-            notes.append(skipped(source.name))
+            notes.append(NotImported(source.name))
             continue
         twin = next((s for s in contents.orders if s.digest == source.digest), None)
         if twin is None:
@@ -106,7 +109,7 @@ def plan(offered: Offer, contents: Contents) -> Plan:
                     f"{flag(name)}. Undo that import first, then import it again."
                 )
         repeated += source.table.cells.height if source.table else 0
-        notes.append(f"{source.name} was imported before, so its rows were left as they are.")
+        notes.append(ImportedBefore(source.name))
     if refusals and len(refusals) == len(offered.orders):
         raise refusals[0]
     digests = {side.digest for side in stored.sides.values()}

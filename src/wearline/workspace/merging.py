@@ -5,15 +5,16 @@ from dataclasses import dataclass, replace
 
 import polars as pl
 
+from wearline.base.facts import Doubt, notices
 from wearline.base.questions import one_a_topic
-from wearline.base.words import listing, quoted
 from wearline.errors import InputError
 from wearline.history.ages import read_ages
 from wearline.history.log import Log, all_cells
 from wearline.history.settings import ReadSettings
+from wearline.reading.doubts import GuessedEncoding
 from wearline.reading.table import Table, as_text, key, stack
 from wearline.recognition.roles import LOG
-from wearline.result import Caveat
+from wearline.workspace.doubts import LostZeros, MissingColumns, StoredNote
 from wearline.workspace.pairing import Pairing
 
 
@@ -22,8 +23,12 @@ class Tally:
     new: int = 0
     changed: int = 0
     unchanged: int = 0
-    notes: tuple[str, ...] = ()
+    notes: tuple[Doubt, ...] = ()
     new_types: tuple[str, ...] = ()
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return notices(self.notes)
 
     def __add__(self, other: "Tally") -> "Tally":
         return Tally(
@@ -128,7 +133,7 @@ def merge(old: Log, new: Log, *, defects: bool = False) -> tuple[Log, Tally]:
         },
         questions=one_a_topic([*old.questions, *new.questions]),
         date_order=new.date_order or old.date_order,
-        notes=(*(note for note in old.notes if "--encoding" not in note), *new.notes, *lacks),
+        notes=(*(note for note in old.notes if not _is_about_encoding(note)), *new.notes, *lacks),
     )
     unchanged = int(same.sum())
     types = set(new.orders["work_type"].drop_nulls().unique()) - set(
@@ -141,6 +146,13 @@ def merge(old: Log, new: Log, *, defects: bool = False) -> tuple[Log, Tally]:
         (*pairing.notes, *_lost_zeros(old, new)),
         tuple(sorted(types)),
     )
+
+
+def _is_about_encoding(note: Doubt) -> bool:
+    """Such a note is worth repeating only for the latest export."""
+    if isinstance(note, StoredNote):
+        return note.is_about_encoding
+    return isinstance(note, GuessedEncoding)
 
 
 def _carried(old: Log, new: Log, earlier: pl.Series) -> list[pl.Series]:
@@ -162,24 +174,17 @@ def _carried(old: Log, new: Log, earlier: pl.Series) -> list[pl.Series]:
     return carried
 
 
-def _missing_roles(old: Log, new: Log) -> list[str]:
+def _missing_roles(old: Log, new: Log) -> list[Doubt]:
     """What the new orders will lack, perhaps only because a column was renamed."""
     timed = {"end", "downtime"} & set(new.columns)
     roles = ("kind", "cost", "cause", "component", "delay", *(() if timed else ("end", "downtime")))
     lacking = [role for role in roles if role in old.columns and role not in new.columns]
     if not lacking:
         return []
-    return [
-        Caveat(
-            f"{new.name} has no column like {quoted(old.columns[role] for role in lacking)}, so "
-            "its new orders have no "
-            f"{listing('work type' if r == 'kind' else r for r in lacking)}. "
-            f"If one has another name now, add --col {lacking[0]}=COLUMN."
-        )
-    ]
+    return [MissingColumns(new.name, tuple(lacking), tuple(old.columns[r] for r in lacking))]
 
 
-def _lost_zeros(old: Log, new: Log) -> list[str]:
+def _lost_zeros(old: Log, new: Log) -> list[Doubt]:
     stored, fresh = (
         log.orders.select(pl.col("asset").drop_nulls().unique().str.to_lowercase()).with_columns(
             plain=folded("asset")
@@ -187,13 +192,7 @@ def _lost_zeros(old: Log, new: Log) -> list[str]:
         for log in (old, new)
     )
     odd = fresh.join(stored, on="asset", how="anti").join(stored, on="plain", how="semi")["asset"]
-    if odd.is_empty():
-        return []
-    return [
-        f"{new.name} spells {quoted(odd.sort(), 3)} with other leading zeros than the stored "
-        "orders do, so they count as other assets. If they are the same, undo this import and "
-        "export again without opening the file in a spreadsheet, or map them with --aliases."
-    ]
+    return [LostZeros(new.name, tuple(odd.sort()))] if len(odd) else []
 
 
 def merge_ages(old: Table, new: Table) -> tuple[Table, Tally]:

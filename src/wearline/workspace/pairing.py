@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from wearline.base.words import count
+from wearline.base.facts import Doubt
+from wearline.workspace.doubts import MovedOrders, PerhapsEdited, ReusedNumbers
 
 _ALL, _NUMBERED, _TIMED = pl.lit(True), pl.col("id").is_not_null(), pl.col("timed")
 
@@ -23,7 +24,7 @@ class Pairing:
         self._found = [pl.DataFrame(schema={"old": pl.UInt32, "new": pl.UInt32})]
         sites = pl.concat([before["site"], after["site"]]).drop_nulls().n_unique()
         self._sited = sites > 1 and "site" in fields
-        self.notes: list[str] = []
+        self.notes: list[Doubt] = []
         self._match(["id", "asset", "time"], _NUMBERED, _NUMBERED)
         if not defects:
             self._by_number(before, after)
@@ -36,14 +37,9 @@ class Pairing:
         # An order with several rows may span assets, so only a lone row can have moved.
         lone = (rows.filter(_NUMBERED & pl.col("id").is_unique())["id"] for rows in sides)
         if moved := self._match(["id", "time"], *(pl.col("id").is_in(n.implode()) for n in lone)):
-            self.notes.append(
-                f"{count(moved, 'order')} moved to another asset, with the same number and time."
-            )
+            self.notes.append(MovedOrders(moved))
         if reused := self._after["id"].is_in(self._before["id"].drop_nulls().implode()).sum():
-            self.notes.append(
-                "Order numbers already stored under another asset or site came in "
-                f"{count(reused, 'row')}, which count as separate orders."
-            )
+            self.notes.append(ReusedNumbers(int(reused)))
 
     def _by_content(self, edits: bool) -> None:
         before, after = self._before, self._after
@@ -68,11 +64,7 @@ class Pairing:
             .join(self._before, on=["asset", "day", *kind], how="semi")
             .height
         ):
-            self.notes.append(
-                f"The asset and day of a stored order came again in {count(alike, 'row')}, with "
-                "other details and no order number. They count as separate orders. If they are "
-                "the same ones edited, undo the earlier import."
-            )
+            self.notes.append(PerhapsEdited(alike))
 
     def _by_day(self, keys: list[str], old: pl.Expr = _ALL) -> int:
         """Where either of the two has only a date."""

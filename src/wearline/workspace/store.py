@@ -10,10 +10,11 @@ from typing import Any, Self
 import polars as pl
 import sqlalchemy as sa
 
+from wearline.base.answers import result_of
+from wearline.base.facts import Fact
 from wearline.base.progress import step
 from wearline.base.questions import as_table
-from wearline.base.settings import flag
-from wearline.base.words import count, quoted
+from wearline.base.settings import flag, names
 from wearline.errors import InputError
 from wearline.history.build import read_settings
 from wearline.history.log import Log
@@ -21,12 +22,13 @@ from wearline.history.model import FullHistory, History
 from wearline.reading.sources import Source
 from wearline.reading.table import Table
 from wearline.recognition.roles import check_role_names
-from wearline.result import Caveat, Column, Finding, Result, View
-from wearline.workspace import assembly, contents, exporting, importing, schema
+from wearline.result import Result
+from wearline.workspace import assembly, contents, exporting, facts, importing, schema, show
 from wearline.workspace.assembly import Merged
 from wearline.workspace.contents import Contents
 from wearline.workspace.database import Database
 from wearline.workspace.documents import Documents, now
+from wearline.workspace.doubts import LaterRowsLeftOut, NewWorkTypes
 from wearline.workspace.merging import Tally
 
 _LISTING: dict[str, Any] = {
@@ -36,12 +38,6 @@ _LISTING: dict[str, Any] = {
     **dict.fromkeys(("new", "changed", "unchanged"), pl.Int64),
     "undone": pl.Boolean,
 }
-_COLUMNS = (
-    Column("import", "Import"),
-    Column("at", "When (UTC)", "moment"),
-    Column("source", "Source"),
-    *(Column(name, name.capitalize(), "count") for name in ("new", "changed", "unchanged")),
-)
 
 
 @dataclass(frozen=True)
@@ -95,14 +91,8 @@ class Workspace:
         """Every import, with its source and what it did."""
         with self._database.reading() as connection:
             table = _listing(connection)
-        rows = table.with_columns(state=pl.when("undone").then(pl.lit("undone")))
-        return Result(
-            "Imports",
-            {"imports": table},
-            () if table.height else (Finding("Nothing has been imported yet."),),
-            _views=(View("Latest first", rows.reverse(), (*_COLUMNS, Column("state", ""))),),
-            _subtitle=self._name,
-        )
+        found = [] if table.height else [facts.NoImportsYet()]
+        return result_of(show.imports(table), {"imports": table}, found, subtitle=self._name)
 
     def undo(self, number: int | None = None) -> Result:
         """Take back one import, by default the latest, with the settings that came with it."""
@@ -121,16 +111,9 @@ class Workspace:
             number, source = table["import"][0], table["source"][0]
             connection.execute(schema.imports.update().filter_by(id=number).values(undone_at=now()))
             contents.touch(connection)
-        return Result(
-            "Undo",
-            {"imports": table.with_columns(undone=True)},
-            (
-                Finding(
-                    f"Import {number}, of {source}, is undone, with any settings that came with it."
-                ),
-            ),
-            _subtitle=self._name,
-        )
+        tables = {"imports": table.with_columns(undone=True)}
+        undone = facts.ImportUndone(table["import"][0], source)
+        return result_of(show.UNDO, tables, [undone], subtitle=self._name)
 
     def export(self, folder: str | PathLike[str]) -> Path:
         """Write everything to plain files in a new or empty folder."""
@@ -207,19 +190,11 @@ class Workspace:
         history, tally = trial.history, sum(trial.tallies[len(held.orders) :], tally)
         strange = history.events.filter(pl.col("work_type").is_in(tally.new_types), kind="other")
         if strange.height and history.settings.failure:
-            note = (
-                "New work types are not counted as failures: "
-                f"{quoted(strange['work_type'].unique().sort())}. If they are, add them to "
-                "--failure."
-            )
-            tally += Tally(notes=(note,))
+            types = tuple(strange["work_type"].unique().sort())
+            tally += Tally(notes=(NewWorkTypes(types, tuple(names(history.settings.failure))),))
         late = history.source.funnel.filter(step="after --until")["rows"].sum()
         if late and tally.new:
-            note = (
-                f"The workspace's --until leaves out {count(late, 'later row')}. Move or clear it "
-                "to count them."
-            )
-            tally += Tally(notes=(note,))
+            tally += Tally(notes=(LaterRowsLeftOut(int(late)),))
         return plan, tally, history
 
     def _add(self, offered: importing.Offer) -> Result:
@@ -246,21 +221,19 @@ class Workspace:
         table = pl.DataFrame(
             [(number, now(), source, *counts.values(), False)], _LISTING, orient="row"
         )
-        rows = (
-            f"{count(tally.new, 'new row')}, {tally.changed:,} changed and {tally.unchanged:,} "
-            "unchanged"
-        )
-        text = (
-            f"Nothing was added: {rows}."
-            if number is None
-            else f"Import {number}, of {source}: {rows if offered.orders else 'stored'}."
-        )
-        return Result(
-            "Import",
+        done: Fact
+        if number is None:
+            done = facts.NothingAdded(tally.unchanged)
+        elif offered.orders:
+            done = facts.OrdersImported(number, source, **counts)
+        else:
+            done = facts.StoredWithoutOrders(number, source)
+        return result_of(
+            show.IMPORT,
             {"import": table, "questions": history.questions if history else as_table([])},
-            (Finding(text + " The workspace holds no orders yet." * (history is None)),),
-            (*map(Caveat, tally.notes), *(history.warnings if history else ())),
-            _subtitle=history.describe() if history else self._name,
+            [done, None if history else facts.NoOrdersYet()],
+            (*tally.notes, *(history.warnings if history else ())),
+            subtitle=history.describe() if history else self._name,
         )
 
     def _configure(self, changes: Mapping[str, Any]) -> None:

@@ -1,0 +1,290 @@
+"""What to know about the way that a log was read and cleaned."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Literal
+
+from wearline.base.facts import Doubt, Premise
+
+# With more than this share of the rows set aside, the rest may not speak for the log.
+_MANY_LOST = 0.1
+# A few slips are typing errors. More than this share is the way that the export was made.
+_SYSTEMATIC = 0.2
+
+
+# Cells and dates. `first` is the file and row of the first case.
+
+
+@dataclass(frozen=True)
+class UnreadCells(Doubt):
+    column: str
+    cells: int
+    expected: str
+    example: str
+    first: str
+
+
+@dataclass(frozen=True)
+class SeveralZones(Doubt):
+    """The times were moved to the commonest zone, this many minutes ahead of UTC."""
+
+    offset_minutes: int
+
+
+@dataclass(frozen=True)
+class SwappedDayAndMonth(Doubt):
+    column: str
+
+
+@dataclass(frozen=True)
+class EndsBeforeStart(Doubt):
+    orders: int
+    first: str
+
+
+@dataclass(frozen=True)
+class DowntimeExceedsSpan(Doubt):
+    """In so many `orders`, of the `recorded` ones that give a downtime."""
+
+    orders: int
+    recorded: int
+    first: str
+
+    def is_weighty(self) -> bool:
+        return self.orders > _SYSTEMATIC * self.recorded
+
+    def premises(self) -> tuple[Premise, ...]:
+        return (Premise.DOWNTIME,) if self.is_weighty() else ()
+
+
+@dataclass(frozen=True)
+class SpansAreLeadTime(Doubt):
+    """Orders stay open too long, or overlap too often, for that time to be downtime."""
+
+    median_hours: float
+    overlapping: float
+
+
+# Columns and rows.
+
+
+@dataclass(frozen=True)
+class NoDatedOrders(Doubt):
+    """One of several tables is no log, and was skipped."""
+
+    table: str
+
+
+@dataclass(frozen=True)
+class NoAssetColumn(Doubt):
+    weighty = True
+
+
+@dataclass(frozen=True)
+class NoKindColumn(Doubt):
+    weighty = True
+
+
+@dataclass(frozen=True)
+class GuessedKinds(Doubt):
+    """Too few orders to ask about. Each of the `types` has its number of rows."""
+
+    orders: int
+    types: tuple[tuple[str, int], ...]
+
+
+@dataclass(frozen=True)
+class SitesIgnored(Doubt):
+    """The register knows the assets by their bare names, though the log suggests sites."""
+
+    column: str
+    weighty = True
+    undermines = (Premise.ASSETS,)
+
+
+@dataclass(frozen=True)
+class NamesDifferInCase(Doubt):
+    odd: str
+    usual: str
+
+
+@dataclass(frozen=True)
+class RowsSetAside(Doubt):
+    """By the cleaning rule `step`. The first is at this `file` and `row`."""
+
+    step: str
+    rows: int
+    total: int
+    file: str
+    row: int
+
+    def is_weighty(self) -> bool:
+        return self.rows > _MANY_LOST * self.total
+
+
+@dataclass(frozen=True)
+class IdenticalRows(Doubt):
+    copies: int
+    total: int
+    dated: bool
+
+    def is_weighty(self) -> bool:
+        return self.copies > _SYSTEMATIC * self.total
+
+    def premises(self) -> tuple[Premise, ...]:
+        return (Premise.ROWS,) if self.is_weighty() else ()
+
+
+@dataclass(frozen=True)
+class ZeroAmounts(Doubt):
+    role: str
+    failures: int
+    share: float
+
+
+@dataclass(frozen=True)
+class UnknownAmounts(Doubt):
+    role: str
+    failures: int
+    share: float
+
+
+@dataclass(frozen=True)
+class OtherAmountColumns(Doubt):
+    role: str
+    used: str
+    others: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class MixedCurrencies(Doubt):
+    column: str
+    weighty = True
+    undermines = (Premise.COSTS,)
+    fatal = True
+
+
+# Tables of ages and lives.
+
+
+@dataclass(frozen=True)
+class UnnamedUnit(Doubt):
+    pass
+
+
+@dataclass(frozen=True)
+class NoEndRow(Doubt):
+    """So many assets of the register are absent from a table of ages."""
+
+    assets: int
+
+
+@dataclass(frozen=True)
+class AllLivesFailed(Doubt):
+    """No column marks the survivors, though one of the `unused` ones might."""
+
+    unused: tuple[str, ...]
+    weighty = True
+
+
+@dataclass(frozen=True)
+class RisingTimes(Doubt):
+    """They may be one asset's record and no lives: probably so, if the table `names_assets`."""
+
+    names_assets: bool
+
+    def is_weighty(self) -> bool:
+        return self.names_assets
+
+    def premises(self) -> tuple[Premise, ...]:
+        return (Premise.AGES,) if self.names_assets else ()
+
+
+# The register.
+
+
+@dataclass(frozen=True)
+class NotInRegister(Doubt):
+    """`some` are the first of all the `assets`."""
+
+    assets: int
+    some: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class RegisterSpelling(Doubt):
+    assets: int
+    written: str
+    taken_as: str
+
+
+@dataclass(frozen=True)
+class NamelessRegisterRows(Doubt):
+    table: str
+    rows: int
+
+
+@dataclass(frozen=True)
+class RegisteredTwice(Doubt):
+    table: str
+    assets: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class QuoteWithoutUnit(Doubt):
+    column: str
+
+
+@dataclass(frozen=True)
+class ApproximateInstallDates(Doubt):
+    assets: int
+    attribute: str
+
+
+@dataclass(frozen=True)
+class OutOfUse(Doubt):
+    """The register's `column` says so of assets that have no retirement date."""
+
+    assets: int
+    column: str
+    weighty = True
+    undermines = (Premise.EXPOSURE,)
+
+
+# Settings.
+
+
+@dataclass(frozen=True)
+class UnusedWorkTypes(Doubt):
+    setting: str
+    types: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class WindowBeyondRecords(Doubt):
+    """A stated edge of the window is far outside the nearest `record`."""
+
+    setting: Literal["from_", "until"]
+    record: datetime
+
+
+@dataclass(frozen=True)
+class QuietAssetsLeftOut(Doubt):
+    setting: str
+    limit: int
+    assets: int
+
+
+@dataclass(frozen=True)
+class IdleSetting(Doubt):
+    """It can have no effect on this input."""
+
+    setting: str
+
+
+@dataclass(frozen=True)
+class IdleRole(Doubt):
+    """Its column was named, but it belongs to another kind of table."""
+
+    role: str
+    table: Literal["register", "segments", "lives"]

@@ -1,0 +1,3 @@
+"""The doubts about a history, in words."""
+
+from wearline.history.show import log, register, settings  # noqa: F401

@@ -1,0 +1,203 @@
+"""Doubts about the cells, columns and rows of a log or a life table."""
+
+from wearline.base.facts import Said, sentence
+from wearline.base.words import count, percent, quoted, shorten, span
+from wearline.history import doubts
+from wearline.recognition.show import tallies
+from wearline.result import Remedy
+
+_TO_KEEP_ROWS = {
+    "order repeated in a later row": (
+        Remedy("If such rows are an order's tasks", {"rows": "tasks"}),
+        Remedy("If they are separate work", {"col": {"id": ""}}),
+    ),
+    "outside the asset's service life": (
+        Remedy("If the register's dates are wrong", {"col": {"installed": ""}}),
+    ),
+}
+
+
+@sentence.register
+def _(doubt: doubts.UnreadCells) -> str:
+    return (
+        f'Column "{doubt.column}": {count(doubt.cells, "value")} could not be read as '
+        f'{doubt.expected}, and counted as unknown. The first is "{shorten(doubt.example)}" '
+        f"({doubt.first})."
+    )
+
+
+@sentence.register
+def _(doubt: doubts.SeveralZones) -> str:
+    hours, minutes = divmod(abs(doubt.offset_minutes), 60)
+    return (
+        "The times are in several zones. All are shown in the commonest, "
+        f"UTC{'-' if doubt.offset_minutes < 0 else '+'}{hours:02}:{minutes:02}."
+    )
+
+
+@sentence.register
+def _(doubt: doubts.SwappedDayAndMonth) -> str:
+    return (
+        f'In column "{doubt.column}", a spreadsheet had swapped day and month wherever it could. '
+        "They were swapped back."
+    )
+
+
+@sentence.register
+def _(doubt: doubts.EndsBeforeStart) -> str:
+    return (
+        f"The end is before the start, or years after the log, in {count(doubt.orders, 'order')}, "
+        f"whose duration counts as unknown. The first is at {doubt.first}."
+    )
+
+
+@sentence.register
+def _(doubt: doubts.DowntimeExceedsSpan) -> Said:
+    remedies = [
+        Remedy("If it is in another unit", {"downtime_unit": "UNIT"}, example=True),
+        Remedy("To go by the dates alone", {"col": {"downtime": ""}}),
+    ]
+    return Said(
+        "The downtime is longer than the time from start to end in "
+        f"{count(doubt.orders, 'order')}. The first is at {doubt.first}.",
+        remedies if doubt.is_weighty() else (),
+        "the recorded downtime is right, though the dates allow less",
+    )
+
+
+@sentence.register
+def _(doubt: doubts.SpansAreLeadTime) -> Said:
+    return Said(
+        f"Half the orders stay open for more than {span(doubt.median_hours, 'h')}, and "
+        f"{percent(doubt.overlapping)} begin before the asset's last one has ended. That time is "
+        "kept as lead time, not downtime.",
+        [Remedy("If the assets were down throughout", {"span": "downtime"})],
+    )
+
+
+@sentence.register
+def _(doubt: doubts.NoDatedOrders) -> Said:
+    return Said(
+        f"Skipped {doubt.table}, which has no dated orders.",
+        [Remedy("If it is the register", {"assets": "FILE"}, example=True)],
+    )
+
+
+@sentence.register
+def _(doubt: doubts.NoAssetColumn) -> Said:
+    return Said(
+        "No asset column was recognised, so the whole file counts as one asset.",
+        [Remedy("To name the column", {"col": {"asset": "COLUMN"}}, example=True)],
+    )
+
+
+@sentence.register
+def _(doubt: doubts.NoKindColumn) -> Said:
+    named = {"col": {"kind": "COLUMN"}, "failure": ["A", "B"]}
+    return Said(
+        "No column says what kind of work each row is, so every row counts as a failure.",
+        [Remedy("If some are not", named, example=True)],
+    )
+
+
+@sentence.register
+def _(doubt: doubts.GuessedKinds) -> Said:
+    named = {"failure": ["A", "B"], "preventive": ["C", "D"]}
+    return Said(
+        f"Wearline had to guess the kind of work in {count(doubt.orders, 'order')}: "
+        f"{tallies(doubt.types)}. `wearline check` shows what each counts as.",
+        [Remedy("To say otherwise", named, example=True)],
+    )
+
+
+@sentence.register
+def _(doubt: doubts.NamesDifferInCase) -> str:
+    return (
+        f'Names that differ only in case are one asset, such as "{doubt.odd}" and "{doubt.usual}".'
+    )
+
+
+@sentence.register
+def _(doubt: doubts.RowsSetAside) -> Said:
+    return Said(
+        f"Set aside {count(doubt.rows, 'row')} ({percent(doubt.rows / doubt.total)}): "
+        f"{doubt.step}. The first is {doubt.file}, row {doubt.row}.",
+        _TO_KEEP_ROWS.get(doubt.step, ()),
+    )
+
+
+@sentence.register
+def _(doubt: doubts.IdenticalRows) -> Said:
+    return Said(
+        f"{count(doubt.copies, 'row')} {'repeats' if doubt.copies == 1 else 'repeat'} another "
+        "exactly. With no order number to tell them apart, all were kept.",
+        [Remedy("To make one event of them", {"merge_within": "0"})] if doubt.dated else (),
+        "identical rows are separate events",
+    )
+
+
+@sentence.register
+def _(doubt: doubts.ZeroAmounts) -> str:
+    return (
+        f"The {doubt.role} is zero for {count(doubt.failures, 'failure')} "
+        f"({percent(doubt.share)}). That often means not recorded, so totals may be too low."
+    )
+
+
+@sentence.register
+def _(doubt: doubts.UnknownAmounts) -> str:
+    return (
+        f"The {doubt.role} is unknown for {count(doubt.failures, 'failure')} "
+        f"({percent(doubt.share)}), which totals and means leave out."
+    )
+
+
+@sentence.register
+def _(doubt: doubts.OtherAmountColumns) -> Said:
+    return Said(
+        f'The {doubt.role} is from "{doubt.used}", not {quoted(doubt.others, 3)}.',
+        [Remedy("To add columns", {"col": {doubt.role: "A+B"}}, example=True)],
+    )
+
+
+@sentence.register
+def _(doubt: doubts.MixedCurrencies) -> Said:
+    return Said(
+        "Costs are in several currencies, and were added as they stand.",
+        [Remedy("To choose one", {"where": {doubt.column: "VALUE"}}, example=True)],
+    )
+
+
+@sentence.register
+def _(doubt: doubts.UnnamedUnit) -> Said:
+    return Said(
+        "The table names no unit, so a duration typed as 28d or 1y takes it to be in hours.",
+        [Remedy("To name one", {"unit": "UNIT"}, example=True)],
+    )
+
+
+@sentence.register
+def _(doubt: doubts.AllLivesFailed) -> Said:
+    return Said(
+        f"Every row counts as a failure, and no use was made of {quoted(doubt.unused)}.",
+        [
+            Remedy(purpose, {"col": {role: "COLUMN"}}, example=True)
+            for role, purpose in (
+                ("failed", "If a column marks the units that failed"),
+                ("censored", "If it marks those that still work"),
+                ("count", "If it counts them"),
+            )
+        ],
+    )
+
+
+@sentence.register
+def _(doubt: doubts.RisingTimes) -> Said:
+    text = (
+        "The times only rise, as the cumulative failure times of a repaired asset do. If that is "
+        "what they are, they are not lives, and this fit is meaningless: give them as asset, age "
+        "and event to `wearline trend`."
+    )
+    if not doubt.names_assets:
+        text += " If they are separate units, sorted, all is well."
+    return Said(text, assuming="each time is the life of a separate unit")

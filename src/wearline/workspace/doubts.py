@@ -1,0 +1,96 @@
+"""What to check about an import, or about the history that the imports add up to."""
+
+from dataclasses import dataclass
+
+from wearline.base.facts import Doubt
+from wearline.history.doubts import NoDatedOrders
+
+
+@dataclass(frozen=True)
+class StoredNote(Doubt):
+    """A doubt about a file, which the workspace keeps as it was worded at the import."""
+
+    text: str
+
+    @property
+    def is_about_encoding(self) -> bool:
+        # The stored format has only the words. Every release has put this flag in them.
+        return "--encoding" in self.text
+
+
+@dataclass(frozen=True)
+class NotImported(NoDatedOrders):
+    weighty = True
+
+
+@dataclass(frozen=True)
+class ImportedBefore(Doubt):
+    source: str
+    weighty = True
+
+
+@dataclass(frozen=True)
+class MovedOrders(Doubt):
+    orders: int
+    weighty = True
+
+
+@dataclass(frozen=True)
+class ReusedNumbers(Doubt):
+    rows: int
+    weighty = True
+
+
+@dataclass(frozen=True)
+class PerhapsEdited(Doubt):
+    """Unnumbered rows that have the asset and day of a stored order, but other details."""
+
+    rows: int
+    weighty = True
+
+
+@dataclass(frozen=True)
+class MissingColumns(Doubt):
+    """A new export lacks these `roles`, which the stored orders had in these `columns`."""
+
+    source: str
+    roles: tuple[str, ...]
+    columns: tuple[str, ...]
+    weighty = True
+
+
+@dataclass(frozen=True)
+class LostZeros(Doubt):
+    source: str
+    assets: tuple[str, ...]
+    weighty = True
+
+
+@dataclass(frozen=True)
+class NewWorkTypes(Doubt):
+    """They are not among those that are named as `failures`."""
+
+    types: tuple[str, ...]
+    failures: tuple[str, ...]
+    weighty = True
+
+
+@dataclass(frozen=True)
+class LaterRowsLeftOut(Doubt):
+    rows: int
+    weighty = True
+
+
+@dataclass(frozen=True)
+class ExcludedByHand(Doubt):
+    orders: int
+    weighty = True
+
+
+@dataclass(frozen=True)
+class LostExclusion(Doubt):
+    """An order that was excluded by hand is no longer found."""
+
+    asset: str
+    day: str
+    weighty = True
