@@ -23,9 +23,15 @@ def test_ties_and_unknown_starts_are_counted():
 @pytest.mark.parametrize(
     ("gaps", "words"),
     [
-        (np.diff(1000 * np.sort(np.random.default_rng(3).random(60)) ** (1 / 3), prepend=0), "the failure rate has a trend"),
+        (
+            np.diff(1000 * np.sort(np.random.default_rng(3).random(60)) ** (1 / 3), prepend=0),
+            "the failure rate has a trend",
+        ),
         (np.tile([5.0, 20.0], 30), "long and short gaps alternate"),
-        (np.tile(np.repeat([5.0, 20.0], 5), 6), "each gap resembles the one before (rank correlation 0.6"),
+        (
+            np.tile(np.repeat([5.0, 20.0], 5), 6),
+            "each gap resembles the one before (rank correlation 0.6",
+        ),
     ],
 )
 def test_unlike_gaps_are_a_weighty_doubt(gaps, words):

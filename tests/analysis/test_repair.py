@@ -105,13 +105,21 @@ def keys(result):
         (1, 0.8, "note", "restore the asset in part", "the age gained since the last one"),
         (2, 0.4, "note", "restore the asset in part", "its age"),
         (2, 1.0, "note", "leave the asset about as good as new", "its age"),
-        (1, 0.0, "watch", "leave the asset about as worn as before", "its age, so failures keep coming faster"),
+        (
+            1,
+            0.0,
+            "watch",
+            "leave the asset about as worn as before",
+            "its age, so failures keep coming faster",
+        ),
     ],
 )
 def test_repair_quality_is_told_as_it_is(kind, rho, level, start, end):
     result = wl.repair(wl.read(kijima_ages(1, kind, rho)), model=f"kijima{kind}")
     (finding,) = result.findings
-    value, lower, upper = map(percent, result.tables["repair"].select("rho", "rho_lower", "rho_upper").row(0))
+    value, lower, upper = map(
+        percent, result.tables["repair"].select("rho", "rho_lower", "rho_upper").row(0)
+    )
     assert (finding.key, finding.level) == ("repair_quality", level)
     assert finding.text == f"Repairs {start}: they take off {value} ({lower} to {upper}) of {end}."
 
@@ -136,7 +144,9 @@ def test_a_constant_rate_leaves_repair_quality_unclear():
     assert "cannot tell how good" in result.findings[0].text
 
 
-@pytest.mark.parametrize(("rho", "when"), [(1.0, "soon after a repair"), (0.0, "early in an asset's life")])
+@pytest.mark.parametrize(
+    ("rho", "when"), [(1.0, "soon after a repair"), (0.0, "early in an asset's life")]
+)
 def test_a_falling_hazard_is_not_called_wear(rho, when):
     result = wl.repair(wl.read(kijima_ages(1, 2, rho, beta=0.6)), model="kijima2")
     (finding,) = found(result, "falling_hazard")
@@ -152,4 +162,6 @@ def test_what_is_assumed_about_ages_is_said(installed, mid_life, undated):
     register = pl.DataFrame({"asset": ["A"], "installed": [installed]}) if installed else None
     result = wl.repair(wl.read(log("A", [50, 150, 180, 400]), assets=register))
     assert bool(doubts(result, SeenInMidLife)) == ("mid-life" in str(result.warnings)) == mid_life
-    assert bool(doubts(result, AgedFromLogStart)) == ("no install" in str(result.warnings)) == undated
+    assert (
+        bool(doubts(result, AgedFromLogStart)) == ("no install" in str(result.warnings)) == undated
+    )

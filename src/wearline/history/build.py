@@ -147,7 +147,10 @@ def _from_log(
 
 def _warned(history: FullHistory, first: Iterable[Doubt | None]) -> FullHistory:
     history = replace(history, warnings=notices((*first, *history.warnings)))
-    later = (*windows.absence_warnings(history.assets), *quality_doubts(history))
+    later: tuple[Doubt | str | None, ...] = (
+        *windows.absence_warnings(history.assets),
+        *quality_doubts(history),
+    )
     return replace(history, warnings=tuple(dict.fromkeys(notices((*history.warnings, *later)))))
 
 

@@ -10,9 +10,9 @@ from wearline.analysis.life_table import Fitter, fits_table
 from wearline.analysis.life_words import between
 from wearline.analysis.repair.estimate import repair_table
 from wearline.analysis.repair.facts import judged
-from wearline.base.facts import said
 from wearline.analysis.show import FAILURES, heading
 from wearline.analysis.trend.estimate.fits import fit_trends
+from wearline.base.facts import said
 from wearline.base.words import count
 from wearline.history.groups import strata
 from wearline.history.selection import sampled

@@ -73,7 +73,7 @@ def _(fact: facts.LateAssetsFailed) -> str | Said:
         f"{percent(fact.share_failed)} of those that failed (odds ratio "
         f"{number(fact.odds_ratio, 2)})."
     )
-    if fact.remains is None:
+    if fact.remains is None or fact.adjusted_odds_ratio is None:
         remedy = Remedy("To compare like with like", {"by": "COLUMN"}, example=True)
         return Said(f"{text} Make or age could explain both.", [remedy])
     verdict = "the link remains" if fact.remains else f"{fact.by} may explain it"

@@ -5,20 +5,15 @@ from dataclasses import dataclass, field
 import numpy as np
 import polars as pl
 
-from wearline.base.settings import Names
-from wearline.base.facts import Doubt
 from wearline.analysis.gaps.facts import TiedFailures, UnknownStarts, guard
+from wearline.base.facts import Doubt
+from wearline.base.settings import Names
 from wearline.errors import InputError
-from wearline.history.groups import UNKNOWN, columns_of, find, numbered, strata
+from wearline.history.groups import UNKNOWN, columns_of, find, numbered
 from wearline.history.model import FullHistory
 from wearline.history.moments import hours_between
 from wearline.reading.table import as_text, find_column, key
-from wearline.result import Caveat
-from wearline.stats.life_tests import serial_correlation
 from wearline.stats.lives import Lives
-from wearline.stats.power_law import fit_power_law
-from wearline.stats.records import without_float_warnings
-from wearline.stats.trend_tests import clustering, group_phi, mil_p, trend_tests, verdicts
 
 _MODES = ("component", "mode", "failuremode", "cause")
 _MOST_ROWS = 30_000_000
@@ -133,7 +128,10 @@ def lives_of(
     failed = rows["upper"].is_finite()
     found = [_column(history, rows, name, "--by") for name in columns_of(history, by)]
     extra = pl.DataFrame(
-        [_column(history, rows, name, "--covariates")[0] for name in columns_of(history, covariates)]
+        [
+            _column(history, rows, name, "--covariates")[0]
+            for name in columns_of(history, covariates)
+        ]
     )
     lower, upper, counts, entry = (
         rows[name].to_numpy() for name in ("lower", "upper", "count", "entry")
@@ -183,7 +181,10 @@ def _column(
         name, values, fixed = find(history, wanted, option)
         return values.gather(rows["index" if fixed else "event"]).alias(name), not fixed
     name = find_column(wanted, history.source.cells.columns, option, history.source.name)
-    values, failed = as_text(history.source.cells[name].gather(rows["line"])), rows["upper"].is_finite()
+    values, failed = (
+        as_text(history.source.cells[name].gather(rows["line"])),
+        rows["upper"].is_finite(),
+    )
     if key(name) not in _MODES:
         return values, False
     return values, set(values.filter(~failed).drop_nulls()).isdisjoint(values.filter(failed))

@@ -79,7 +79,9 @@ def _as_stretches(
     return data
 
 
-def _rows(fit: KijimaFits, labels: pl.Series, kind: int, alpha: float, *, held: bool) -> pl.DataFrame:
+def _rows(
+    fit: KijimaFits, labels: pl.Series, kind: int, alpha: float, *, held: bool
+) -> pl.DataFrame:
     status = np.select(
         [
             fit.failures < _FEWEST,

@@ -2,7 +2,15 @@
 
 import polars as pl
 
-from wearline.analysis.repair.facts import AgedFromLogStart, FallingHazard, RepairQuality, RepairQualityUnclear, RepairsNotFitted, RhoHeld, SeenInMidLife
+from wearline.analysis.repair.facts import (
+    AgedFromLogStart,
+    FallingHazard,
+    RepairQuality,
+    RepairQualityUnclear,
+    RepairsNotFitted,
+    RhoHeld,
+    SeenInMidLife,
+)
 from wearline.analysis.show import FAILURES, heading
 from wearline.base import charts
 from wearline.base.answers import Shown
@@ -98,13 +106,17 @@ def show(table: pl.DataFrame, by: str | None, confidence: float) -> Shown:
     if table["rho_preventive"].count():
         columns.append(Column("rho_preventive", "Preventive ρ", "fraction", bounds=True))
     columns.append(Column("verdict", "Verdict"))
-    view = View("Kijima models", table, tuple(columns), note=f"Brackets hold {confidence:.0%} bounds.")
+    view = View(
+        "Kijima models", table, tuple(columns), note=f"Brackets hold {confidence:.0%} bounds."
+    )
     chart = charts.named("rho", _ranges(table, by, confidence))
     return Shown("repair", "Repair quality", [view], [chart])
 
 
 def _ranges(table: pl.DataFrame, by: str | None, confidence: float) -> Chart | None:
-    drawn = table.filter("best").drop_nulls("rho_lower").sort("failures", descending=True).head(_DRAWN)
+    drawn = (
+        table.filter("best").drop_nulls("rho_lower").sort("failures", descending=True).head(_DRAWN)
+    )
     if drawn.is_empty():
         return None
 
@@ -115,7 +127,9 @@ def _ranges(table: pl.DataFrame, by: str | None, confidence: float) -> Chart | N
     if by:
         rows = bars(pl.col("group"), "rho")
     else:
-        rows = bars(pl.lit("Repairs"), "rho").vstack(bars(pl.lit("Preventive work"), "rho_preventive"))
+        rows = bars(pl.lit("Repairs"), "rho").vstack(
+            bars(pl.lit("Preventive work"), "rho_preventive")
+        )
     return charts.ranges(
         "How much age the work takes off",
         rows,

@@ -46,7 +46,7 @@ def _(fact: NoIntervalRecommended) -> str:
     shape, lower, upper = "", fact.beta_lower, fact.beta_upper
     if fact.beta is not None:
         bounds = ""
-        if lower is not None and lower < min(upper or 1, 1):
+        if lower is not None and upper is not None and lower < min(upper, 1):
             bounds = f", {number(lower, 2)} to {number(upper, 2)}"
         shape = f" (β {number(fact.beta, 2)}{bounds})"
     text = "Scheduled replacement is not shown to help, so no interval is recommended."
@@ -74,7 +74,7 @@ def _(fact: CheapestInterval) -> str:
         text += f" It saves {saving} on replacing only at failure."
     else:
         text += " Replacing at each failure would be cheaper still."
-    if fact.current:
+    if fact.current and fact.saving_vs_current is not None:
         today = span(fact.current, fact.unit)
         text += f" It saves {percent(fact.saving_vs_current)} on today's {today}."
     return text

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from wearline.analysis.common import frame
-from wearline.analysis.trend_table import fit_trends
+from wearline.analysis.trend.estimate.fits import fit_trends
 from wearline.base.settings import Names
 from wearline.decisions.common import YEAR, year_of
 from wearline.decisions.criticality import rank_tree

@@ -25,7 +25,7 @@ def _(fact: StockToHold) -> str:
         f"of {span(fact.lead_time, fact.unit)}; that stock covers it {percent(fact.service)} of "
         f"the time, and meets {percent(fact.fill_rate)} of demands from the shelf."
     )
-    if fact.cheapest_stock is not None:
+    if fact.cheapest_stock is not None and fact.cheapest_cost is not None:
         cost = number(fact.cheapest_cost)
         text += f" The cheapest stock is {fact.cheapest_stock:,}, at {cost} a year."
     if fact.last_time_buy is not None:

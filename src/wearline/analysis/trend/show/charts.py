@@ -84,6 +84,7 @@ def fleet_rate(history: FullHistory) -> Chart | None:
     )
     y = charts.amount("rate", f"Failures an asset {phrase}")
     mean = pl.DataFrame({"rate": [len(clock.age) * size / clock.exposure.sum()]})
+    length = span((last - first) / bins, history.unit)
     return charts.chart(
         "The fleet's failure rate over time",
         bars,
@@ -96,7 +97,7 @@ def fleet_rate(history: FullHistory) -> Chart | None:
             y2={"field": "zero"},
         ),
         charts.layer("rule", {"strokeDash": [4, 3]}, mean, y=y),
-        caption=f"Each bar covers {span((last - first) / bins, history.unit)}. Dashed: the average.",
+        caption=f"Each bar covers {length}. Dashed: the average.",
         height=200,
     )
 
