@@ -1,5 +1,8 @@
+import numpy as np
 import polars as pl
 import pytest
+from findings import found, keys
+from fleets import log
 
 import wearline as wl
 
@@ -31,3 +34,17 @@ def test_areas_add_up_and_the_layout_is_checked(railway, write):
     assert "SW-002" in str(result.charts[1].spec)
     with pytest.raises(wl.InputError, match='no asset or area "Coast"'):
         wl.monitor(history, by="manufacturer")
+
+
+def test_a_bad_period_is_an_alert_and_an_ordinary_one_is_not():
+    weekly = 168 * np.arange(52) + 5
+    quiet = wl.monitor(wl.read(log("A", weekly), until="2020-12-29"))
+    assert keys(quiet) == ["fleet_period"] and quiet.findings[0].level == "note"
+    busy = wl.monitor(
+        wl.read(log("A", np.r_[weekly, 8100 + 20 * np.arange(30)]), until="2020-12-29")
+    )
+    fleet, high, lapse = (
+        found(busy, key)[0] for key in ("fleet_period", "out_of_line", "fit_lapsed")
+    )
+    assert "had 34 failures" in fleet.text and "more than chance" in fleet.text
+    assert (high.level, high.assets, lapse.values["since"]) == ("alert", ("A",), 13)

@@ -7,8 +7,8 @@ from fastapi import APIRouter, Request
 from fastapi.responses import Response
 
 from wearline.analysis.common import default_period
-from wearline.analysis.monitor import FLEET
-from wearline.analysis.panel import SCALES
+from wearline.analysis.monitor.estimate import FLEET
+from wearline.analysis.monitor.show.panel import SCALES
 from wearline.analysis.show import stretch
 from wearline.base.settings import duration, names
 from wearline.errors import InputError
