@@ -1,0 +1,174 @@
+"""Downtime over observed time, for assets, lines and the layout's blocks."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+from scipy.special import gammaincinv
+
+from wearline.analysis.common import frame, keyed
+from wearline.analysis.layout import stated_layout
+from wearline.analysis.repair import asset_strata
+from wearline.base.settings import Names
+from wearline.history.groups import Strata
+from wearline.history.model import FullHistory
+from wearline.history.moments import hours_between
+from wearline.stats.outages import at_least, non_overlapping_downtime
+from wearline.stats.records import largest, total, without_float_warnings
+
+
+@dataclass(frozen=True)
+class Uptime:
+    """`worst` has the assets of known availability, the least first; lines are `by` this."""
+
+    tables: dict[str, pl.DataFrame]
+    worst: pl.DataFrame
+    by: str
+
+
+@without_float_warnings
+def estimate(history: FullHistory, by: Names, target: float, confidence: float) -> Uptime:
+    outages, groups = _outages(history), asset_strata(history, by)
+    table = _assets(history, outages, confidence)
+    tables = {"availability": table}
+    if by:
+        tables["lines"] = _lines(history, groups, table, outages.filter("failed"), target)
+    if (blocks := _blocks(history, table, tables.get("lines"))).height:
+        tables["blocks"] = blocks
+    return Uptime(
+        tables, table.drop_nulls("availability").sort("availability", "asset"), groups.title
+    )
+
+
+def _assets(history: FullHistory, outages: pl.DataFrame, confidence: float) -> pl.DataFrame:
+    size, exposure = history.assets.height, history.spells.by_age.exposure
+    index, start, stop, failed = (
+        outages[name].to_numpy() for name in ("index", "start", "stop", "failed")
+    )
+    lost = non_overlapping_downtime(start[failed], stop[failed], index[failed])
+    down, with_planned = (
+        total(index[failed], lost, size),
+        total(index, non_overlapping_downtime(start, stop, index), size),
+    )
+    failures = history.events.select("kind", "index", "downtime").filter(kind="failure")
+    own, durations = failures["index"].to_numpy(), failures["downtime"].to_numpy()
+    n, timed = np.bincount(own, minlength=size), total(own, np.isfinite(durations), size)
+    known = np.where((n > 0) & (timed == 0), np.nan, 1)
+    # Downtime is a random sum of outages; Fay and Feuer's gamma bounds allow for one more of the
+    # longest.
+    squares, tail = total(index[failed], lost**2, size), (1 - confidence) / 2
+    longest = np.where(
+        down > 0,
+        largest(index[failed], lost, size),
+        np.nanmean(durations) if timed.any() else np.nan,
+    )
+    least = np.where(down > 0, gammaincinv(down**2 / squares, tail) * squares / down, 0)
+    most = (
+        gammaincinv((down + longest) ** 2 / (squares + longest**2), 1 - tail)
+        * (squares + longest**2)
+        / (down + longest)
+    )
+    return frame(
+        asset=history.assets["asset"],
+        failures=n,
+        unknown_durations=(n - timed).astype(int),
+        exposure=exposure,
+        downtime=down * known,
+        mttr=total(own, np.nan_to_num(durations), size) / timed,
+        availability=(1 - down / exposure) * known,
+        availability_lower=np.maximum(1 - most / exposure, 0) * known,
+        availability_upper=(1 - least / exposure) * known,
+        planned_downtime=with_planned - down,
+        operational_availability=(1 - with_planned / exposure) * known,
+    )
+
+
+def _outages(history: FullHistory) -> pl.DataFrame:
+    """Failures and preventive work with a duration, on the clock and clipped to the window."""
+    rows = history.events.select(
+        "index",
+        "kind",
+        "downtime",
+        start=pl.col("age") - pl.lit(pl.Series(history.spells.offset)).gather("index"),
+    )
+    if history.carried.height:
+        earlier = history.carried.join(
+            history.assets.select("asset").with_row_index("index"), on="asset"
+        )
+        rows = pl.concat(
+            [
+                rows,
+                earlier.select(
+                    "index",
+                    "kind",
+                    "downtime",
+                    start=hours_between(pl.lit(history.clock.epoch), pl.col("time")),
+                ),
+            ]
+        )
+    rows, clock = (
+        rows.filter((pl.col("kind") != "other") & (pl.col("downtime") > 0)),
+        history.spells.on_clock,
+    )
+    index, start = rows["index"].to_numpy().astype(np.intp), rows["start"].to_numpy()
+    start, stop = np.clip(
+        [start, start + rows["downtime"].to_numpy()], clock.start[index], clock.stop[index]
+    )
+    return pl.DataFrame(
+        {"index": index, "start": start, "stop": stop, "failed": rows["kind"] == "failure"}
+    )
+
+
+def _lines(
+    history: FullHistory, groups: Strata, table: pl.DataFrame, outages: pl.DataFrame, target: float
+) -> pl.DataFrame:
+    clock, line = history.spells.on_clock, groups.group[outages["index"].to_numpy()]
+    lost = total(
+        line,
+        non_overlapping_downtime(outages["start"].to_numpy(), outages["stop"].to_numpy(), line),
+        groups.size,
+    )
+    observed = largest(groups.group, clock.stop, groups.size) + largest(
+        groups.group, -clock.start, groups.size
+    )
+    up = pl.col("availability")
+    lines = (
+        table.with_columns(line=groups.group)
+        .sort("availability", "asset", nulls_last=True)
+        .group_by("line")
+        .agg(
+            assets=pl.len(),
+            availability=pl.when(up.count() > 0).then(up.product()),
+            from_mean=up.mean() ** up.count(),
+            costliest=pl.col("asset").filter(up < 1).head(3).str.join(", "),
+        )
+        .sort("line")
+        .drop("line")
+    )
+    return keyed(
+        groups.keys,
+        lines.with_columns(
+            all_up=pl.when(up.is_not_null()).then(pl.Series(1 - lost / observed)),
+            below_target=up < target,
+        ).insert_column(0, groups.labels),
+    )
+
+
+def _blocks(history: FullHistory, assets: pl.DataFrame, lines: pl.DataFrame | None) -> pl.DataFrame:
+    layout = stated_layout(history)
+    known = dict(assets.select("asset", "availability").rows()) | (
+        dict(lines.select("group", "availability").rows()) if lines is not None else {}
+    )
+    if not layout.names or (lines is None and not set(layout.names) <= set(known)):
+        return pl.DataFrame()
+    layout.require(known)
+    blocks = [layout.members(name) for name in (*layout.process, *layout.support)]
+    up = np.array(
+        [at_least(b.need, np.array([known[m] for m in b.members], dtype=float)) for b in blocks]
+    )
+    return frame(
+        block=[*(b.name for b in blocks), "whole system"],
+        need=[*(b.need for b in blocks), len(blocks)],
+        members=[*(len(b.members) for b in blocks), len(blocks)],
+        availability=np.r_[up, up.prod()],
+    )
