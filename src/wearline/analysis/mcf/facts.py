@@ -1,0 +1,86 @@
+"""Where the curves end, which stand apart, and what a date changed."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import polars as pl
+
+from wearline.analysis.common import per_year
+from wearline.analysis.mcf.estimate import BuildUp
+from wearline.base.facts import RATES, Doubt, Fact, Premise
+from wearline.base.rows import rows_as
+from wearline.base.words import Moment
+from wearline.history.model import FullHistory
+from wearline.result import Level
+
+_CURVES, _APART = 3, 2
+
+
+@dataclass(frozen=True)
+class BuiltUp(Fact):
+    """What an asset has had on average by an age. `group` is None for the whole fleet."""
+
+    group: str | None
+    age: float
+    mcf: float
+    mcf_lower: float | None
+    mcf_upper: float | None
+    measure: str
+    unit: str
+    rests_on = (*RATES, Premise.AGES)
+
+
+@dataclass(frozen=True)
+class GroupBuildsUp(Fact):
+    """At the same age, a group builds up faster than the rest, or with `z` under 0 more slowly."""
+
+    group: str
+    z: float
+    measure: str
+    rests_on = (*RATES, Premise.AGES)
+
+    def weight(self) -> Level:
+        return "watch" if self.z > 0 else "note"
+
+
+@dataclass(frozen=True)
+class BeforeAndAfter(Fact):
+    """An asset's failures in the time `per`, on each side of a date."""
+
+    since: Moment
+    before: float
+    after: float
+    per: str
+    clear: bool
+    rests_on = RATES
+
+    def weight(self) -> Level:
+        return "note" if not self.clear else "good" if self.after < self.before else "watch"
+
+
+@dataclass(frozen=True)
+class SeenInMidLife(Doubt):
+    """Some curves do not start from new."""
+
+
+def split_of(history: FullHistory, cut: float, sides: pl.DataFrame, alpha: float) -> BeforeAndAfter:
+    phrase, size = per_year(history)
+    before, after = sides["rate"].fill_null(0) * size
+    clear = bool(sides["p"].fill_null(1)[1] < alpha)
+    return BeforeAndAfter(history.clock.moment(cut), before, after, phrase, clear)
+
+
+def facts_of(found: BuildUp, alpha: float) -> Iterator[Fact]:
+    if found.cut is not None:
+        yield split_of(found.history, found.cut, found.tables["split"], alpha)
+    ends = found.ends.sort("mcf", descending=True).head(_CURVES)
+    ends = ends if found.by else ends.with_columns(group=None)
+    yield from rows_as(BuiltUp, ends, measure=found.measure, unit=found.history.unit)
+    if "comparison" in found.tables:
+        apart = found.tables["comparison"].filter(pl.col("p") < alpha).sort("z", descending=True)
+        yield from rows_as(GroupBuildsUp, apart.head(_APART), measure=found.measure)
+
+
+def doubts_of(found: BuildUp) -> Iterator[Doubt]:
+    if found.mid_life:
+        yield SeenInMidLife()
