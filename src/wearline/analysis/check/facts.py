@@ -1,0 +1,58 @@
+"""What was read, and what to record from now on for better answers."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+from wearline.base.facts import Fact
+from wearline.history.model import FullHistory
+
+Lack = Literal["install dates", "asset numbers", "times of day", "ends", "causes"]
+
+
+@dataclass(frozen=True)
+class RowsUsed(Fact):
+    used: int
+    set_aside: int
+
+
+@dataclass(frozen=True)
+class RowShape(Fact):
+    """A row is something other than one order."""
+
+    shape: str
+    rows: int
+
+
+@dataclass(frozen=True)
+class WorthRecording(Fact):
+    lack: Lack
+
+
+@dataclass(frozen=True)
+class StudySaved(Fact):
+    path: str
+
+
+def facts_of(history: FullHistory) -> Iterator[Fact]:
+    if history.lives is not None:
+        yield RowShape("lives", history.lives.height)
+        return
+    yield RowsUsed(history.events.height, history.set_aside.height)
+    if history.shape in ("tasks", "polls", "stops", "states", "stints"):
+        yield RowShape(history.shape, history.events.height)
+    yield from advice(history)
+
+
+def advice(history: FullHistory) -> list[WorthRecording]:
+    if history.clock.epoch is None:
+        return []
+    asset = history.source.roles.get("asset")
+    lacks: dict[Lack, bool] = {
+        "install dates": history.assets["installed"].has_nulls(),
+        "asset numbers": asset is not None and asset.header.says("place"),
+        "times of day": history.events["time"].dt.time().head(5000).n_unique() == 1,
+        "ends": not history.has("downtime") and history.shape != "stints",
+        "causes": not (history.has("cause") or history.has("component")),
+    }
+    return [WorthRecording(lack) for lack, lacking in lacks.items() if lacking]
