@@ -9,7 +9,7 @@ import polars as pl
 from scipy import special
 
 from wearline.analysis.common import frame
-from wearline.stats.distributions import Distribution
+from wearline.stats.distributions import DISTRIBUTIONS, Distribution
 from wearline.stats.life_bounds import MOST_ROWS_FOR_LIKELIHOOD, Bounds, Quantity, bounds_for
 from wearline.stats.life_fit import LifeFits, fit_lives
 from wearline.stats.life_tests import statistics
@@ -251,3 +251,7 @@ def kaplan_meier_table(steps: Steps, confidence: float) -> pl.DataFrame:
         reliability_upper=steps.reliability ** (1 / stretch),
         se=steps.reliability * steps.error,
     )
+
+
+LABELS = {name: distribution.label for name, distribution in DISTRIBUTIONS.items()}
+PARAMETERS_OF = {name: distribution.parameters for name, distribution in DISTRIBUTIONS.items()}

@@ -1,11 +1,12 @@
 import numpy as np
 import polars as pl
 import pytest
-from fleets import ages, assert_printed, log
+from findings import keys
+from fleets import ages, assert_printed, kijima_ages, log
 from scipy import optimize, stats
 
 import wearline as wl
-from wearline.analysis.life_table import Fitter
+from wearline.analysis.life.estimate.fits import Fitter
 from wearline.stats.distributions import DISTRIBUTIONS
 from wearline.stats.life_fit import fit_lives
 from wearline.stats.life_tests import bootstrap_p
@@ -356,3 +357,59 @@ def test_the_guard():
     assert "wearline trend" not in str(wl.life(steady, model="weibull").warnings)
     record = pl.DataFrame({"asset": "D1", "time": [30, 65, 80, 140, 170, 220]})
     assert "only rise" in str(wl.life(wl.read(record)).warnings)
+
+
+def lives(time, failed=True, **columns):
+    return wl.read(pl.DataFrame({"time": np.asarray(time, float), "failed": failed, **columns}))
+
+
+def quantiles(beta, size=60):
+    return 100 * (-np.log1p(-(np.arange(size) + 0.5) / size)) ** (1 / beta)
+
+
+def test_greenwoods_variance_by_hand():
+    table = wl.life(lives([1, 2, 2, 3, 4, 5], [1, 1, 1, 0, 1, 0]), model="weibull").tables[
+        "kaplan_meier"
+    ]
+    left = np.cumprod([5 / 6, 3 / 5, 1 / 2])
+    assert table["reliability"].to_numpy() == pytest.approx(left)
+    assert table["se"].to_numpy() == pytest.approx(left * np.cumsum([1 / 30, 2 / 15, 1 / 2]) ** 0.5)
+
+
+@pytest.mark.parametrize(
+    ("beta", "words"), [(3, "It wears out"), (0.5, "come early"), (1, "cannot show")]
+)
+def test_the_shape_is_told_as_it_is(beta, words):
+    result = wl.life(lives(quantiles(beta)), model="weibull", at=[100])
+    assert keys(result) == ["life_fit", "share_lasting"] and words in result.findings[0].text
+    assert result.findings[1].values["reliability"]["value"] == pytest.approx(np.exp(-1), abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("history", "model", "expected"),
+    [
+        (lambda: lives(quantiles(1.3, 20)), None, ["life_fit", "rival_models"]),
+        (lambda: lives([5, 9, 20]), "weibull", ["life_fit", "thin_fit"]),
+        (
+            lambda: lives([*quantiles(2, 6), *[200] * 90], [1] * 6 + [0] * 90),
+            "exponential",
+            ["life_fit", "thin_fit"],
+        ),
+        (
+            lambda: lives([*quantiles(9), *20 * quantiles(9)]),
+            "weibull",
+            ["life_fit", "fit_rejected"],
+        ),
+        (lambda: lives([5, 9, 20], [0, 0, 0]), "weibull", ["no_life_fit"]),
+        (lambda: wl.read(kijima_ages(1, 1, 0.0)), "exponential", ["no_life_model", "life_fit"]),
+    ],
+)
+def test_a_weak_fit_says_why(history, model, expected):
+    assert keys(wl.life(history(), model=model))[:2] == expected
+
+
+@pytest.mark.parametrize(("factor", "key"), [(3, "covariate_effect"), (1, "no_covariate_effect")])
+def test_a_covariate_is_named_only_if_it_matters(factor, key):
+    history = lives([*quantiles(2), *factor * quantiles(2, 40)], make=["a"] * 60 + ["b"] * 40)
+    last = wl.life(history, model="weibull", covariates="make").findings[-1]
+    assert last.key == key and last.values.get("estimate", 1) == pytest.approx(factor, rel=0.02)

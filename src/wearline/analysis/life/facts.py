@@ -1,0 +1,179 @@
+"""What the fits say, and how far to trust them."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import polars as pl
+
+from wearline.analysis.gaps.facts import NotLives
+from wearline.analysis.life.estimate import TESTED_GROUPS, Fitted
+from wearline.base.facts import COUNTS, Doubt, Fact, Premise
+from wearline.base.rows import rows_as
+from wearline.stats.life_bounds import MOST_ROWS_FOR_LIKELIHOOD
+from wearline.stats.life_tests import MOST_UNITS
+
+_NAMED = 4
+# Models within this much AICc of the best are as good.
+_CLOSE = 2
+# Under this many failures, or this share of the suspensions, the estimates are mostly model.
+_FEW_FAILURES, _FEW_FAILED = 5, 0.1
+_PREMISES = (*COUNTS, Premise.TIMES, Premise.ALIKE_GAPS)
+
+
+@dataclass(frozen=True)
+class Bounded:
+    value: float
+    lower: float | None
+    upper: float | None
+
+    @classmethod
+    def of(cls, row: Mapping[str, Any], name: str) -> "Bounded | None":
+        """Bounds that coincide, as for a parameter that was held, are none."""
+        value, lower, upper = (row[name + side] for side in ("", "_lower", "_upper"))
+        if lower is None or upper is None or lower == upper:
+            lower = upper = None
+        return None if value is None else cls(value, lower, upper)
+
+
+@dataclass(frozen=True)
+class NoLifeModel(Fact):
+    """The gaps are not alike and independent, so the fit must set no interval."""
+
+    level = "watch"
+
+
+@dataclass(frozen=True)
+class LifeFit(Fact):
+    """A group's model, which is the best if several were `ranked`, and the Weibull's `beta`."""
+
+    group: str | None
+    model: str
+    ranked: bool
+    b10: Bounded | None
+    mean_life: Bounded | None
+    beta: Bounded | None
+    unit: str
+    rests_on = _PREMISES
+
+
+@dataclass(frozen=True)
+class NoLifeFit(Fact):
+    group: str | None
+    status: str
+
+
+@dataclass(frozen=True)
+class FitRejected(Fact):
+    group: str | None
+    ranked: bool
+    p: float
+    level = "watch"
+
+
+@dataclass(frozen=True)
+class ThinFit(Fact):
+    """The fit rests on few failures, or if `mostly_suspended` on a small share of the units."""
+
+    group: str | None
+    failures: int
+    mostly_suspended: bool
+    level = "watch"
+
+
+@dataclass(frozen=True)
+class RivalModels(Fact):
+    models: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class ShareLasting(Fact):
+    group: str | None
+    reliability: Bounded
+    time: float
+    given: float
+    unit: str
+    rests_on = _PREMISES
+
+
+@dataclass(frozen=True)
+class CovariateEffect(Fact):
+    """How many times as long lives are, for one unit more of the `term` or for its `value`."""
+
+    term: str
+    value: str | None
+    estimate: float
+    estimate_lower: float
+    estimate_upper: float
+    level = "watch"
+    rests_on = _PREMISES
+
+
+@dataclass(frozen=True)
+class NoCovariateEffect(Fact):
+    status: str
+
+
+@dataclass(frozen=True)
+class MethodLimit(Doubt):
+    """A method gave way to a simpler one, at this `size`."""
+
+    limit: Literal["intervals", "tested groups", "tested lives", "likelihood", "regression"]
+    size: int = 0
+
+
+def facts_of(found: Fitted, unit: str, alpha: float) -> Iterator[Fact]:
+    tables, grouped = found.tables, bool(found.sample.keys.width)
+    if any(isinstance(doubt, NotLives) for doubt in found.sample.warnings):
+        yield NoLifeModel()
+    groups = tables["fits"].unique("group", keep="first", maintain_order=True)
+    for name in groups.sort("failures", descending=True, maintain_order=True)["group"][:_NAMED]:
+        own = tables["fits"].filter(group=name)
+        yield from _of_group(own, name if grouped else None, groups.height == 1, unit, alpha)
+    for row in tables.get("reliability", pl.DataFrame()).head(_NAMED).iter_rows(named=True):
+        if share := Bounded.of(row, "reliability"):
+            yield ShareLasting(
+                row["group"] if grouped else None, share, row["time"], row["given"], unit
+            )
+    if "regression" in tables:
+        clear = tables["regression"].filter(pl.col("p") < alpha).sort("p")
+        yield from rows_as(CovariateEffect, clear.head(_NAMED).rename({"level": "value"}))
+        if clear.is_empty():
+            yield NoCovariateEffect(tables["regression"]["status"][0])
+
+
+def _of_group(
+    fits: pl.DataFrame, group: str | None, alone: bool, unit: str, alpha: float
+) -> Iterator[Fact]:
+    row, ranked = fits.row(0, named=True), fits.height > 1
+    if row["status"] != "ok":
+        yield NoLifeFit(group, row["status"])
+        return
+    weibull = fits.filter(model="weibull", status="ok")
+    beta = Bounded.of(weibull.row(0, named=True), "beta") if weibull.height else None
+    b10 = Bounded.of(row, "b10") if (row["b10"] or 0) > 0 else None
+    yield LifeFit(group, row["model"], ranked, b10, Bounded.of(row, "mean_life"), beta, unit)
+    p = row["chi_square_p"] if row["ad_p"] is None else row["ad_p"]
+    close = fits.filter(pl.col("aicc") < pl.first("aicc") + _CLOSE)["model"][1:]
+    if p is not None and p < alpha:
+        yield FitRejected(group, ranked, p)
+    elif 0 < row["failures"] < max(_FEW_FAILURES, _FEW_FAILED * row["suspensions"]):
+        yield ThinFit(group, row["failures"], row["failures"] >= _FEW_FAILURES)
+    elif len(close) and alone:
+        yield RivalModels(tuple(close))
+
+
+def doubts_of(found: Fitted) -> Iterator[Doubt]:
+    fitter, lives = found.fitter, found.fitter.lives
+    yield from found.sample.warnings
+    if lives.has_intervals:
+        yield MethodLimit("intervals")
+    else:
+        if lives.size > TESTED_GROUPS:
+            yield MethodLimit("tested groups", TESTED_GROUPS)
+        if lives.units.max() > MOST_UNITS:
+            yield MethodLimit("tested lives", MOST_UNITS)
+    if fitter.likelihood and len(lives.group) > MOST_ROWS_FOR_LIKELIHOOD:
+        yield MethodLimit("likelihood", MOST_ROWS_FOR_LIKELIHOOD)
+    if fitter.regressed.any():
+        yield MethodLimit("regression")
