@@ -4,7 +4,7 @@ import re
 
 import polars as pl
 
-from wearline.base.words import listing, quoted
+from wearline.base.words import quoted
 from wearline.errors import InputError
 from wearline.history.model import FullHistory
 from wearline.reading.table import key
@@ -23,7 +23,7 @@ def _site_of(asset: str, detectors: pl.DataFrame) -> tuple[str, float] | None:
     for found in (
         [(line, milepost) for line, milepost, name in rows if name and key(name) == key(asset)],
         [site for site in near if key(site[0]) in key(asset)],
-        near * (detectors["line"].n_unique() == 1),
+        near if detectors["line"].n_unique() == 1 else [],
     ):
         if len(found) == 1:
             return found[0]
@@ -32,7 +32,8 @@ def _site_of(asset: str, detectors: pl.DataFrame) -> tuple[str, float] | None:
 
 def join_tickets(
     history: FullHistory, detectors: pl.DataFrame, daily: pl.DataFrame, faults: pl.DataFrame
-) -> tuple[dict[str, pl.DataFrame], list[str]]:
+) -> tuple[dict[str, pl.DataFrame], tuple[str, ...]]:
+    """The tables of tickets, and the assets of the log that match no detector."""
     history.require_dates("--log")
     sites = {asset: _site_of(asset, detectors) for asset in history.assets["asset"]}
     placed = pl.DataFrame(
@@ -87,7 +88,4 @@ def join_tickets(
             failures_per_train=pl.col("failures") / pl.col("passes")
         ),
     }
-    return tables, [
-        *history.warnings,
-        *[f"These assets of the log match no detector: {listing(unplaced)}."] * bool(unplaced),
-    ]
+    return tables, tuple(unplaced)

@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 import numpy as np
 import polars as pl
 import pytest
+from findings import keys
 
 import wearline as wl
 
@@ -90,3 +91,29 @@ def test_what_cannot_be_judged_or_read_says_so():
     ):
         with pytest.raises(wl.InputError, match=message):
             wl.wayside(table.with_columns(wrong))
+
+
+@pytest.mark.parametrize(
+    ("train", "wheel", "expected"),
+    [
+        (70, [70] * 6, ["no_hot_wheel"]),
+        (70, [300] * 6, ["hot_wheels"]),
+        (70, [70, 70, 700, 70, 70, 70], ["no_hot_wheel", "lone_alarms"]),
+        (250, [60] * 6, ["no_hot_wheel", "cold_wheels"]),
+    ],
+)
+def test_wheels_are_told_as_they_are(train, wheel, expected):
+    def plant(number, site, heat):
+        if number == 2:
+            heat += train - 70
+            heat[4, 0] = wheel[site]
+
+    assert keys(wl.wayside(readings(plant))) == [*expected, "detectors_sound"]
+
+
+def test_a_faulty_detector_is_named_and_its_ticket_foreseen():
+    silent = readings(lambda t, s, heat: heat[:0] if t >= 32 and s == 2 else None, days=16)
+    result = wl.wayside(silent, log=pl.DataFrame({"asset": ["Main 50"], "date": ["2024-03-14"]}))
+    assert keys(result)[1:] == ["detector_faults", "tickets_foreseen"]
+    assert "Main 50 gives no readings (from 9 Mar 2024)" in result.findings[1].text
+    assert (result.findings[1].level, result.findings[2].values["days"]) == ("watch", 5)
