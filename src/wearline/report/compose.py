@@ -4,25 +4,29 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
+from itertools import chain, zip_longest
 from typing import Annotated
 
-import polars as pl
 from pydantic import Field
 
-from wearline.analysis.answer import BACKLOG
+from wearline.analysis.backlog import Backlog
 from wearline.analysis.check import check
 from wearline.analysis.forecast import forecast
+from wearline.analysis.forecast.facts import ExpectedFailures
 from wearline.analysis.life import life
+from wearline.analysis.life.facts import LifeFit
 from wearline.analysis.pareto import pareto
 from wearline.analysis.trend import trend
+from wearline.analysis.trend.facts import AssetTrend, FleetTrend, NoneWorse
+from wearline.base.facts import findings_of
 from wearline.base.settings import Alpha, By, Confidence, checked
-from wearline.base.words import number, span
+from wearline.decisions.work_list.facts import NextJobs
 from wearline.history.groups import columns_of, find
 from wearline.history.model import FullHistory, History, opened
 from wearline.history.settings import File
-from wearline.report import models, sections
+from wearline.report import facts, models, sections, show
 from wearline.report.drill_down import drill_down
-from wearline.result import Finding, Result
+from wearline.result import Result
 
 _SECTIONS = (
     sections.next_steps,
@@ -41,6 +45,8 @@ _SECTIONS = (
     sections.uptime,
 )
 _HEADLINES, _LARGE = 7, 50_000
+# These lead even when they are plain notes.
+_MAIN = (FleetTrend, AssetTrend, NoneWorse, facts.NoneStandsOut, ExpectedFailures, LifeFit)
 _LEVELS = ("alert", "watch", "good", "note")
 
 
@@ -66,7 +72,16 @@ def report(
     confidence: Confidence = 0.90,
     alpha: Alpha = 0.05,
 ) -> Result:
-    """Every analysis that the data allows, with the findings that matter first."""
+    """Every analysis that the data allows, with the findings that matter first.
+
+    Its tables are those of the analyses that it ran, with `_by_COLUMN` added for a grouping.
+
+    Examples
+    --------
+    >>> railway = wl.samples.railway(30)
+    >>> report = wl.report(wl.read(railway.orders, assets=railway.register))
+    >>> jobs = report.tables["work_list"]
+    """
     history = opened(history, or_lives=True)
     quality = check(history)
     if history.lives is not None:
@@ -75,14 +90,9 @@ def report(
         )
     if history.shape == "backlog":
         waiting = [pareto(history)] if history.failures.height else []
-        return replace(combined(history, [*waiting, quality]), findings=(BACKLOG,))
+        return replace(combined(history, [*waiting, quality]), findings=findings_of([Backlog()]))
     if not history.failures.height:
-        finding = Finding(
-            "No row counts as a failure inside the observed time, so there is nothing to analyse. "
-            "Name the work types that are failures with --failure.",
-            "alert",
-        )
-        return replace(combined(history, [quality]), findings=(finding,))
+        return replace(combined(history, [quality]), findings=findings_of([facts.NoFailures()]))
     # NumPy and Polars let go of the interpreter, so on a large log a second thread pays.
     with ThreadPoolExecutor(1 + (history.events.height > _LARGE)) as pool:
         fitting = pool.submit(trend, history, by=(), confidence=confidence, alpha=alpha)
@@ -100,35 +110,23 @@ def report(
         contexts = [replace(shared, locked=[]) for _ in _SECTIONS]
         jobs = [pool.submit(*job) for job in zip(_SECTIONS, contexts, strict=True)]
     assets, parts = fitting.result(), [part for job in jobs if (part := job.result())]
-    locked = (Finding(text) for context in contexts for text in context.locked)
+    locked = findings_of(fact for context in contexts for fact in context.locked)
     quality = replace(quality, findings=(*quality.findings, *locked))
     return replace(
         combined(history, [*parts, quality]),
-        _figures=_figures(history, assets),
+        _figures=show.figures(history, assets),
         _drill_down=partial(drill_down, history, assets),
     )
 
 
 def combined(history: FullHistory, parts: Sequence[Result]) -> Result:
     """The weightiest findings move to the top, and are not said again below."""
-    ranked = sorted(
-        (
-            (_LEVELS.index(finding.level), place, n, finding)
-            for n, part in enumerate(parts)
-            for place, finding in enumerate(part.findings)
-        ),
-        key=lambda entry: entry[:3],
-    )
-    # A plain note leads only when it is among the first that the main sections have to say.
-    leading = [
-        f
-        for level, place, n, f in ranked
-        if level < 3 or place < sections.LEADING.get(parts[n].title, 0)
-    ]
-    headlines = (
-        *tuple(dict.fromkeys(leading))[:_HEADLINES],
-        *(f for part in parts if part.title == "Work list" for f in part.findings),
-    )
+    # Within a level the sections take turns, so that one does not fill the list.
+    turns = zip_longest(*(part.findings for part in parts))
+    every = dict.fromkeys(filter(None, chain.from_iterable(turns)))
+    leading = [f for f in every if f.level != "note" or isinstance(f._fact, _MAIN)]
+    leading.sort(key=lambda finding: _LEVELS.index(finding.level))
+    headlines = (*leading[:_HEADLINES], *(f for f in every if isinstance(f._fact, NextJobs)))
     rest = tuple(
         replace(part, findings=tuple(f for f in part.findings if f not in headlines))
         for part in parts
@@ -143,23 +141,3 @@ def combined(history: FullHistory, parts: Sequence[Result]) -> Result:
         _subtitle=history.describe(),
         _sections=rest,
     )
-
-
-def _figures(history: FullHistory, assets: Result) -> tuple[tuple[str, str], ...]:
-    failures = history.events.select("kind", "downtime", "cost").filter(pl.col("kind") == "failure")
-    figures = [
-        ("Assets", f"{history.assets.height:,}"),
-        ("Failures", f"{failures.height:,}"),
-        (
-            "Average time between an asset's failures",
-            span(assets.tables["fleet"]["mtbf"][0], history.unit),
-        ),
-        ("Assets getting worse", f"{(assets.tables['trend']['verdict'] == 'worsening').sum():,}"),
-    ]
-    if failures["downtime"].count():
-        figures.append(
-            ("Downtime from failures", span(float(failures["downtime"].sum()), history.unit))
-        )
-    if failures["cost"].count():
-        figures.append(("Cost of failures", number(float(failures["cost"].sum()))))
-    return tuple(figures)

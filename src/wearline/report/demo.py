@@ -16,14 +16,24 @@ from wearline.economics.lcc import lcc
 from wearline.history.build import read
 from wearline.history.model import opened
 from wearline.report.compose import report
-from wearline.report.sections import below, joined
+from wearline.report.parts import below, joined, only
 from wearline.result import Result
 from wearline.wayside.command import wayside
+
+_CHARTS = (
+    *("cumulative", "panel", "over_time", "ratios", "cost", "strip_map", "frequencies"),
+    *("profile", "categories", "payback"),
+)
 
 
 @checked
 def demo(*, seed: Seed = 1) -> Result:
-    """The report for a simulated railway, for two real strip coilers, and two worked cost cases."""
+    """The report for a simulated railway, for two real strip coilers, and two worked cost cases.
+
+    Examples
+    --------
+    >>> page = wl.demo().save("report.html")
+    """
     switches, relays, track = (
         samples.railway(seed=seed),
         samples.relays(seed=seed),
@@ -43,7 +53,7 @@ def demo(*, seed: Seed = 1) -> Result:
             "Three years of breakdowns, from a published hot-strip-mill study. Not simulated.",
             "coilers",
             trend(coilers),
-            replace(monitor(coilers), findings=()),
+            only(monitor(coilers), facts=[]),
         ),
         _section(
             "Relays",
@@ -91,10 +101,10 @@ def demo(*, seed: Seed = 1) -> Result:
 def _wayside(seed: int) -> Result:
     corridor = samples.corridor(16, sites=8, trains_per_day=8, seed=seed)
     result = wayside(corridor.readings, sites=corridor.sites)
-    return replace(result, tables={name: result.tables[name] for name in ("wheels", "detectors")})
+    return only(result, tables=["wheels", "detectors"])
 
 
 def _section(title: str, source: str, suffix: str, *parts: Result) -> Result:
-    """Each analysis with its first chart, and its tables one click below."""
-    brief = [replace(below(part), charts=part.charts[:1]) for part in parts]
+    """Each analysis with its main chart, and its tables one click below."""
+    brief = [only(below(part), charts=_CHARTS) for part in parts]
     return replace(joined(title, brief, [f"_{suffix}"] * len(parts)), _subtitle=source)

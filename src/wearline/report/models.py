@@ -1,25 +1,25 @@
 """The model that suits each group: trend first, then repair quality, then a life distribution."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import polars as pl
 
-from wearline.analysis.answer import answer
+from wearline.analysis.answer import answered
 from wearline.analysis.gaps import lives_of, stretches
-from wearline.analysis.life_table import Fitter, fits_table
-from wearline.analysis.life_words import between
+from wearline.analysis.gaps.facts import resemblance
+from wearline.analysis.life.estimate.fits import Fitter, fits_table
+from wearline.analysis.life.facts import Bounded
 from wearline.analysis.repair.estimate import repair_table
 from wearline.analysis.repair.facts import judged
-from wearline.analysis.show import FAILURES, heading
 from wearline.analysis.trend.estimate.fits import fit_trends
-from wearline.base.facts import said
-from wearline.base.words import count
 from wearline.history.groups import strata
 from wearline.history.selection import sampled
+from wearline.report import show
+from wearline.report.facts import DrawnAtRandom, SuitedModel
 from wearline.report.sections import Context
-from wearline.result import Column, Finding, Result, View
+from wearline.result import Result
 from wearline.stats import distributions as known
-from wearline.stats.life_tests import serial_correlation
 
 _EVENTS = 3000
 _FEWEST = 10
@@ -54,90 +54,32 @@ def suited_models(context: Context) -> Result | None:
         fits = fits.with_columns(group=pl.Series(sample.labels).gather(fits["_group"]))
     gaps = stretches(some, preventive=False)[0].filter("known", "failed")
     gaps = gaps.with_columns(own.labels.gather(own.group[gaps["index"].to_numpy()]))
-    rows = []
-    for row in trends.iter_rows(named=True):
-        repair, life = (
-            next(table.filter(group=row["group"]).iter_rows(named=True), None)
-            for table in (repairs, fits)
+    chosen = [
+        _choose(
+            row,
+            repairs.filter(group=row["group"]),
+            fits.filter(group=row["group"]),
+            resemblance(gaps.filter(group=row["group"]), alpha) is not None,
+            history.unit,
         )
-        mine = gaps.filter(group=row["group"])
-        r, p = serial_correlation(
-            mine["gap"].to_numpy(),
-            (mine["index"] == mine["index"].shift()).fill_null(False).to_numpy(),
-        )
-        rows.append(
-            (
-                row["group"],
-                row["failures"],
-                *_choose(row, repair, life, bool(p < alpha and abs(r) > 0.1), history.unit),
-            )
-        )
-    table = pl.DataFrame(rows, ["group", "failures", "model", "reason"], orient="row")
-    note = (
-        f"Repairs and lives were fitted to {count(some.assets.height, 'asset')} drawn at random."
-        if some.assets.height < history.assets.height
-        else ""
-    )
-    if not by:
-        return answer(
-            history,
-            "Which model suits",
-            {"models": table},
-            [Finding(f"{table['reason'][0]} {note}".strip())],
-        )
-    view = View(
-        f"By {groups.title}",
-        table,
-        (
-            Column("group", heading(groups.title)),
-            FAILURES,
-            Column("model", "Model"),
-            Column("reason", "Why"),
-        ),
-        note=note,
-    )
-    return answer(history, "Which model suits", {"models": table}, views=[view])
+        for row in trends.iter_rows(named=True)
+    ]
+    table = show.models_table(trends, chosen)
+    drawn = None if some is history else DrawnAtRandom("models", some.assets.height)
+    shown = show.models(table, groups.title if by else None)
+    return answered(history, shown, {"models": table}, [*([] if by else chosen), drawn])
 
 
 def _choose(
-    trend: dict[str, Any],
-    repair: dict[str, Any] | None,
-    life: dict[str, Any] | None,
-    correlated: bool,
-    unit: str,
-) -> tuple[str, str]:
+    trend: Mapping[str, Any], repair: pl.DataFrame, life: pl.DataFrame, correlated: bool, unit: str
+) -> SuitedModel:
     if trend["failures"] < _FEWEST:
-        return "mtbf", f"With under {_FEWEST} failures, only the plain MTBF can be given."
+        return SuitedModel("mtbf", "few")
     if trend["verdict"] != "no trend":
-        way = (
-            f"{'may be' if 'possibly' in trend['verdict'] else 'is'} "
-            f"{'rising' if 'worsening' in trend['verdict'] else 'falling'}"
-        )
-        return (
-            "power law",
-            f"The failure rate {way}, so the power law suits it better than one life distribution.",
-        )
-    if repair and repair["verdict"] in ("partial", "as bad as old"):
-        return (
-            repair["model"],
-            "There is no trend, but a repair is no fresh start, so a Kijima model suits. "
-            f"{said(judged(pl.DataFrame([repair]))).text}",
-        )
-    if correlated or life is None:
-        why = (
-            "each gap resembles the one before"
-            if correlated
-            else "too few lives have a known start"
-        )
-        return (
-            "shrunk rate",
-            f"There is no trend, but {why}, so each asset keeps its own rate rather than one life "
-            "distribution.",
-        )
-    label = known.DISTRIBUTIONS[life["model"]].label
-    return (
-        life["model"],
-        f"With no trend and no sign of imperfect repair, a life distribution suits: the {label}, "
-        "with a mean of "
-        f"{between(life, 'mean_life', unit) if life['mean_life'] else 'unknown size'}.",
-    )
+        return SuitedModel("power law", "trend", trend["verdict"])
+    if repair.height and repair["verdict"][0] in ("partial", "as bad as old"):
+        return SuitedModel(repair["model"][0], "repair", repair=judged(repair))
+    if correlated or life.is_empty():
+        return SuitedModel("shrunk rate", "correlated" if correlated else "no lives")
+    mean = Bounded.of(life.row(0, named=True), "mean_life")
+    return SuitedModel(life["model"][0], "life", mean_life=mean, unit=unit)

@@ -1,6 +1,6 @@
 """The report's sections, in order. Each returns nothing where the data does not allow it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from concurrent.futures import Future
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -9,31 +9,38 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from wearline.analysis.answer import answer
+from wearline.analysis.answer import answered
 from wearline.analysis.availability import availability
 from wearline.analysis.common import default_period, per_year
 from wearline.analysis.compliance import compliance
 from wearline.analysis.factors import factors
 from wearline.analysis.linear import linear
 from wearline.analysis.mcf import mcf
+from wearline.analysis.mcf.facts import BuiltUp
 from wearline.analysis.monitor import monitor, watch
 from wearline.analysis.pareto import pareto
+from wearline.analysis.pareto.facts import LargestShares
 from wearline.analysis.seasons import COLD, compare_seasons
-from wearline.analysis.show import ASSET, FAILURES, times
 from wearline.analysis.trend import trend
 from wearline.analysis.trend.estimate import by_urgency
-from wearline.analysis.trend.show import VERDICT
-from wearline.base import charts
+from wearline.analysis.trend.facts import (
+    BelowQuote,
+    GroupFailsMore,
+    GroupTrend,
+    NoGroupTrend,
+    ShareWearing,
+)
+from wearline.base.facts import Fact, findings_of
 from wearline.base.settings import Names, duration, settings_of, validated
-from wearline.base.words import count, number, shorten
 from wearline.decisions.work_list import work_list
 from wearline.errors import InputError
 from wearline.history.groups import columns_of, find, natural_groups
 from wearline.history.model import FullHistory
 from wearline.history.selection import sampled
-from wearline.result import Column, Finding, Result, View
+from wearline.report import facts, show
+from wearline.report.parts import below, facts_in, joined, only
+from wearline.result import Result
 
-LEADING = {"Trend": 2, "Bad actors": 1, "Forecast": 1, "Life": 2}
 _WATCHED, _BUILT_UP = 200, 20_000
 
 
@@ -52,7 +59,7 @@ class Context:
     alpha: float
     planning: tuple[float | None, float | None, Any]
     lines: list[str]
-    locked: list[str] = field(default_factory=list)
+    locked: list[Fact] = field(default_factory=list)
 
     @property
     def assets(self) -> Result:
@@ -75,34 +82,12 @@ def groupings(history: FullHistory, by: Names) -> list[str]:
     ]
 
 
-def joined(title: str, parts: Sequence[Result], suffixes: Sequence[str]) -> Result:
-    """Several results as one section, with each one's tables named by its suffix."""
-    return replace(
-        parts[0],
-        title=title,
-        tables={
-            name + suffix: table
-            for part, suffix in zip(parts, suffixes, strict=True)
-            for name, table in part.tables.items()
-        },
-        findings=tuple(dict.fromkeys(f for part in parts for f in part.findings)),
-        charts=tuple(chart for part in parts for chart in part.charts),
-        warnings=tuple(warning for part in parts for warning in part.warnings),
-        _views=tuple(view for part in parts for view in part._views),
-    )
-
-
-def below(result: Result) -> Result:
-    """The same result with its tables one click below."""
-    return replace(result, _views=tuple(replace(view, detail=True) for view in result._views))
-
-
 def front_panel(context: Context) -> Result | None:
     history = context.history
     stated = {"alpha": context.alpha, **history.sections.get("monitor", {})}
     length = duration(stated.get("period", default_period(history)), "period", history.unit)
     if history.clock.span[1] < 2 * length:
-        context.locked.append("The front panel needs a log that covers at least two periods.")
+        context.locked.append(facts.Locked("panel"))
         return None
     return panel_for(history, context.assets, stated)
 
@@ -137,55 +122,10 @@ def bad_actors(context: Context) -> Result | None:
         )
         .with_columns(rate=pl.col("shrunk_rate") * size)
     )
-    top = table.head(12)
     average = size / context.assets.tables["fleet"]["mtbf"][0]
-    first = top.row(0, named=True)
-    clear = (
-        first["rate_ratio_p"] is not None
-        and first["rate_ratio_p"] * table.height < context.alpha
-        and first["rate"] > average
-    )
-    finding = Finding(
-        f"{shorten(first['asset'])} has the highest failure rate: about "
-        f"{number(first['rate'], 2)} {phrase}, {times(first['rate'] / average)} the fleet's "
-        "average."
-        if clear
-        else "No asset's failure rate stands out from the rest by more than chance.",
-        "watch" if clear else "note",
-        (first["asset"],) if clear else (),
-    )
-    amounts = [c for c in totals._views[0].columns if c.kind in ("duration", "money")]
-    note = (
-        "Each rate is pulled toward that of similar assets, so that two failures in a short life "
-        "do not top the list."
-    )
-    bars = top.select(
-        name="asset", value="rate", label=pl.Series([number(rate, 2) for rate in top["rate"]])
-    )
-    return answer(
-        history,
-        "Bad actors",
-        totals.tables,
-        [finding, *totals.findings],
-        [
-            View(
-                "Assets by failure rate",
-                table,
-                (
-                    ASSET,
-                    Column("rate", f"Failures {phrase}", "number"),
-                    FAILURES,
-                    *amounts,
-                    VERDICT,
-                ),
-                detail=True,
-            )
-        ],
-        [
-            charts.bars("The highest failure rates", bars, f"Failures {phrase}", note),
-            *totals.charts[1:],
-        ],
-    )
+    shown = show.bad_actors(table, phrase, only(totals, charts=["jack_knife"]).charts)
+    found = [facts.highest_rate(table, average, phrase, context.alpha), *facts_in(totals)]
+    return answered(history, shown, totals.tables, found)
 
 
 def causes(context: Context) -> Result | None:
@@ -197,46 +137,28 @@ def causes(context: Context) -> Result | None:
     if not roles:
         return None
     parts = [below(pareto(history, by=role, measure="failures")) for role in roles]
-    parts[1:] = [
-        replace(part, charts=part.charts[:1], findings=part.findings[:1]) for part in parts[1:]
-    ]
+    parts[1:] = [only(part, facts=[LargestShares], charts=["bars"]) for part in parts[1:]]
     return joined("Causes", parts, [f"_by_{role}" for role in roles])
 
 
 def groups(context: Context) -> Result | None:
     if not context.groups:
-        context.locked.append(
-            "Comparing lines or makes needs a column to group by (--by COLUMN)"
-            + ("." if context.history.register.width else ", or a register (--assets FILE).")
-        )
+        known = context.history.register.width
+        context.locked.append(facts.Locked("groups" if known else "groups without register"))
         return None
+    # With several groupings, the risk factors say which differ, with the others allowed for.
+    alone = len(context.asset_groups) < 2
+    kinds = [
+        GroupTrend,
+        NoGroupTrend,
+        ShareWearing,
+        *([GroupFailsMore, BelowQuote] if alone else []),
+    ]
     parts = []
     for name in context.groups:
         part = trend(context.history, by=[name], confidence=context.confidence, alpha=context.alpha)
-        own = tuple(f for f in part.findings if f not in context.assets.findings)
-        parts.append(
-            below(
-                replace(
-                    part,
-                    tables={"trend": part.tables["trend"]},
-                    findings=own,
-                    charts=part.charts[:-1],
-                    _views=part._views[:1],
-                )
-            )
-        )
-    if len(context.asset_groups) > 1:
-        # The risk factors say which groups differ, with the others allowed for.
-        parts = [
-            replace(
-                part,
-                charts=(),
-                findings=tuple(
-                    f for f in part.findings if f.level != "watch" and "quoted" not in f.text
-                ),
-            )
-            for part in parts
-        ]
+        part = only(part, facts=kinds, charts=["group_rates"] if alone else [], tables=["trend"])
+        parts.append(below(replace(part, _views=tuple(v for v in part._views if v.key == "trend"))))
     return joined("Groups", parts, [f"_by_{name}" for name in context.groups])
 
 
@@ -258,17 +180,12 @@ def build_up(context: Context) -> Result | None:
         confidence=context.confidence,
         alpha=context.alpha,
     )
-    drawn = f"The curves by age are of {count(some.assets.height, 'asset')} drawn at random."
+    # Which groups differ is said under the groups and the risk factors.
+    part = only(part, facts=[BuiltUp], charts=["by_age"], tables=["mcf"])
+    drawn = None if some is history else facts.DrawnAtRandom("curves", some.assets.height)
+    findings = (*part.findings, *findings_of([drawn]))
     return below(
-        replace(
-            part,
-            title="Build-up by age",
-            tables={"mcf": part.tables["mcf"]},
-            # Which groups differ is said under the groups and the risk factors.
-            findings=(*part.findings[:1], *[Finding(drawn)] * (some is not history)),
-            charts=part.charts[:1],
-            _subtitle=history.describe(),
-        )
+        replace(part, title="Build-up by age", findings=findings, _subtitle=history.describe())
     )
 
 
@@ -292,10 +209,10 @@ def programme(context: Context) -> Result | None:
     try:
         by: dict[str, Any] = {} if "by" in stated else {"by": context.asset_groups[:1]}
         return below(compliance(history, confidence=context.confidence, alpha=context.alpha, **by))
-    except InputError as error:
+    except InputError:
         if stated:
             raise
-        context.locked.append(f"Compliance is left to `wearline compliance`, which says: {error}")
+        context.locked.append(facts.Locked("compliance"))
         return None
 
 
@@ -329,7 +246,7 @@ def cold_and_warm(context: Context) -> Result | None:
     history = context.history
     if history.clock.epoch is None or history.clock.span[1] < 0.9 * 8760:
         if history.clock.epoch:
-            context.locked.append("Comparing seasons needs about a year of records.")
+            context.locked.append(facts.Locked("seasons"))
         return None
     cold = history.sections.get("seasons", {}).get("cold", COLD)
     return below(compare_seasons(history, cold, None, context.confidence, context.alpha))
