@@ -47,13 +47,10 @@ class Finding:
     key: str = ""
     values: Mapping[str, Any] = field(default_factory=dict, compare=False)
     _fact: object = field(default=None, compare=False, repr=False)
-    # The text without its flags, for a page that has controls.
+    # The text in parts: a page has controls for flags, and states a shared assumption once.
     _sentence: str = field(default="", compare=False, repr=False)
+    _assumes: str = field(default="", compare=False, repr=False)
     _remedies: tuple[Remedy, ...] = field(default=(), compare=False, repr=False)
-
-
-class Caveat(str):
-    """A warning that can change the conclusions, so a page shows it before them."""
 
 
 @dataclass(frozen=True)

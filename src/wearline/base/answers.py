@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from wearline.base.facts import Doubt, Fact, findings_of, notices
-from wearline.result import Chart, Finding, Result, View
+from wearline.result import Chart, Result, View
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Shown:
 def result_of(
     shown: Shown,
     tables: Mapping[str, pl.DataFrame],
-    facts: Iterable[Fact | Finding | None] = (),
+    facts: Iterable[Fact | None] = (),
     doubts: Iterable[Doubt | str | None] = (),
     *,
     unit: str = "h",

@@ -16,7 +16,7 @@ import numpy as np
 
 from wearline.base.settings import as_flags
 from wearline.base.words import listing
-from wearline.result import Caveat, Finding, Level, Remedy
+from wearline.result import Finding, Level, Remedy
 
 
 class Premise(StrEnum):
@@ -118,25 +118,18 @@ class Notice(str):
 
 
 def is_weighty(warning: str) -> bool:
-    return (
-        warning.doubt.is_weighty() if isinstance(warning, Notice) else isinstance(warning, Caveat)
-    )
+    return isinstance(warning, Notice) and warning.doubt.is_weighty()
 
 
 def notices(doubts: Iterable[Doubt | str | None]) -> tuple[str, ...]:
     return tuple(Notice.of(d) if isinstance(d, Doubt) else d for d in doubts if d)
 
 
-def findings_of(
-    facts: Iterable[Fact | Finding | None], warnings: Iterable[str] = ()
-) -> tuple[Finding, ...]:
+def findings_of(facts: Iterable[Fact | None], warnings: Iterable[str] = ()) -> tuple[Finding, ...]:
     """Word the facts. One whose premise is in doubt is left out, or says so and is no alert."""
     standing = [warning for warning in warnings if isinstance(warning, Notice)]
     found = []
     for fact in filter(None, facts):
-        if isinstance(fact, Finding):
-            found.append(fact)
-            continue
         against = [n for n in standing if set(n.doubt.premises()) & set(fact.premises())]
         if not any(notice.doubt.fatal for notice in against):
             found.append(_finding(fact, [notice.said.assuming for notice in against]))
@@ -144,19 +137,19 @@ def findings_of(
 
 
 def _finding(fact: Fact, assumptions: Sequence[str]) -> Finding:
-    words, level = said(fact), fact.weight()
+    words, level, assumes = said(fact), fact.weight(), ""
     if assumptions:
-        assumed = listing(dict.fromkeys(assumptions))
-        words = Said(f"{words.text} This assumes that {assumed}.", words.remedies)
+        assumes = f"This assumes that {listing(dict.fromkeys(assumptions))}."
         level = "watch" if level == "alert" else level
     return Finding(
-        words.with_flags(),
+        Said(f"{words.text} {assumes}".rstrip(), words.remedies).with_flags(),
         level,
         fact.concerns(),
         key=key_of(type(fact)),
         values=_plain(asdict(fact)),
         _fact=fact,
         _sentence=words.text,
+        _assumes=assumes,
         _remedies=tuple(words.remedies),
     )
 

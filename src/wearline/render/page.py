@@ -13,11 +13,12 @@ import jinja2
 import numpy as np
 from markupsafe import Markup
 
-from wearline.base.facts import is_weighty
+from wearline.base.facts import Said, is_weighty
 from wearline.base.questions import question_in
 from wearline.render import painter
 from wearline.render.cells import shown
 from wearline.render.images import NARROW, WIDE, is_fixed, spec_of, to_svg
+from wearline.render.sentences import footnoted, words_of
 from wearline.result import Chart, DrillDown, Result
 
 _ROWS, _DETAIL_ROWS = 12, 200
@@ -39,7 +40,9 @@ def environment(*packages: str) -> jinja2.Environment:
     environment.tests["caveat"] = is_weighty
     environment.tests["question"] = lambda warning: question_in(warning) is not None
     environment.globals.update(
-        said=str,
+        said=Said.with_flags,
+        footnoted=footnoted,
+        words_of=words_of,
         link=lambda name: Markup('href="#assets" data-asset="{}"').format(name),
         is_fixed=is_fixed,
         narrow=NARROW,

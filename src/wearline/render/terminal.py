@@ -10,6 +10,7 @@ from rich.text import Text
 from wearline.base.facts import is_weighty
 from wearline.base.questions import Question, question_in
 from wearline.render.cells import shown
+from wearline.render.sentences import footnoted
 from wearline.result import Result, View
 
 _ROWS = 20
@@ -55,10 +56,12 @@ def show(result: Result, console: Console) -> None:
             console.print()
             _table(view, result._unit, console)
     console.print()
-    for finding in result.findings:
-        console.print(
-            Text.assemble(_MARKS[finding.level], " ", plain(finding.text)), soft_wrap=True
-        )
+    words, footnotes = footnoted(result.findings)
+    for finding, own in zip(result.findings, words, strict=True):
+        line = Text.assemble(_MARKS[finding.level], " ", plain(own.with_flags()))
+        console.print(line, soft_wrap=True)
+    for footnote in footnotes:
+        console.print(plain(footnote, "dim"), soft_wrap=True)
 
 
 def _table(view: View, unit: str, console: Console) -> None:

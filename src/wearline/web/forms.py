@@ -3,11 +3,15 @@
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from itertools import starmap
 from typing import Any
 
+from markupsafe import Markup
 from pydantic import BaseModel
 
+from wearline.base.facts import Said
 from wearline.base.fields import Shape, choices, default_text, shape
+from wearline.history.settings import ReadSettings
 
 # These would reach the server's files, its network or its processors.
 NEVER = ("save", "scratch", "scheduler", "threads", "partition", "query", "set")
@@ -43,18 +47,34 @@ def label(name: str) -> str:
     return _LABELS.get(name) or name.replace("_", " ").capitalize()
 
 
-def said(text: str) -> str:
-    """A message for a page, where a flag is a field."""
+def said(words: Said) -> Markup:
+    """A sentence for a page, on which a remedy names fields and not flags."""
+    ways = (
+        Markup("{}, set {}.").format(
+            way.purpose, Markup(" and ").join(starmap(_setting, way.settings.items()))
+        )
+        for way in words.remedies
+    )
+    return Markup(" ").join((words.text, *ways))
+
+
+def without_flags(message: str) -> str:
+    """An error or a setting's help, with a field's label for each flag.
+
+    Such a message puts what a user wrote in quotation marks, and that is left alone.
+    """
 
     def field(match: re.Match[str]) -> str:
-        return f"“{label({'from': 'from_'}.get(match[1], match[1].replace('-', '_')))}”"
+        name = match[1] and match[1].replace("-", "_")
+        return f"“{label('from_' if name == 'from' else name)}”" if name else match[0]
 
-    text = text.replace("`wearline check` lists them", "the Data quality page lists them")
-    text = re.sub(r"`wearline check` lists the answers.*", "Answer it on the Findings page.", text)
-    text = re.sub(r"`wearline ([a-z-]+)`", r"the \1 page", text).replace(
-        "--assets FILE", "--assets"
-    )
-    return re.sub(r"(?<![\w\"-])--([a-z]+(?:-[a-z]+)*)", field, text)
+    return re.sub(r'"[^"]*"|(?<![^\s(])--([a-z]+(?:-[a-z]+)*)', field, message)
+
+
+def _setting(name: str, value: object) -> Markup:
+    where = f"/settings#{name}" if name in ReadSettings.model_fields else f"#{name}"
+    typed = "on" if value is True else _typed(value).replace("\n", ", ")
+    return Markup('<a href="{}">{}</a> to <code>{}</code>').format(where, label(name), typed)
 
 
 def fields(
@@ -65,7 +85,7 @@ def fields(
             name,
             label(name),
             shape(field),
-            said(field.description or ""),
+            without_flags(field.description or ""),
             _typed(values.get(name)),
             default_text(field),
             choices(field),

@@ -20,7 +20,7 @@ from wearline.render.images import to_svg
 from wearline.render.page import environment
 from wearline.result import Chart, Result
 from wearline.web.answers import as_value
-from wearline.web.forms import said
+from wearline.web.forms import said, without_flags
 
 _TYPES = {
     "html": "text/html",
@@ -64,6 +64,7 @@ def templates() -> jinja2.Environment:
     found = environment("wearline.web")
     found.globals.update(
         said=said,
+        without_flags=without_flags,
         address=address,
         answer_value=as_value,
         day=day,

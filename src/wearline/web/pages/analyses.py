@@ -57,7 +57,7 @@ def analysis(bench: Bench, request: Request, name: str) -> Response:
     return page(
         "analysis.html",
         command=command,
-        summary=forms.said(command.summary()),
+        summary=command.summary(),
         first=first,
         rest=[field for field in fields if field not in first],
         sources=sources.get(command.takes),
