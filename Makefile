@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench validation
+.PHONY: demo test lint bench validation reference
 
 demo: .venv/.base
 	$(BIN)/wearline demo
@@ -20,6 +20,9 @@ bench: .venv/.bench
 
 validation: .venv/.test
 	$(BIN)/python tools/validation.py
+
+reference: .venv/.base
+	$(BIN)/python tools/reference.py
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

@@ -13,7 +13,7 @@ from harness import best_of, traced
 from surpyval import recurrent
 
 import wearline as wl
-from wearline.analysis.life_table import Fitter
+from wearline.analysis.life.estimate.fits import Fitter
 from wearline.analysis.repair.estimate import repair_table
 from wearline.history.groups import strata
 from wearline.stats.distributions import DISTRIBUTIONS

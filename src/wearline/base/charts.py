@@ -6,7 +6,6 @@ from typing import Any
 
 import polars as pl
 
-from wearline.base.words import fitting_unit
 from wearline.result import Chart
 
 Spec = dict[str, Any]
@@ -68,12 +67,6 @@ def calendar(field: str) -> Spec:
 def colours(field: str, levels: Sequence[str], palette: Sequence[str] = SERIES) -> Spec:
     scale = {"domain": list(levels), "range": list(palette[: len(levels)])}
     return category(field, scale=scale, **({"legend": None} if len(levels) < 2 else {}))
-
-
-def axis_unit(typical: float, unit: str) -> tuple[str, float]:
-    """An axis title's suffix, such as ` (days)`, and what to divide the values by."""
-    name, size = fitting_unit(typical) if unit == "h" else (unit, 1.0)
-    return (f" ({name})" if name else ""), size
 
 
 def bars(title: str, frame: pl.DataFrame, measure: str, caption: str = "") -> Chart:

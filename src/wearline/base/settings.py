@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from datetime import timedelta
 from numbers import Real
+from pathlib import Path
 from typing import Annotated, Any, ParamSpec, TypeVar, get_type_hints
 
 from pydantic import (
@@ -18,7 +19,9 @@ from pydantic import (
     ValidationError,
     create_model,
 )
+from pydantic.fields import FieldInfo
 
+from wearline.base import manual
 from wearline.base.words import HOURS, suggestion
 from wearline.errors import InputError
 
@@ -190,4 +193,9 @@ def checked(function: Callable[P, R]) -> Callable[P, R]:
         kwargs.update({name: getattr(settings, name) for name in given})
         return function(*args, **kwargs)
 
+    hints = get_type_hints(function, include_extras=True)
+    meanings = {name: FieldInfo.from_annotation(hints[name]).description for name in parameters}
+    manual.complete(
+        call, meanings, manual.returned(Path(inspect.getfile(inspect.unwrap(function))).parent)
+    )
     return call

@@ -113,3 +113,9 @@ def suggestion(word: str, known: Sequence[str]) -> str:
     by_case = {name.casefold(): name for name in known}
     close = difflib.get_close_matches(word.casefold(), list(by_case), n=1)
     return f' Did you mean "{by_case[close[0]]}"?' if close else ""
+
+
+def axis_unit(typical: float, unit: str) -> tuple[str, float]:
+    """An axis title's suffix, such as ` (days)`, and what to divide the values by."""
+    name, size = fitting_unit(typical) if unit == "h" else (unit, 1.0)
+    return (f" ({name})" if name else ""), size

@@ -4,13 +4,13 @@ from collections.abc import Iterable, Mapping
 
 import polars as pl
 
-from wearline.analysis.answer import answer, answered
+from wearline.analysis.answer import answered
 from wearline.base.answers import Shown, result_of
 from wearline.base.facts import Doubt, Fact
 from wearline.base.words import HOURS
 from wearline.errors import InputError
 from wearline.history.model import FullHistory
-from wearline.result import Chart, Finding, Result, View
+from wearline.result import Result
 
 YEAR = 8760.0
 
@@ -39,27 +39,3 @@ def decided(
     if history is not None:
         return answered(history, shown, tables, facts, doubts)
     return result_of(shown, tables, facts, doubts, unit=unit, subtitle="From the numbers given")
-
-
-def decision(
-    history: FullHistory | None,
-    title: str,
-    tables: Mapping[str, pl.DataFrame],
-    findings: Iterable[Finding],
-    views: Iterable[View],
-    charts: Iterable[Chart | None],
-    warnings: Iterable[str] = (),
-    unit: str = "h",
-) -> Result:
-    if history is not None:
-        return answer(history, title, tables, findings, views, charts, warnings)
-    return Result(
-        title,
-        tables,
-        tuple(findings),
-        tuple(warnings),
-        tuple(filter(None, charts)),
-        _views=tuple(views),
-        _unit=unit,
-        _subtitle="From the numbers given",
-    )

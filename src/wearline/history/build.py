@@ -4,10 +4,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
 from os import PathLike
-from typing import Any
+from typing import Any, Unpack
 
 import polars as pl
 
+from wearline.base import manual
 from wearline.base.facts import Doubt, notices
 from wearline.base.progress import step
 from wearline.base.questions import Question, one_a_topic
@@ -17,6 +18,7 @@ from wearline.history import ages, cleaning, life_tables, selection, track, wind
 from wearline.history.cleaning import Funnel
 from wearline.history.doubts import NamesDifferInCase, NoEndRow, WindowBeyondRecords
 from wearline.history.idle_options import idle_options
+from wearline.history.keywords import ReadKeywords
 from wearline.history.kinds import KIND, kind_doubt, unused_types
 from wearline.history.log import BY_HEADER, Log, Role, gather, with_preventive, without_sites
 from wearline.history.model import FullHistory, History, Origin
@@ -44,15 +46,32 @@ _EVENT_COLUMNS = (
 
 
 def read(
-    *sources: Source | Sequence[Source], config: str | PathLike[str] | None = None, **settings: Any
+    *sources: Source | Sequence[Source],
+    config: str | PathLike[str] | None = None,
+    **settings: Unpack[ReadKeywords],
 ) -> History:
     """Read a log, an age table or a life table from files, folders or data frames.
 
-    `config` is a study file. The other settings are the command's options with underscores, such
-    as `assets="register.csv"`, `failure=["CM", "EM"]`, `col={"time": "Reported"}` and `from_`.
+    The settings are the command's options, with underscores.
+
+    Examples
+    --------
+    >>> railway = wl.samples.railway(30)
+    >>> history = wl.read(railway.orders, assets=railway.register, merge_within="1h")
     """
     chosen, sections = read_settings(config, settings)
     return from_tables(stack(open_tables(sources, chosen)), chosen, sections)
+
+
+manual.complete(
+    read,
+    {
+        "sources": "Files, folders, data frames, or a database URL with `query`.",
+        "config": "A study file, whose settings the others override.",
+        **{name: field.description for name, field in ReadSettings.model_fields.items()},
+    },
+    "History, which every analysis takes.",
+)
 
 
 def read_settings(

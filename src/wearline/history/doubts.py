@@ -288,3 +288,19 @@ class IdleRole(Doubt):
 
     role: str
     table: Literal["register", "segments", "lives"]
+
+
+@dataclass(frozen=True)
+class SparseEnd(Doubt):
+    strays: int
+    option: str
+    edge: datetime
+    end: datetime
+    weighty = True
+
+
+@dataclass(frozen=True)
+class Absences(Doubt):
+    late: tuple[str, ...]
+    silent: tuple[str, ...]
+    weighty = True

@@ -5,9 +5,9 @@ from datetime import datetime, time, timedelta
 import numpy as np
 import polars as pl
 
-from wearline.base.words import count, day, listing
+from wearline.base.facts import Doubt
+from wearline.history.doubts import Absences, SparseEnd
 from wearline.history.moments import hours_between
-from wearline.result import Caveat
 from wearline.stats.records import Bools, Floats
 
 # The chance, in a fleet of 200, of calling an ordinary quiet spell an absence.
@@ -48,7 +48,7 @@ def with_windows(
     ).drop("seen_first", "seen_last", strict=False)
 
 
-def sparse_ends(times: pl.Series) -> tuple[dict[str, datetime], list[str]]:
+def sparse_ends(times: pl.Series) -> tuple[dict[str, datetime], list[Doubt]]:
     """A few records long before or after the rest stretch the window, and fake a trend.
 
     Returns the moments `from` and `until` which recording seems to have run, and the warnings.
@@ -58,8 +58,8 @@ def sparse_ends(times: pl.Series) -> tuple[dict[str, datetime], list[str]]:
     n = len(days)
     few = np.arange(1, min(max(n // 50, 2), n - 5) + 1)
     edges: dict[str, datetime] = {}
-    warnings: list[str] = []
-    for number, word, option in ((days, "before", "from"), (-days[::-1], "after", "until")):
+    warnings: list[Doubt] = []
+    for number, option in ((days, "from"), (-days[::-1], "until")):
         body = np.minimum(few + max(n // 4, 5), n - 1)
         stretch = number[few] - number[0]
         expected = stretch * (body - few) / (number[body] - number[few] + 1)
@@ -75,14 +75,7 @@ def sparse_ends(times: pl.Series) -> tuple[dict[str, datetime], list[str]]:
                 else (ordered[-1 - strays], ordered[-1])
             )
             edges[option] = datetime.combine(edge, time()) + timedelta(days=option == "until")
-            warnings.append(
-                Caveat(
-                    f"Only {count(strays, 'record')} {'lies' if strays == 1 else 'lie'} {word} "
-                    f"{day(edge)}, yet the window stretches to {day(end)}. That near-empty time "
-                    f"lowers every rate and can fake a trend. If recording ran {option} "
-                    f"{day(edge)}, add --{option} {edge:%Y-%m-%d}."
-                )
-            )
+            warnings.append(SparseEnd(strays, option, edge, end))
     return edges, warnings
 
 
@@ -133,19 +126,6 @@ def with_absences(
     )
 
 
-def absence_warnings(assets: pl.DataFrame) -> list[str]:
-    parts = [
-        f"{verb} for {listing(assets.filter(mark)['asset'].head(5), 5, int(assets[mark].sum()))}"
-        for mark, verb in (("late", "begin late"), ("silent", "stop early"))
-        if assets[mark].any()
-    ]
-    if not parts:
-        return []
-    return [
-        Caveat(
-            f"Records {', and '.join(parts)}, by far more than chance explains. Such assets "
-            "probably joined or left the fleet, which makes their average rates too low. Give "
-            "install and retirement dates with --assets, or add --window records to observe each "
-            "asset over its own records."
-        )
-    ]
+def absence_warnings(assets: pl.DataFrame) -> list[Doubt]:
+    late, silent = (tuple(assets.filter(mark)["asset"]) for mark in ("late", "silent"))
+    return [Absences(late, silent)] if late or silent else []

@@ -8,7 +8,7 @@ from wearline.analysis.show import FAILURES, heading
 from wearline.base import charts
 from wearline.base.answers import Shown
 from wearline.base.facts import sentence
-from wearline.base.words import listing, number, percent, shorten, span
+from wearline.base.words import axis_unit, listing, number, percent, shorten, span
 from wearline.result import Chart, Column, View
 
 AMOUNTS = (
@@ -69,7 +69,7 @@ def _bars(ranking: Ranking) -> Chart:
     top = table.drop_nulls(measure).head(_SHOWN)
     suffix, size = ("", 1.0)
     if measure in ("downtime", "delay"):
-        suffix, size = charts.axis_unit(top[measure][0], ranking.unit)
+        suffix, size = axis_unit(top[measure][0], ranking.unit)
     labels = pl.Series([percent(share) for share in top["share"]])
     bars = top.select(name="group", value=pl.col(measure) / size, label=labels)
     title = f"{measure.capitalize()} by {ranking.by}"
@@ -87,7 +87,7 @@ def _jack_knife(table: pl.DataFrame, what: str, unit: str) -> Chart | None:
         mean_downtime=(pl.col("mean_downtime") * pl.col("failures")).sum()
         / pl.col("failures").sum(),
     )
-    suffix, size = charts.axis_unit(usual["mean_downtime"][0], unit)
+    suffix, size = axis_unit(usual["mean_downtime"][0], unit)
     often, long = (pl.col(name) > usual[name][0] for name in usual.columns)
     levels = ["often and long", "often", "long", "neither"]
     points = (

@@ -5,7 +5,7 @@ import polars as pl
 from wearline.base import charts
 from wearline.base.answers import Shown
 from wearline.base.facts import Said, sentence
-from wearline.base.words import number, percent, shorten, span
+from wearline.base.words import axis_unit, number, percent, shorten, span
 from wearline.decisions.interval.estimate import CostCurves, Intervals
 from wearline.decisions.interval.facts import (
     CheapestInterval,
@@ -133,7 +133,7 @@ def show(intervals: Intervals, *, fitted: bool) -> Shown:
 
 
 def _costs(curves: CostCurves, unit: str, several: bool) -> Chart | None:
-    suffix, size = charts.axis_unit(curves.middle, unit)
+    suffix, size = axis_unit(curves.middle, unit)
     rows, near = (
         points.with_columns(pl.col("policy").replace(_CURVES), pl.col("interval") / size)
         for points in (curves.rows, curves.near)

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from wearline.analysis.gaps import NotLives, lives_of
-from wearline.analysis.life_table import Fitter
+from wearline.analysis.life.estimate.fits import Fitter
 from wearline.analysis.repair.estimate import repair_table
 from wearline.base.facts import Doubt
 from wearline.base.rows import rows_as

@@ -9,7 +9,7 @@ from wearline.analysis.common import frame
 from wearline.analysis.trend.estimate.fits import fit_trends
 from wearline.base.settings import Names
 from wearline.decisions.common import YEAR, year_of
-from wearline.decisions.criticality import rank_tree
+from wearline.decisions.criticality.estimate import rank_tree
 from wearline.decisions.tree import read_tree
 from wearline.errors import InputError
 from wearline.history.groups import strata

@@ -6,7 +6,7 @@ from enum import StrEnum
 import numpy as np
 import polars as pl
 
-from wearline.decisions.criticality import rank_tree
+from wearline.decisions.criticality.estimate import rank_tree
 from wearline.decisions.tree import read_tree
 from wearline.errors import InputError
 from wearline.history.model import FullHistory

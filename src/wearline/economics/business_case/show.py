@@ -98,7 +98,7 @@ def _(fact: AssetsToMonitor) -> str:
 def _(doubt: NoDelayMinutes) -> Said:
     return Said(
         "The log has no delay minutes, so each failure takes the case's.",
-        [Remedy("If a column holds them", {"columns": {"delay": "COLUMN"}}, example=True)],
+        [Remedy("If a column holds them", {"col": {"delay": "COLUMN"}}, example=True)],
     )
 
 
