@@ -9,3 +9,7 @@ def doubts(result, kind):
     """The doubts of one class among the warnings of a result or a history."""
     every = (getattr(warning, "doubt", None) for warning in result.warnings)
     return [doubt for doubt in every if isinstance(doubt, kind)]
+
+
+def keys(result):
+    return [finding.key for finding in result.findings]

@@ -10,6 +10,7 @@ import typer
 
 import wearline as wl
 from wearline.base.commands import COMMANDS, KEEPING
+from wearline.base.facts import Fact, key_of
 from wearline.base.limits import Limit
 from wearline.cli import application
 from wearline.history.settings import ReadSettings
@@ -17,6 +18,14 @@ from wearline.web.api import router
 
 HERE = Path(__file__).parent
 PAGES = [HERE.parent / "README.md", *sorted(HERE.parent.glob("docs/*.md"))]
+for command in COMMANDS.values():
+    command.load()
+
+
+def facts(kind=Fact):
+    """The kinds that are found; the others only hold what those share."""
+    for child in kind.__subclasses__():
+        yield from facts(child) if child.__subclasses__() else [child]
 
 
 def signature(name, function):
@@ -41,6 +50,8 @@ def surface():
                         if inspect.isfunction(method)
                         else [f"{name}.{member}"]
                     )
+    for kind in facts():
+        yield f"finding {key_of(kind)}"
     yield from signature("wl.Workspace", wl.Workspace)
     reading = {"--" + name.rstrip("_").replace("_", "-") for name in ReadSettings.model_fields}
     yield from (
@@ -59,6 +70,13 @@ def surface():
 
 def test_the_public_surface_is_the_pinned_one():
     assert set(surface()) == set((HERE / "public.txt").read_text(encoding="utf-8").splitlines())
+
+
+def test_each_kind_of_finding_has_its_own_key_and_a_test():
+    keys = [key_of(kind) for kind in facts()]
+    tests = "".join(file.read_text(encoding="utf-8") for file in HERE.rglob("test_*.py"))
+    assert len(keys) == len(set(keys))
+    assert [key for key in keys if f'"{key}"' not in tests] == []
 
 
 def test_the_manual_names_every_public_function_command_and_limit():

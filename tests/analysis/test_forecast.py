@@ -11,6 +11,7 @@ import wearline as wl
 from wearline.analysis.forecast.estimate import look_ahead
 from wearline.analysis.forecast.facts import BacktestSampled, facts_of
 from wearline.base.facts import findings_of
+from wearline.base.words import percent
 
 
 @pytest.fixture(scope="module")
@@ -92,8 +93,10 @@ def test_a_sound_forecast_gives_its_total_its_leaders_and_its_record(drifting):
     )
     assert score.text == (
         f"Tried on the last 24 periods, its error was "
-        f"{1 - selected['deviance'] / mtbf['deviance']:.0%} below that of plain MTBF, and its 90% "
-        f"intervals held {selected['coverage']:.0%} of the time. The model is: {fleet['model']}."
+        f"{percent(1 - selected['deviance'] / mtbf['deviance'])} below that of plain MTBF, "
+        "and its 90% "
+        f"intervals held {percent(selected['coverage'])} of the time. "
+        f"The model is: {fleet['model']}."
     )
     assert not doubts(result, BacktestSampled)
 

@@ -139,9 +139,11 @@ def test_a_held_rho_is_not_a_finding_about_repairs():
 
 
 def test_a_constant_rate_leaves_repair_quality_unclear():
-    result = wl.repair(wl.read(kijima_ages(2, 1, 1.0, beta=1)), model="kijima2")
-    assert keys(result) == ["repair_quality_unclear"]
-    assert "cannot tell how good" in result.findings[0].text
+    results = [
+        wl.repair(wl.read(kijima_ages(seed, 1, 1.0, beta=1)), model="kijima2") for seed in range(10)
+    ]
+    unclear = [result for result in results if keys(result) == ["repair_quality_unclear"]]
+    assert len(unclear) >= 8 and "cannot tell how good" in unclear[0].findings[0].text
 
 
 @pytest.mark.parametrize(

@@ -115,7 +115,7 @@ def test_monitoring_pays():
         "Monitoring pays best at level 2, which diagnoses faults: it saves 1,000 EUR a year, pays "
         "back in year 1, and has an NPV of 500 EUR. It does not pay at level 1."
     )
-    assert "delay_cost_per_minute were 7.5 instead of 10" in even.text
+    assert "efficiency.diagnosis were 0.75 instead of 1" in even.text
     assert not result.warnings
 
 

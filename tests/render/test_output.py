@@ -1,4 +1,5 @@
 import csv
+import io
 import json
 import re
 import subprocess
@@ -7,10 +8,14 @@ from xml.etree import ElementTree
 
 import numpy as np
 import openpyxl
+import polars as pl
 import pytest
 from fleets import log
 
 import wearline as wl
+from wearline.render.data import csv_bytes
+from wearline.render.sentences import footnoted
+from wearline.result import Finding
 
 NASTY = ["<script>alert(1)</script>", "=1+1", "[bold]x[/]\x1b[31m", "<r>x</r>", "a'\"\\b"]
 
@@ -151,3 +156,17 @@ def test_the_ways_taken_for_a_large_log_give_the_same_report(run, railway, monke
         for name in ("small", "large")
     )
     assert small.splitlines() == large.splitlines()
+
+
+@pytest.mark.parametrize("text", ["=1+1", "+1+1", "-1+1", "@SUM(A1)", " =1", "\t1"])
+def test_no_cell_or_header_of_a_csv_can_run_as_a_formula(text):
+    header, cell = csv.reader(io.StringIO(csv_bytes(pl.DataFrame({text: [text]})).decode()))
+    assert header == cell == ["'" + text]
+    assert csv_bytes(pl.DataFrame({"a": ["-1.5"]})) == b"a\n-1.5\n"
+
+
+def test_an_assumption_that_findings_share_is_stated_once():
+    shared = [Finding("", _sentence=text, _assumes="This assumes that A.") for text in "XY"]
+    words, footnotes = footnoted([*shared, Finding("", _sentence="Z", _assumes="And B.")])
+    assert [said.text for said in words] == ["X*", "Y*", "Z And B."]
+    assert footnotes == ["* This assumes that A."]

@@ -7,6 +7,7 @@ from pathlib import Path
 import polars as pl
 import pytest
 import sqlalchemy as sa
+from findings import keys
 from imports import FIRST, UNNUMBERED, orders, tally
 from polars.testing import assert_frame_equal
 
@@ -132,7 +133,7 @@ def test_the_migrations_give_the_schema(workspace):
 
 def test_a_workspace_of_format_1_opens_whole(tmp_path):
     """The file is simulated data as release 0.1 stored it. Never regenerate it."""
-    path = shutil.copy(Path(__file__).parent / "data" / "workspace-0001.db", tmp_path)
+    path = shutil.copy(Path(__file__).parents[1] / "data" / "workspace-0001.db", tmp_path)
     with wl.Workspace(path) as workspace:
         history, folder = workspace.read(), workspace.export(tmp_path / "out")
         assert workspace.imports().tables["imports"]["undone"].to_list() == [False, False, True]
@@ -201,3 +202,14 @@ def test_undo_spares_the_settings_that_a_later_import_gave_too(workspace, write)
 def test_a_rule_given_as_a_timedelta_is_kept(workspace, write):
     workspace.add(write(FIRST), merge_within=timedelta(days=40))
     assert workspace.read().events["cost"].to_list() == [300, 50]
+
+
+def test_each_change_says_what_it_did(tmp_path, write):
+    orders = write("asset,date\nA,2024-01-13\nB,2024-02-20\n")
+    with wl.Workspace(tmp_path / "w.db") as workspace:
+        assert keys(workspace.imports()) == ["no_imports_yet"]
+        register = pl.DataFrame({"asset": ["A", "B"], "line": ["L", "M"]})
+        assert keys(workspace.add(assets=register)) == ["stored_without_orders", "no_orders_yet"]
+        assert keys(workspace.add(orders)) == ["orders_imported"]
+        assert "nothing_added" in keys(workspace.add(orders))
+        assert "import_undone" in keys(workspace.undo()) and not keys(workspace.imports())

@@ -10,6 +10,7 @@ from openpyxl.pivot.cache import CacheDefinition, CacheSource
 from openpyxl.pivot.table import Location, TableDefinition
 
 import wearline as wl
+from wearline.base.facts import notices
 from wearline.reading.sources import read_table
 
 LOG = [["Asset", "Date"], ["A", "2024-01-13"], ["A", "2024-02-13"], ["B", "2024-03-13"]]
@@ -49,7 +50,7 @@ def test_hidden_sheets_charts_and_pivot_tables_are_skipped_and_named(write):
     path = write(saved(book), "log.xlsx")
     assert rows(path) == LOG
     assert '"Old" (hidden), "Summary" (a pivot table) and "Picture" (a chart)' in str(
-        read_table(path).notes
+        notices(read_table(path).notes)
     )
     assert len(rows(path, sheet="old")) == 20
 
@@ -87,7 +88,7 @@ def test_an_xlsb_with_a_chart_sheet_is_not_damaged(write):
         extent = record(148, struct.pack("<4I", 0, 3, 0, 1))
         archive.writestr("xl/worksheets/sheet1.bin", extent + record(145) + cells + record(146))
     path = write(file.getvalue(), "log.xlsb")
-    assert rows(path) == LOG and '"Picture" (a chart)' in str(read_table(path).notes)
+    assert rows(path) == LOG and '"Picture" (a chart)' in str(notices(read_table(path).notes))
 
 
 def test_a_header_two_rows_deep_and_merged_cells(write):

@@ -263,3 +263,11 @@ def test_unused_columns_that_could_change_the_answer_are_named(write):
     lives = write("Hours,Result\n400,F\n100,F\n600,S\n", "lives.csv")
     assert warned(wl.read(lives), "--col failed=COLUMN")
     assert summary(wl.read(lives, col={"failed": "Result"}))["failures"] == 2
+
+
+def test_from_and_until_hold_their_whole_days_and_no_more(write):
+    times = ["01-09 23:59", "01-10 00:00", "01-20 23:59", "01-21 00:00"]
+    path = write("asset,date\n" + "".join(f"A,2024-{time}\n" for time in times))
+    history = wl.read(path, from_="2024-01-10", until="2024-01-20")
+    assert history.events["row"].to_list() == [3, 4]
+    assert history.assets["stop"][0] - history.assets["start"][0] == 11 * 24
