@@ -51,7 +51,10 @@ def steady_fleet(seed, *, size=200, mean=20, cluster=1.0, late=False, wearing=0)
     names = [f"A{n}" for n in asset[calls]] + [f"W{n}" for n in range(wearing) for _ in range(40)]
     orders = log(names, np.r_[hour, SPAN * rng.random(40 * wearing) ** (1 / 2.5)])
     register = pl.DataFrame(
-        {"asset": [f"A{n}" for n in range(size)], "installed": dates(installed)}
+        {
+            "asset": [*(f"A{n}" for n in range(size)), *(f"W{n}" for n in range(wearing))],
+            "installed": dates(np.r_[installed, np.zeros(wearing)]),
+        }
     )
     return wl.read(
         orders, assets=register if late else None, from_="2020-01-01", until="2022-12-30"

@@ -65,10 +65,13 @@ class Chart:
 
 @dataclass(frozen=True)
 class Column:
+    """A `timed` duration, such as downtime, stays in hours where the data counts usage."""
+
     name: str
     label: str
     kind: Kind = "text"
     bounds: bool = False
+    timed: bool = False
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,7 @@ def test_excavators(reference):
     history = wl.read(reference / "logs/uwa-excavators", failure="PM01")
     assert [summary(history)[k] for k in ("rows", "assets", "failures")] == [5485, 5, 5216]
     assert history.set_aside["row"].to_list() == [3454]
-    assert warned(history, "--window records")
+    assert history.assets.filter("silent")["asset"].to_list() == ["A", "B"]
     assert (
         "improving"
         not in wl.trend(history)
@@ -49,13 +49,12 @@ def test_lifts(reference):
     history = wl.read(path, **settings)
     assert [summary(history)[k] for k in ("rows", "assets", "failures")] == [4359, 280, 2879]
     assert history.events["end"].null_count() == 8
-    assert warned(history, "Only 8 records") and warned(history, "--from 2018-02-21")
+    assert warned(history, "from 14 Feb 2018 to 20 Feb 2018 (8 stray records)")
     whole, trimmed = (
-        wl.trend(h).tables["fleet"]
-        for h in (history, wl.read(path, from_="2018-02-21", **settings))
+        wl.trend(h).tables["fleet"] for h in (wl.read(path, window="log", **settings), history)
     )
     assert (whole["beta"][0], trimmed["beta"][0]) == pytest.approx((1.15, 0.93), abs=0.01)
-    assert whole["verdict"][0] != "worsening"
+    assert trimmed["verdict"][0] != "worsening"
 
 
 def test_turbines(reference):
@@ -186,7 +185,7 @@ def test_absent_assets_get_no_verdict_from_their_absence():
 
 @pytest.mark.parametrize(
     ("stray", "option"),
-    [(datetime(1900, 3, 1), "--from 2020"), (datetime(2099, 1, 1), "--until 2021")],
+    [(datetime(1900, 3, 1), "from 1 Mar 1900"), (datetime(2099, 1, 1), "to 1 Jan 2099")],
 )
 def test_one_stray_date_is_noticed_and_fakes_no_trend(stray, option):
     orders = log(np.repeat(["A", "B"], 30), np.random.default_rng(2).uniform(0, 12_000, 60))

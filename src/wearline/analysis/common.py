@@ -52,27 +52,14 @@ def per_year(history: FullHistory) -> tuple[str, float]:
     """How rates are told: a phrase, and the time that it stands for."""
     if history.unit == "h":
         return "a year", 8760.0
-    size = 10.0 ** np.floor(np.log10(max(history.clock.span[1], 1e-9)))
+    size = 10.0 ** np.floor(np.log10(max(history.spells.by_age.exposure.max(), 1e-9)))
     return f"per {number(size)} {history.unit or 'of age'}", float(size)
-
-
-def exposure_between(start: Floats, stop: Floats, edges: Floats) -> Floats:
-    """The windows' total time between each pair of edges."""
-
-    def passed(points: Floats) -> Floats:
-        ordered = np.sort(points)
-        before = np.searchsorted(ordered, edges)
-        return np.asarray(before * edges - np.concatenate([[0], np.cumsum(ordered)])[before])
-
-    return np.maximum(np.diff(passed(start) - passed(stop)), 0)
 
 
 def binned(history: FullHistory, edges: Floats) -> tuple[Floats, Floats]:
     """The fleet's failures and exposure between edges on the clock."""
-    clock = history.spells.on_clock
-    return np.histogram(clock.age, edges)[0].astype(float), exposure_between(
-        clock.start, clock.stop, edges
-    )
+    spells = history.spells
+    return np.histogram(spells.hours, edges)[0].astype(float), spells.between(edges)
 
 
 def swings(history: FullHistory, edges: Floats, side: Ints) -> tuple[tuple[Floats, Floats], float]:

@@ -30,12 +30,15 @@ class Premise(StrEnum):
     DOWNTIME = "downtime"
     COSTS = "costs"
     AGES = "ages"
+    WHOLE_FLEET = "whole fleet"
     ALIKE_GAPS = "alike gaps"
 
 
 # What any count of failures rests on, and any rate.
 COUNTS: tuple[Premise, ...] = (Premise.ASSETS, Premise.ROWS, Premise.WORK_TYPES)
 RATES: tuple[Premise, ...] = (*COUNTS, Premise.TIMES, Premise.EXPOSURE)
+# Groups can be compared only if the assets that never failed are known too.
+COMPARED: tuple[Premise, ...] = (*RATES, Premise.WHOLE_FLEET)
 
 
 @dataclass(frozen=True)

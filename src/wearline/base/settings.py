@@ -137,7 +137,7 @@ def duration(value: Duration, option: str, unit: str = "h", *, zero: bool = Fals
         raise InputError(f"{flag(option)} must be greater than zero, not {value}.")
     if typed is None:
         return amount
-    own = TIME_UNITS.get(unit or "h")
+    own = TIME_UNITS.get(unit.removeprefix("running ") or "h")
     if own is None:
         raise InputError(
             f"{flag(option)}: the data counts in {unit}, so give a bare number, not {value}."

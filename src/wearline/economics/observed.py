@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from wearline.analysis.repair import asset_strata
 from wearline.history.build import read
-from wearline.history.groups import natural_groups
+from wearline.history.groups import asset_strata, natural_groups
 from wearline.history.model import FullHistory, opened
 from wearline.stats.rates import repeat_phi, shrink
 from wearline.stats.records import Floats, total, without_float_warnings
@@ -50,7 +49,7 @@ class Observed:
 @without_float_warnings
 def observe(log: Any) -> Observed:
     history = log if isinstance(log, FullHistory) else read(log)
-    history = opened(history)
+    history = opened(history).on_calendar
     history.require_dates("--log")
     history.require_failures()
     records, peers = history.spells.by_age, asset_strata(history, natural_groups(history)[:2])

@@ -23,7 +23,7 @@ from wearline.history.kinds import KIND, kind_doubt, unused_types
 from wearline.history.log import BY_HEADER, Log, Role, gather, with_preventive, without_sites
 from wearline.history.model import FullHistory, History, Origin
 from wearline.history.moments import hours_between
-from wearline.history.quality import quality_doubts
+from wearline.history.quality import quality_doubts, window_doubts
 from wearline.history.register import (
     Register,
     UnmatchedRegisterError,
@@ -33,6 +33,7 @@ from wearline.history.register import (
 )
 from wearline.history.settings import ReadSettings, load_study
 from wearline.history.sifting import sift
+from wearline.history.usage import usage_of
 from wearline.reading.dates import parse_moment
 from wearline.reading.sources import Source, each_table
 from wearline.reading.table import Table, stack
@@ -166,10 +167,7 @@ def _from_log(
 
 def _warned(history: FullHistory, first: Iterable[Doubt | None]) -> FullHistory:
     history = replace(history, warnings=notices((*first, *history.warnings)))
-    later: tuple[Doubt | str | None, ...] = (
-        *windows.absence_warnings(history.assets),
-        *quality_doubts(history),
-    )
+    later = (*window_doubts(history), *quality_doubts(history))
     return replace(history, warnings=tuple(dict.fromkeys(notices((*history.warnings, *later)))))
 
 
@@ -202,13 +200,14 @@ def _from_ages(
     assets, attributes = _fleet(funnel.orders, register)
     assets = (
         assets.join(ages.age_windows(funnel.orders), on="asset", how="left", maintain_order="left")
-        .with_columns(pl.col("start", "stop").fill_null(0), offset=0.0, late=False, silent=False)
-        .with_columns(seen_from="start", seen_to="stop")
+        .with_columns(pl.col("start", "stop").fill_null(0))
+        .pipe(windows.by_age)
     )
     if unseen := assets.height - funnel.orders["asset"].n_unique():
         notes.append(NoEndRow(unseen))
     kind = pl.col("work_type").cast(KIND, strict=False).fill_null("other")
-    events = _events(funnel.orders.with_columns(kind=kind, assumed=False), assets)
+    events = _events(funnel.orders.with_columns(kind=kind, assumed=False), assets, "age")
+    events = events.with_columns(hour="age", watched=True)
     unit = ages.table_unit(columns["age"], settings)
     roles = {role: Role(name, BY_HEADER) for role, name in columns.items()}
     history = FullHistory(
@@ -245,25 +244,28 @@ def _from_orders(
     first, last = _log_window(funnel, settings, order, notes, name)
     _drop_out_of_service(funnel, assets)
     funnel.require_rows(name)
-    assets = windows.with_windows(assets, funnel.orders, first, last, settings.window == "records")
+    kept = windows.kept(funnel.orders, first, last, settings)
+    assets = windows.with_spells(assets, funnel.orders, kept, settings.window, fixed=bool(placed))
+    usage = usage_of(settings, log, funnel.orders, assets, attributes, kept.first, kept.inner)
     if excluded is not None:
         # The asset was still observed, so its window is set first.
         reason = pl.lit(excluded).gather(pl.col("line"))
         funnel.drop("excluded by hand", reason.is_not_null(), "excluded by hand: " + reason)
         funnel.require_rows(name)
-    events = _events(funnel.orders, assets)
-    edges, sparse = windows.sparse_ends(events["time"])
-    assets = windows.with_absences(assets, events, edges).drop("born")
+    events = _events(funnel.orders, assets, "time")
+    assets, events = windows.aged(assets, events, usage.scale, kept.first)
     return FullHistory(
         assets,
         events,
         pl.DataFrame(),
-        "h",
-        notices((*notes, *sparse, *register.doubts)),
+        usage.unit,
+        notices((*notes, *usage.doubts, *register.doubts)),
         source=Origin(
             name, log.cells, {**log.roles, **(placed.roles if placed else {}), **register.roles}
         ),
-        epoch=first,
+        epoch=kept.first,
+        scale=usage.scale,
+        gaps=kept.gaps,
         register=attributes,
         settings=settings.model_copy(update={"date_order": order}),
         track=placed.track if placed else None,
@@ -351,11 +353,8 @@ def _drop_out_of_service(funnel: Funnel, assets: pl.DataFrame) -> None:
     funnel.drop("outside the asset's service life", outside)
 
 
-def _events(orders: pl.DataFrame, assets: pl.DataFrame) -> pl.DataFrame:
+def _events(orders: pl.DataFrame, assets: pl.DataFrame, clock: str) -> pl.DataFrame:
     index = orders["asset"].cast(pl.Enum(assets["asset"])).to_physical().cast(pl.UInt32)
-    events = orders.with_columns(index=index)
-    if "born" in assets.columns:
-        events = events.with_columns(
-            age=hours_between(pl.lit(assets["born"].gather(index)), pl.col("time"))
-        )
-    return events.select(_EVENT_COLUMNS).sort("index", "age", "line")
+    if "age" not in orders.columns:
+        orders = orders.with_columns(age=pl.lit(None, pl.Float64))
+    return orders.with_columns(index=index).select(_EVENT_COLUMNS).sort("index", clock, "line")

@@ -24,7 +24,7 @@ class Clock:
 
     def moments(self, readings: Floats) -> pl.Series:
         if self.epoch is None:
-            return pl.Series(readings)
+            return pl.Series(readings, nan_to_null=True)
         micros = (pl.Series(readings, nan_to_null=True) * 3600).round().cast(pl.Int64) * 1_000_000
         return (micros + pl.Series([self.epoch]).cast(pl.Int64)).cast(pl.Datetime("us"))
 

@@ -291,16 +291,53 @@ class IdleRole(Doubt):
 
 
 @dataclass(frozen=True)
-class SparseEnd(Doubt):
-    strays: int
-    option: str
-    edge: datetime
+class Gap:
+    start: datetime
     end: datetime
+    reason: str
+    records: int
+
+
+@dataclass(frozen=True)
+class TimeLeftOut(Doubt):
+    """The log seems not to have been kept in these `gaps`."""
+
+    gaps: tuple[Gap, ...]
     weighty = True
 
 
 @dataclass(frozen=True)
-class Absences(Doubt):
+class JoinedOrSilent(Doubt):
+    """Assets that are observed only around their own records."""
+
     late: tuple[str, ...]
     silent: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class OnlyFailedAssets(Doubt):
+    """With no register, and so many assets failing `once`, many others must never have failed."""
+
+    once: int
+    assets: int
     weighty = True
+    undermines = (Premise.WHOLE_FLEET,)
+    fatal = True
+
+
+@dataclass(frozen=True)
+class UsageAssumed(Doubt):
+    assets: int
+    weighty = True
+
+
+@dataclass(frozen=True)
+class UsageTakenAsYearly(Doubt):
+    column: str
+    weighty = True
+
+
+@dataclass(frozen=True)
+class MetersMended(Doubt):
+    slips: int
+    resets: int

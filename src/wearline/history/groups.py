@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 
 from wearline.base.settings import Names, names
+from wearline.errors import InputError
 from wearline.history.model import FullHistory
 from wearline.reading.table import as_text, find_column, key, match_column
 from wearline.recognition.lexicon import says
@@ -45,6 +46,8 @@ class Strata:
 
 def find(history: FullHistory, wanted: str, option: str = "--by") -> tuple[str, pl.Series, bool]:
     """A column's own name, its values, and whether they are an asset's rather than an event's."""
+    if history.whole and (name := match_column(wanted, history.register.columns)):
+        return name, history.register[name], True
     if key(wanted) == "asset":
         return "asset", history.assets["asset"], True
     if name := match_column(wanted, history.register.columns):
@@ -154,3 +157,13 @@ def hierarchy(history: FullHistory) -> list[str]:
     """The register's column of places, if it has one."""
     places = ("line", "site", "route", "place")
     return [name for name in natural_groups(history, 18) if says(name, *places)][:1]
+
+
+def asset_strata(history: FullHistory, by: Names) -> Strata:
+    groups = strata(history, by)
+    if len(groups.group) != history.assets.height:
+        raise InputError(
+            f"--by: {groups.title} changes from order to order. Group by something that belongs "
+            "to the asset, or choose orders with --where."
+        )
+    return groups

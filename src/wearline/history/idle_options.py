@@ -12,16 +12,19 @@ def idle_options(history: FullHistory, dates_needed_order: bool) -> Iterator[Dou
     settings, roles = history.settings, history.source.columns
     dated, on_a_line = history.clock.epoch is not None, settings.segments is not None
     numbers = roles.keys() & {"cost", "downtime", "delay", "quoted_mtbf"} or on_a_line or not dated
+    numbers = numbers or history.scale.is_usage
     more_dates = (
         settings.assets,
         settings.segments,
         settings.movements,
+        settings.meters,
         settings.from_,
         settings.until,
     )
     limits = (settings.min_assets, settings.min_failures, settings.top)
     applies = {
-        "unit": not dated,
+        "unit": not dated or history.scale.is_usage,
+        "usage": dated,
         "date_order": dates_needed_order or any(more is not None for more in more_dates),
         "decimal": numbers,
         "downtime_unit": dated and "downtime" in roles,

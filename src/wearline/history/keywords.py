@@ -30,7 +30,9 @@ class ReadKeywords(TypedDict, total=False):
     unit: str | None
     from_: str | date | None
     until: str | date | None
-    window: Literal["log", "records"]
+    window: Literal["auto", "log", "records"]
+    usage: str | None
+    meters: Source | None
     where: Mapping[str, Names] | Sequence[str]
     min_outage: Duration | None
     merge_within: Duration | None

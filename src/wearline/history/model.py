@@ -1,10 +1,11 @@
 """The one cleaned form of a log."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+import threading
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
 import polars as pl
@@ -14,10 +15,14 @@ from wearline.base.words import count
 from wearline.errors import InputError
 from wearline.history.clock import Clock
 from wearline.history.log import Role
+from wearline.history.scale import Scale
 from wearline.history.settings import ReadSettings
 from wearline.history.spells import Spells
+from wearline.history.windows import GAPS, aged
 from wearline.recognition.shapes import Shape
 from wearline.stats.records import Records
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -30,7 +35,7 @@ class History:
     events : a row an order, by asset and age: asset, kind, age, time, downtime, cost and the
         other roles.
     set_aside : the rows that were not used, each with its file, row and reason.
-    unit : that of ages and durations; "h" for a log with dates.
+    unit : that of ages and durations; "h" for a log with dates, unless it is on a usage clock.
     warnings : what to know about the reading.
     shape : what a row of the log was.
     """
@@ -77,17 +82,22 @@ class FullHistory(History):
 
     `register` has a row an asset, or no column. `sections` are the study file's, by command.
     `carried` are outages that began before --from, and `lives` the rows of a life table.
+    `gaps` are the times when the log was not kept. A history of parts has that of its `whole`
+    assets.
     """
 
     source: Origin
     settings: ReadSettings
     epoch: datetime | None = None
+    scale: Scale = field(default_factory=Scale)
+    gaps: pl.DataFrame = field(default_factory=lambda: pl.DataFrame(schema=GAPS))
     register: pl.DataFrame = field(default_factory=pl.DataFrame)
     sections: Mapping[str, Any] = field(default_factory=dict)
     open_jobs: pl.DataFrame = field(default_factory=pl.DataFrame)
     carried: pl.DataFrame = field(default_factory=pl.DataFrame)
     lives: pl.DataFrame | None = None
     track: Track | None = None
+    whole: "FullHistory | None" = None
 
     def __repr__(self) -> str:
         return f"History({self.describe()})"
@@ -100,7 +110,7 @@ class FullHistory(History):
     def failures(self) -> pl.DataFrame:
         """The failures inside their windows: one that opens its window is the origin."""
         start = pl.lit(self.assets["start"]).gather(pl.col("index"))
-        return self.events.filter((pl.col("kind") == "failure") & (pl.col("age") > start))
+        return self.events.filter("watched", pl.col("age") > start, kind="failure")
 
     @cached_property
     def spells(self) -> Spells:
@@ -110,11 +120,26 @@ class FullHistory(History):
             self.assets["start"].to_numpy(),
             self.assets["stop"].to_numpy(),
         )
-        return Spells(records, self.assets, self.epoch is not None, self.settings.window)
+        hours, dated = self.failures["hour"].to_numpy(), self.epoch is not None
+        return Spells(records, hours, self.assets, self.scale, dated, self.settings.window)
 
     @cached_property
     def clock(self) -> Clock:
         return Clock(self.unit, self.epoch, (0, 0) if self.lives is not None else self.spells.span)
+
+    @property
+    def time_unit(self) -> str:
+        """The unit of downtime, periods and horizons, which stay hours on a usage clock."""
+        return self.unit if self.epoch is None else "h"
+
+    @cached_property
+    def on_calendar(self) -> "FullHistory":
+        """The same history in hours, for the questions that are about time."""
+        if not self.scale.is_usage or self.epoch is None:
+            return self
+        scale = Scale(self.scale.gaps)
+        assets, events = aged(self.assets, self.events, scale, self.epoch)
+        return replace(self, assets=assets, events=events, scale=scale, unit="h")
 
     @property
     def descriptions(self) -> pl.DataFrame:
@@ -126,6 +151,21 @@ class FullHistory(History):
     def cause_roles(self) -> list[str]:
         """The roles that say why failures happened, the more telling first."""
         return [role for role in ("cause", "component") if self.failures[role].count()]
+
+    @cached_property
+    def _memory(self) -> tuple[dict[Hashable, Any], threading.RLock]:
+        return {}, threading.RLock()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_memory"}
+
+    def remembered(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """An estimate that several analyses share is made once."""
+        known, lock = self._memory
+        with lock:
+            if key not in known:
+                known[key] = compute()
+            return cast(T, known[key])
 
     def has(self, role: str) -> bool:
         return self.events[role].null_count() < self.events.height

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from wearline.base.facts import Doubt
+from wearline.base.rows import rows_as
 from wearline.history import doubts
 from wearline.history.cells import where_value
 from wearline.history.cleaning import IS_FAILURE
@@ -27,6 +28,8 @@ _LOSSES = (
 _CURRENCY_HEADERS = ("currency", "wahrung", "devise", "moneda", "moeda")
 # A warning has room for this many names.
 _NAMED = 10
+# If this share of a fleet has one record, a failure, then a seventh or more have none.
+_ONCE, _FLEET = 0.3, 10
 
 
 def quality_doubts(history: FullHistory) -> Iterator[Doubt]:
@@ -96,3 +99,17 @@ def _out_of_use(history: FullHistory) -> Iterator[Doubt]:
             gone = where_value(column, lambda status: "gone" in meanings_of(status))
             if undated := int((gone & history.assets["retired"].is_null()).sum()):
                 yield doubts.OutOfUse(undated, column.name)
+
+
+def window_doubts(history: FullHistory) -> Iterator[Doubt]:
+    assets = history.assets
+    if history.gaps.height:
+        yield doubts.TimeLeftOut(tuple(rows_as(doubts.Gap, history.gaps)))
+    late, silent = (tuple(assets.filter(mark)["asset"]) for mark in ("late", "silent"))
+    if late or silent:
+        yield doubts.JoinedOrSilent(late, silent)
+    if history.epoch and assets.height >= _FLEET and not assets["registered"].any():
+        records = history.events.group_by("index").agg(n=pl.len(), failed=IS_FAILURE.all())
+        once = records.filter("failed", n=1).height
+        if once > _ONCE * assets.height:
+            yield doubts.OnlyFailedAssets(once, assets.height)

@@ -16,7 +16,7 @@ from wearline.base.words import suggestion
 from wearline.errors import InputError
 from wearline.recognition.shapes import Shape
 
-SIDE_TABLES = ("assets", "segments", "aliases", "install_dates", "movements")
+SIDE_TABLES = ("assets", "segments", "aliases", "install_dates", "movements", "meters")
 FILES = (*SIDE_TABLES, "preventive_log")
 Unit = Literal["s", "min", "h", "d"]
 File = Annotated[Any, "FILE"]
@@ -53,12 +53,18 @@ class ReadSettings(BaseModel):
     query: str | None = _option("With a database URL in place of a file: the SELECT to read.")
     downtime_unit: Unit | None = _option("The unit of the downtime column.")
     delay_unit: Unit | None = _option("The unit of the delay column.")
-    unit: str | None = _option("The unit of an age or life table, such as h or km.")
+    unit: str | None = _option("The unit of usage, or of an age or life table, such as h or km.")
     from_: str | date | None = _option("The first day of observation.")
     until: str | date | None = _option("The last day of observation.")
-    window: Literal["log", "records"] = _option(
-        "Observe each asset over the whole log, or over its own records.", "log"
+    window: Literal["auto", "log", "records"] = _option(
+        "Observe each asset when it seems to have been there, over the whole log, or over its own "
+        "records.",
+        "auto",
     )
+    usage: str | None = _option(
+        "A register column of usage a year or day, to count in place of time."
+    )
+    meters: File = _option("A table of asset, time and reading, to count usage in place of time.")
     where: Annotated[Mapping[str, Names], PAIRS] = _option(
         "COLUMN=VALUE keeps only those rows or assets.", {}
     )

@@ -1,18 +1,47 @@
-"""When each asset was observed, and the signs that the log's own span misleads."""
+"""When the log was kept, and when each asset was there: as stated, or else as inferred."""
 
+from dataclasses import dataclass
 from datetime import datetime, time, timedelta
+from typing import Any
 
 import numpy as np
 import polars as pl
 
-from wearline.base.facts import Doubt
-from wearline.history.doubts import Absences, SparseEnd
 from wearline.history.moments import hours_between
-from wearline.stats.records import Bools, Floats
+from wearline.history.scale import Scale
+from wearline.history.settings import ReadSettings
+from wearline.stats import recording
+from wearline.stats.presence import presence
+from wearline.stats.records import Floats, largest
 
-# The chance, in a fleet of 200, of calling an ordinary quiet spell an absence.
-_FALSE_ALARM = 0.01
-_NEAREST = 20
+GAPS: dict[str, Any] = {
+    "start": pl.Datetime("us"),
+    "end": pl.Datetime("us"),
+    "reason": pl.String,
+    "records": pl.Int64,
+}
+# The repeat calls of a record that sets an edge are no more random than it is.
+_REPEATS = 96.0
+
+
+@dataclass(frozen=True)
+class Kept:
+    """The log runs from `first` to `last`. `gaps` has those inside, and what was cut off its
+    ends.
+    """
+
+    first: datetime
+    last: datetime
+    gaps: pl.DataFrame
+
+    @property
+    def inner(self) -> Floats:
+        """The gaps inside, in hours from `first`."""
+        rows = self.gaps.filter(pl.col("start") >= self.first, pl.col("end") <= self.last)
+        hours = rows.select(
+            hours_between(pl.lit(self.first), pl.col(c)).alias(c) for c in ("start", "end")
+        )
+        return hours.to_numpy().reshape(-1, 2)
 
 
 def midnights(times: pl.Series) -> tuple[datetime, datetime]:
@@ -24,108 +53,139 @@ def midnights(times: pl.Series) -> tuple[datetime, datetime]:
     return first, last + timedelta(days=1)
 
 
-def with_windows(
-    assets: pl.DataFrame, events: pl.DataFrame, first: datetime, last: datetime, own_records: bool
-) -> pl.DataFrame:
-    """Add start and stop as ages, and the `offset` from the log's clock to an asset's age."""
-    opens = pl.max_horizontal(pl.lit(first), "installed")
-    closes = pl.min_horizontal(pl.lit(last), "retired")
-    born = pl.coalesce("installed", pl.lit(first))
-    if own_records:
-        seen = events.group_by("asset").agg(
-            seen_first=pl.col("time").min(), seen_last=pl.col("time").max()
+def kept(orders: pl.DataFrame, first: datetime, last: datetime, settings: ReadSettings) -> Kept:
+    """Take from the log's span the time in which, by all signs, nobody was keeping it."""
+    if settings.window != "auto":
+        return Kept(first, last, pl.DataFrame(schema=GAPS))
+    zero = midnights(orders["time"])[0]
+    day = (orders["time"] - zero).dt.total_days().to_numpy()
+    counts, found = np.bincount(day), []
+    # A part's date of fitting is a record too, so a log that has them starts where it says.
+    free = settings.from_ is None and first == zero
+    low, high = 0, len(counts)
+    for _ in range(2):
+        high -= recording.stray_days(counts[low:high][::-1]) if settings.until is None else 0
+        low += recording.stray_days(counts[low:high]) if free else 0
+    found += [(0, low, "stray dates"), (high, len(counts), "stray dates")]
+    inner = recording.silences(counts[low:high]) + low
+    if free:
+        scale = Scale(inner.astype(float))
+        inside = (day >= low) & (day < high) & (scale.in_gap(day) == 0)
+        slow = recording.slow_start(
+            (scale.kept(day[inside]) - low).astype(np.intp),
+            orders["asset"].rank("dense").to_numpy()[inside].astype(np.intp),
+            (orders["kind"] == "preventive").to_numpy()[inside],
         )
-        assets = assets.join(seen, on="asset", how="left", maintain_order="left")
-        # An asset with no record at all keeps the log's window: it is known not to have failed.
-        opens, closes = pl.coalesce("seen_first", opens), pl.coalesce("seen_last", closes)
-        born = pl.coalesce("installed", opens)
-    offset = hours_between(born, pl.lit(first))
-    return assets.with_columns(
-        born=born,
-        start=hours_between(born, opens),
-        stop=hours_between(born, pl.max_horizontal(opens, closes)),
-        offset=offset,
-    ).drop("seen_first", "seen_last", strict=False)
-
-
-def sparse_ends(times: pl.Series) -> tuple[dict[str, datetime], list[Doubt]]:
-    """A few records long before or after the rest stretch the window, and fake a trend.
-
-    Returns the moments `from` and `until` which recording seems to have run, and the warnings.
-    """
-    ordered = times.sort()
-    days = ordered.cast(pl.Date).cast(pl.Int64).to_numpy()
-    n = len(days)
-    few = np.arange(1, min(max(n // 50, 2), n - 5) + 1)
-    edges: dict[str, datetime] = {}
-    warnings: list[Doubt] = []
-    for number, option in ((days, "from"), (-days[::-1], "until")):
-        body = np.minimum(few + max(n // 4, 5), n - 1)
-        stretch = number[few] - number[0]
-        expected = stretch * (body - few) / (number[body] - number[few] + 1)
-        long = (stretch > 0.03 * (number[-1] - number[0])) & (stretch > 3)
-        sparse = (expected > 10 * few + 10) & long & (number[few] > number[few - 1])
-        if sparse.any():
-            # The likeliest day on which the rate steps up to the body's.
-            gain = expected - few * (1 + np.log(np.maximum(expected, 1) / few))
-            strays = int(few[np.where(sparse, gain, 0).argmax()])
-            edge, end = (
-                (ordered[strays], ordered[0])
-                if option == "from"
-                else (ordered[-1 - strays], ordered[-1])
-            )
-            edges[option] = datetime.combine(edge, time()) + timedelta(days=option == "until")
-            warnings.append(SparseEnd(strays, option, edge, end))
-    return edges, warnings
-
-
-def with_absences(
-    assets: pl.DataFrame, events: pl.DataFrame, edges: dict[str, datetime]
-) -> pl.DataFrame:
-    """Mark assets whose records begin `late` or fall `silent` beyond what their own rate explains.
-
-    `seen_from` and `seen_to` bound the part of each window that can be trusted.
-    """
-    ages = {
-        name: hours_between(pl.col("born"), pl.lit(at)).clip("start", "stop")
-        for name, at in edges.items()
-    }
-    start, stop = (
-        assets.select(start=ages.get("from", "start"), stop=ages.get("until", "stop")).to_numpy().T
+        going = int(scale.calendar(np.array([low + slow + 0.5]))[0])
+        found.append((low, going, "slow start"))
+        low, inner = going, inner[inner[:, 0] > going]
+    found += [(start, stop, "no records") for start, stop in inner.tolist()]
+    rows = [
+        (zero + timedelta(start), zero + timedelta(stop), reason, counts[start:stop].sum())
+        for start, stop, reason in sorted(found)
+        if stop > start
+    ]
+    return Kept(
+        zero + timedelta(low) if low else first,
+        zero + timedelta(high) if high < len(counts) else last,
+        pl.DataFrame(rows, GAPS, orient="row"),
     )
-    index, age = events["index"].to_numpy(), events["age"].to_numpy()
-    inside = (age >= start[index]) & (age <= stop[index])
-    index, age = index[inside], age[inside]
-    # Several orders on one day are one sign of life.
-    fresh = np.ones(len(age), bool)
-    fresh[1:] = (index[1:] != index[:-1]) | (np.diff(age) >= 24) | (np.diff(age // 24) > 0)
-    index, age = index[fresh], np.append(age[fresh], 0)
-    n = np.bincount(index, minlength=assets.height)
-    first = np.cumsum(n) - n
-    last = np.maximum(first + n - 1, 0)
-    gaps = np.clip(n - 1, 0, _NEAREST)
-    limit = np.log(2 * min(assets.height, 200) / _FALSE_ALARM)
 
-    def unexplained(quiet: Floats, busy: Floats) -> Bools:
-        # With the rate estimated from k gaps, a silence this long has chance (1 + quiet/busy)^-k.
-        surprise = gaps * np.log1p(
-            np.maximum(quiet, 0) / np.maximum(busy, 24 * np.maximum(gaps, 1))
+
+def with_spells(
+    assets: pl.DataFrame, orders: pl.DataFrame, log: Kept, window: str, *, fixed: bool
+) -> pl.DataFrame:
+    """Add, in hours from the log's start, when each asset `opens`, `closes` and was `born`.
+
+    One that joined `late` or fell `silent` was surely there only from `sure_from` to `sure_to`.
+    Its last life runs to `lived_to`. `fixed` assets, such as lengths of track, do not come or go.
+    """
+    scale, size = Scale(log.inner), assets.height
+
+    def hours(moments: pl.Expr) -> pl.Expr:
+        return hours_between(pl.lit(log.first), moments)
+
+    opens, closes, installed = (
+        assets.select(
+            opens=hours(pl.max_horizontal(pl.lit(log.first), "installed")),
+            closes=hours(pl.min_horizontal(pl.lit(log.last), "retired")),
+            installed=hours(pl.col("installed")),
         )
-        return np.asarray((gaps >= 4) & (surprise > limit) & (quiet > 0.1 * (stop - start)))
-
-    late = unexplained(age[first] - start, age[first + gaps] - age[first])
-    silent = unexplained(stop - age[last], age[last] - age[last - gaps])
-    # A date in the register settles when the asset came or went.
-    late &= assets["installed"].is_null().to_numpy()
-    silent &= assets["retired"].is_null().to_numpy()
+        .to_numpy()
+        .T
+    )
+    closes = np.maximum(opens, closes)
+    index = orders["asset"].cast(pl.Enum(assets["asset"])).to_physical().to_numpy().astype(np.intp)
+    hour = orders.select(hours(pl.col("time"))).to_series().to_numpy()
+    inside = (hour >= opens[index]) & (hour <= closes[index]) & (scale.in_gap(hour) == 0)
+    ever, index, hour = -largest(index, -hour, size), index[inside], hour[inside]
+    first, last = -largest(index, -hour, size), largest(index, hour, size)
+    seen = np.isfinite(first)
+    # Several orders on one day are one sign of life.
+    days = np.unique(index.astype(np.int64) << 32 | (hour // 24).astype(np.int64))
+    # A register that gives retirements says, by a blank, that an asset is still there.
+    listed = assets["registered"].to_numpy() & bool(assets["retired"].count())
+    retired, gone = assets["retired"].is_not_null().to_numpy(), assets["gone"].to_numpy()
+    may_join, may_leave = np.isnan(installed), ~(listed | retired)
+    start, stop = scale.kept(opens), scale.kept(closes)
+    signs = scale.kept((days & 0xFFFFFFFF) * 24.0 + 12) if len(days) else np.zeros(1)
+    found = presence(
+        signs, days >> 32 if len(days) else np.zeros(1, np.intp), start, stop, may_join, may_leave
+    )
+    before = np.maximum(
+        scale.calendar(scale.kept(np.where(seen, first, opens)) - found.lead), opens
+    )
+    after = np.minimum(
+        scale.calendar(scale.kept(np.where(seen, last, closes)) + found.tail), closes
+    )
+    late, silent, ended = (seen & False,) * 3
+    if window == "auto":
+        ended = gone & seen & ~retired
+        late, silent = found.late & seen & (not fixed), found.silent & seen & ~gone & (not fixed)
+        opens, closes = np.where(late, before, opens), np.where(silent | ended, after, closes)
+    elif window == "records":
+        # An asset with no record at all keeps the log's window: it is known not to have failed.
+        opens, closes = np.where(seen, first, opens), np.where(seen, last, closes)
+    own = window == "records" or late
     return assets.with_columns(
+        opens=opens,
+        closes=closes,
+        born=np.where(may_join, np.where(own, opens, 0), installed),
         late=late,
         silent=silent,
-        seen_from=np.where(late, age[first], start),
-        seen_to=np.where(silent, age[last], stop),
+        sure_from=np.where(late, np.minimum(first + _REPEATS, last), opens),
+        sure_to=np.where(silent | ended, np.maximum(last - _REPEATS, first), closes),
+        lived_to=np.where(seen & (window == "records"), after, closes),
+        first_record=ever,
+        last_record=last,
+        scale_row=np.arange(size),
     )
 
 
-def absence_warnings(assets: pl.DataFrame) -> list[Doubt]:
-    late, silent = (tuple(assets.filter(mark)["asset"]) for mark in ("late", "silent"))
-    return [Absences(late, silent)] if late or silent else []
+def aged(
+    assets: pl.DataFrame, events: pl.DataFrame, scale: Scale, epoch: datetime
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Give the assets their `start` and `stop`, and the events their `age`, on this scale."""
+    row, index = assets["scale_row"].to_numpy(), events["index"].to_numpy()
+    opens, closes, born = (assets[name].to_numpy() for name in ("opens", "closes", "born"))
+    hour = events.select(hours_between(pl.lit(epoch), pl.col("time"))).to_series().to_numpy()
+    zero = scale.at(row, born)
+    watched = (hour >= opens[index]) & (hour <= closes[index]) & (scale.in_gap(hour) == 0)
+    return (
+        assets.with_columns(start=scale.at(row, opens) - zero, stop=scale.at(row, closes) - zero),
+        events.with_columns(
+            age=scale.at(row[index], hour) - zero[index], hour=hour, watched=watched
+        ),
+    )
+
+
+def by_age(assets: pl.DataFrame) -> pl.DataFrame:
+    """The same columns for an age table, in which nothing is inferred and age is the clock."""
+    return assets.with_columns(
+        **dict.fromkeys(("opens", "sure_from", "first_record"), pl.col("start")),
+        **dict.fromkeys(("closes", "sure_to", "lived_to", "last_record"), pl.col("stop")),
+        born=0.0,
+        late=False,
+        silent=False,
+        scale_row=pl.int_range(pl.len()),
+    )

@@ -324,11 +324,13 @@ LOG, REGISTER, DEFECTS, SEGMENTS = (
 )
 # A register's key is found by the log's own assets, and a life table has fixed headers.
 REGISTER_KEY = "register_asset"
+# A meter changes the clock of every answer, so it is used only when it is named.
+METER = "meter"
 LIVES = ("failed", "censored", "count", "entry", "lower", "upper", "age")
 
 
 def check_role_names(stated: Mapping[str, str]) -> None:
-    known = list(dict.fromkeys([*LOG, REGISTER_KEY, *REGISTER, *DEFECTS, *SEGMENTS, *LIVES]))
+    known = list(dict.fromkeys([*LOG, REGISTER_KEY, *REGISTER, *DEFECTS, *SEGMENTS, *LIVES, METER]))
     for role in stated:
         if role not in known:
             raise InputError(

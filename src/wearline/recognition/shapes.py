@@ -92,11 +92,13 @@ def open_share(orders: pl.DataFrame) -> float:
 class Spans:
     """Of failures' times from start to end: the median in hours, the share that begin before the
     asset's last one has ended, and the share of the assets' time that they would fill.
+    `chance_overlaps` is how many would begin so, if an asset could fail while an order was open.
     """
 
     median: float
     overlapping: float
     filling: float
+    chance_overlaps: float = 0
 
     @classmethod
     def of(cls, failures: pl.DataFrame) -> "Spans":
@@ -113,11 +115,14 @@ class Spans:
             .row(0)
         )
         # A few rows cover little more than their own outages.
-        return cls(median, overlapping, total / max(observed, 1) if rows.height > 9 else 0)
+        filling = total / max(observed, 1) if rows.height > 9 else 0
+        return cls(median, overlapping, filling, filling * rows.height)
 
     @property
     def strain(self) -> float:
         """Above 1, the asset cannot well have been down all that time."""
         # Many short jobs on one busy line overlap too.
         overlapping = self.overlapping * min(self.median / 8, 1)
-        return max(self.median / (7 * 24), overlapping / 0.2, self.filling / 0.3)
+        strain = max(self.median / (7 * 24), overlapping / 0.2, self.filling / 0.3)
+        # An asset that never fails while an order is open, when it often would, is standing still.
+        return strain * (0.65 if self.chance_overlaps > 8 and not self.overlapping else 1)

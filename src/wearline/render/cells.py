@@ -7,7 +7,7 @@ from typing import Any
 
 import polars as pl
 
-from wearline.base.words import day, fitting_unit, number, percent, shorten
+from wearline.base.words import HOURS, day, fitting_unit, number, percent, shorten
 from wearline.result import Column, View
 
 UNKNOWN = "–"
@@ -57,12 +57,13 @@ def _texts(values: pl.Series, kind: str, size: float, missing: str) -> pl.Series
     return values.replace_strict(distinct, texts, default=missing, return_dtype=pl.String)
 
 
-def shown(view: View, unit: str, most: int | None = None) -> list[Shown]:
+def shown(view: View, data_unit: str, most: int | None = None) -> list[Shown]:
     rows = view.rows if most is None else view.rows.head(most)
     typical = {c.name: rows[c.name].median() for c in view.columns if c.kind == "duration"}
     columns = []
     for column in view.columns:
         header, size = column.label, 1.0
+        unit = "h" if column.timed and data_unit not in ("", *HOURS) else data_unit
         if column.kind == "duration" and unit:
             # Columns of a like size share a unit, so that they can be compared.
             own = typical[column.name] or 1

@@ -131,3 +131,16 @@ def repeat_phi(records: Records) -> float:
     )
     repeats = float(np.clip(1 - (1 - short) / np.exp(-0.1), 0, 0.95))
     return (1 + repeats) / (1 - repeats)
+
+
+@without_float_warnings
+def neighbour_dispersion(counts: Floats | Ints, expected: Floats) -> tuple[Floats, Floats]:
+    """For each row, the sum of its neighbouring bins' squared differences, and how many pairs.
+
+    Their ratio is φ, which a slow drift hardly touches.
+    """
+    pair = counts[:, 1:] + counts[:, :-1]
+    share = expected[..., 1:] / (expected[..., 1:] + expected[..., :-1])
+    usable = (pair > 0) & (share > 0.1) & (share < 0.9)
+    squares = (counts[:, 1:] - pair * share) ** 2 / (pair * share * (1 - share))
+    return np.where(usable, squares, 0).sum(axis=1), usable.sum(axis=1).astype(float)

@@ -132,3 +132,14 @@ class Records:
 
     def take(self, window: Ints) -> "Records":
         return self.cut(window, self.start[window], self.stop[window])[0]
+
+
+def overlap(start: Floats, stop: Floats, edges: Floats) -> Floats:
+    """The windows' total time between each pair of edges."""
+
+    def passed(points: Floats) -> Floats:
+        ordered = np.sort(points)
+        before = np.searchsorted(ordered, edges)
+        return np.asarray(before * edges - np.concatenate([[0], np.cumsum(ordered)])[before])
+
+    return np.maximum(np.diff(passed(start) - passed(stop)), 0)

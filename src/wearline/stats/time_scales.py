@@ -55,14 +55,16 @@ def _mtbf_so_far(records: Records, window: Ints, age: Floats) -> Floats:
 
 
 @without_float_warnings
-def time_scales(records: Records, offset: Floats, edges: Floats) -> TimeScales:
-    """`edges` bound the periods on the clock; a window's age is the clock plus its `offset`."""
-    opens, closes = edges[:-1] + offset[:, None], edges[1:] + offset[:, None]
-    slack = 1e-9 * (edges[1] - edges[0])
+def time_scales(records: Records, ages: Floats, whole_period: Bools) -> TimeScales:
+    """`ages` has each window's age at the edges of the periods, of which some are
+    `whole_period`s.
+    """
+    opens, closes = ages[:, :-1], ages[:, 1:]
+    slack = 1e-9 * float(np.max(closes - opens, initial=0))
     low, high = np.maximum(opens, records.start[:, None]), np.minimum(closes, records.stop[:, None])
     window, period = np.nonzero(high > low + slack)
     low, high = low[window, period], high[window, period]
-    finished = high - low > edges[1] - edges[0] - slack
+    finished = (high - low > (closes - opens)[window, period] - slack) & whole_period[period]
     failures = records.rank(window, high) - records.rank(window, low)
     whole = fit_power_law(records, np.arange(records.size), records.size)
     fitted = (np.isfinite(whole.beta) & (whole.failures >= 2))[window]

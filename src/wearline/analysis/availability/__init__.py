@@ -11,6 +11,7 @@ from wearline.analysis.availability.show import show
 from wearline.base.settings import By, Confidence, checked
 from wearline.errors import InputError
 from wearline.history.model import History, opened
+from wearline.history.parts import by_part
 from wearline.result import Result
 
 
@@ -31,12 +32,12 @@ def availability(
     >>> history = wl.read(wl.samples.railway(30).orders)
     >>> uptime = wl.availability(history, target=0.999).tables["availability"]
     """
-    history = opened(history)
+    history = opened(history).on_calendar
     if not history.has("downtime"):
         raise InputError(
             f"{history.source.name} gives no durations. Name --col end=COLUMN or --col "
             "downtime=COLUMN."
         )
-    found = estimate(history, by, target, confidence)
+    found = estimate(by_part(history, by), by, target, confidence)
     facts = facts_of(found, target, history.unit)
     return answered(history, show(found, history.unit), found.tables, facts, doubts_of(found))

@@ -8,11 +8,11 @@ from scipy.special import gammaincinv
 
 from wearline.analysis.common import frame, keyed
 from wearline.analysis.layout import stated_layout
-from wearline.analysis.repair import asset_strata
 from wearline.base.settings import Names
-from wearline.history.groups import Strata
+from wearline.history.groups import Strata, strata
 from wearline.history.model import FullHistory
 from wearline.history.moments import hours_between
+from wearline.history.parts import part_names
 from wearline.stats.outages import at_least, non_overlapping_downtime
 from wearline.stats.records import largest, total, without_float_warnings
 
@@ -28,10 +28,10 @@ class Uptime:
 
 @without_float_warnings
 def estimate(history: FullHistory, by: Names, target: float, confidence: float) -> Uptime:
-    outages, groups = _outages(history), asset_strata(history, by)
+    outages, groups = _outages(history), strata(history, by)
     table = _assets(history, outages, confidence)
-    tables = {"availability": table}
-    if by:
+    tables = {"availability": keyed(part_names(history, by), table.drop("asset"))}
+    if by and history.whole is None:
         tables["lines"] = _lines(history, groups, table, outages.filter("failed"), target)
     if (blocks := _blocks(history, table, tables.get("lines"))).height:
         tables["blocks"] = blocks
@@ -50,7 +50,7 @@ def _assets(history: FullHistory, outages: pl.DataFrame, confidence: float) -> p
         total(index[failed], lost, size),
         total(index, non_overlapping_downtime(start, stop, index), size),
     )
-    failures = history.events.select("kind", "index", "downtime").filter(kind="failure")
+    failures = history.events.filter("watched", kind="failure").select("index", "downtime")
     own, durations = failures["index"].to_numpy(), failures["downtime"].to_numpy()
     n, timed = np.bincount(own, minlength=size), total(own, np.isfinite(durations), size)
     known = np.where((n > 0) & (timed == 0), np.nan, 1)
@@ -89,7 +89,7 @@ def _outages(history: FullHistory) -> pl.DataFrame:
         "index",
         "kind",
         "downtime",
-        start=pl.col("age") - pl.lit(pl.Series(history.spells.offset)).gather("index"),
+        start="hour",
     )
     if history.carried.height:
         earlier = history.carried.join(
@@ -114,6 +114,7 @@ def _outages(history: FullHistory) -> pl.DataFrame:
     start, stop = np.clip(
         [start, start + rows["downtime"].to_numpy()], clock.start[index], clock.stop[index]
     )
+    start, stop = history.scale.kept(start), history.scale.kept(stop)
     return pl.DataFrame(
         {"index": index, "start": start, "stop": stop, "failed": rows["kind"] == "failure"}
     )
@@ -128,8 +129,9 @@ def _lines(
         non_overlapping_downtime(outages["start"].to_numpy(), outages["stop"].to_numpy(), line),
         groups.size,
     )
-    observed = largest(groups.group, clock.stop, groups.size) + largest(
-        groups.group, -clock.start, groups.size
+    opens, closes = history.scale.kept(clock.start), history.scale.kept(clock.stop)
+    observed = largest(groups.group, closes, groups.size) + largest(
+        groups.group, -opens, groups.size
     )
     up = pl.col("availability")
     lines = (

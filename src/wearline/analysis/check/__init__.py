@@ -38,7 +38,7 @@ def check(
     if save is not None and history.lives is None:
         save_study(history, Path(save))
         facts.append(StudySaved(str(save)))
-    return answered(history, show(tables), tables, facts, of_open_orders=True)
+    return answered(history, show(history, tables), tables, facts, of_open_orders=True)
 
 
 def save_study(history: FullHistory, path: Path) -> None:

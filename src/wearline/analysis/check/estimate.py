@@ -1,7 +1,9 @@
 """Every row accounted for."""
 
+import numpy as np
 import polars as pl
 
+from wearline.analysis.common import frame
 from wearline.history.model import FullHistory
 
 
@@ -20,7 +22,36 @@ def tally(history: FullHistory) -> dict[str, pl.DataFrame]:
             .len("rows")
             .sort("rows", "work_type", "counted_as", descending=[True, False, False])
         )
-    return tables | {"questions": history.questions}
+    tables["questions"] = history.questions
+    return (
+        tables
+        if history.lives is not None
+        else tables | {"spells": spells_of(history), "gaps": history.gaps}
+    )
+
+
+def spells_of(history: FullHistory) -> pl.DataFrame:
+    asset, start, stop = history.spells.pieces()
+    own, settings = history.assets[asset], history.settings
+    opens, closes = start == own["opens"].to_numpy(), stop == own["closes"].to_numpy()
+    inferred = (opens & own["late"].to_numpy()) | (
+        closes & (own["silent"] | own["gone"]).to_numpy()
+    )
+    dated = (own["installed"].is_not_null() & (own["opens"] > 0)).to_numpy() & opens
+    dated |= (
+        own["retired"].is_not_null() & (own["closes"] < history.clock.span[1])
+    ).to_numpy() & closes
+    basis = np.select(
+        [np.full(len(asset), history.epoch is None), inferred, dated],
+        ["ages", "inferred", "register"],
+        "records" if settings.window == "records" else "log",
+    )
+    return frame(
+        asset=own["asset"],
+        start=history.clock.moments(start),
+        end=history.clock.moments(stop),
+        basis=pl.Series(basis.tolist(), dtype=pl.String),
+    )
 
 
 def _summary(history: FullHistory) -> pl.DataFrame:

@@ -5,11 +5,22 @@ from collections.abc import Mapping
 import polars as pl
 
 from wearline.analysis.check import facts
+from wearline.analysis.show import ASSET
+from wearline.base import charts
 from wearline.base.answers import Shown
 from wearline.base.facts import Said, sentence
 from wearline.base.words import count, percent
-from wearline.result import Column, Remedy, View
+from wearline.history.model import FullHistory
+from wearline.result import Chart, Column, Remedy, View
 
+_LANES, _LABELLED = 60, 20
+_BASES = {
+    "log": "as the log",
+    "register": "by the register",
+    "inferred": "start or end inferred",
+    "records": "its own records",
+}
+_COLOURS = (charts.GREY, charts.BLUE, charts.AMBER, charts.GREEN)
 _ROLE_COLUMNS = (Column("role", "Role"), Column("column", "Read from"), Column("evidence", "Why"))
 
 
@@ -77,7 +88,7 @@ def _(fact: facts.StudySaved) -> Said:
     return Said("The choices are saved.", [Remedy("To repeat them", {"config": fact.path})])
 
 
-def show(tables: Mapping[str, pl.DataFrame]) -> Shown:
+def show(history: FullHistory, tables: Mapping[str, pl.DataFrame]) -> Shown:
     size = Column("rows", "Rows", "count")
     views = [
         View("Columns", tables["columns"], _ROLE_COLUMNS),
@@ -102,4 +113,59 @@ def show(tables: Mapping[str, pl.DataFrame]) -> Shown:
             detail=True,
         ),
     ]
-    return Shown("check", "Data quality", views)
+    ends = (Column("start", "From", "moment"), Column("end", "To", "moment"))
+    gaps, spells = (tables.get(name, pl.DataFrame()) for name in ("gaps", "spells"))
+    views += [
+        View(
+            "Time left out",
+            gaps,
+            (*ends, Column("reason", "Why"), Column("records", "Rows in it", "count")),
+        ),
+        View(
+            "When each asset was observed",
+            spells,
+            (ASSET, *ends, Column("basis", "Set by")),
+            detail=True,
+        ),
+    ]
+    return Shown(
+        "check", "Data quality", views, [charts.named("timeline", _timeline(history, spells))]
+    )
+
+
+def _timeline(history: FullHistory, spells: pl.DataFrame) -> Chart | None:
+    """A row an asset, in the order of their coming and going; of a large fleet, an even sample."""
+    if history.epoch is None or spells.is_empty():
+        return None
+    order = (
+        spells.group_by("asset")
+        .agg(pl.min("start"), pl.max("end"))
+        .sort("start", "end", "asset")["asset"]
+    )
+    names = order.gather_every((len(order) - 1) // _LANES + 1)
+    rows = (
+        names.to_frame()
+        .join(spells, on="asset", maintain_order="left")
+        .with_columns(pl.col("basis").replace(_BASES))
+    )
+    labelled = len(names) <= _LABELLED
+    y = charts.category("asset", **({} if labelled else {"axis": None}))
+    kinds = [kind for kind in _BASES.values() if kind in rows["basis"]]
+    colours = [_COLOURS[list(_BASES.values()).index(kind)] for kind in kinds]
+    caption = "Each bar is time that counts toward an asset's rate; white is left out."
+    if len(names) < len(order):
+        caption += f" {len(names)} of the {len(order):,} assets are drawn."
+    return charts.chart(
+        "When each asset was observed",
+        rows,
+        charts.layer(
+            "bar",
+            None,
+            x=charts.calendar("start"),
+            x2={"field": "end"},
+            y=y,
+            color=charts.colours("basis", kinds, colours),
+        ),
+        caption=caption,
+        height=max(len(names) * (18 if labelled else 4), 36),
+    )

@@ -10,8 +10,8 @@ from wearline.analysis.compliance.estimate import judge
 from wearline.analysis.compliance.estimate.jobs import planned_intervals, preventive_jobs
 from wearline.analysis.compliance.facts import doubt_of, facts_of
 from wearline.analysis.compliance.show import show
-from wearline.analysis.repair import asset_strata
 from wearline.base.settings import LISTED, Alpha, By, Confidence, Duration, checked, duration
+from wearline.history.groups import asset_strata
 from wearline.history.model import History, opened
 from wearline.history.settings import File
 from wearline.result import Result
@@ -54,7 +54,7 @@ def compliance(
     >>> history = wl.read(relays.orders, assets=relays.register)
     >>> on_time = wl.compliance(history, by="type", tolerance="90d").tables["compliance"]
     """
-    history = opened(history)
+    history = opened(history).on_calendar
     groups = asset_strata(history, by)
     window = (
         None if overhaul_window is None else duration(overhaul_window, "overhaul_window", zero=True)

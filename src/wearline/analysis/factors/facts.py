@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from wearline.analysis.factors.estimate import Associations
-from wearline.base.facts import RATES, Doubt, Fact
+from wearline.base.facts import COMPARED, RATES, Doubt, Fact
 from wearline.base.rows import rows_as
 from wearline.result import Level
 from wearline.stats.records import adjusted_p
@@ -31,7 +31,7 @@ class FactorEffect(Fact):
     lower: float
     upper: float
     adjusted: bool
-    rests_on = RATES
+    rests_on = COMPARED
 
     def weight(self) -> Level:
         return "watch" if self.ratio > 1 else "note"
@@ -47,14 +47,14 @@ class OneLevelNeverFailed(Fact):
     failures: int
     failures_against: int
     level = "watch"
-    rests_on = RATES
+    rests_on = COMPARED
 
 
 @dataclass(frozen=True)
 class OnlyAssociations(Fact):
     """The effects found need not be causes."""
 
-    rests_on = RATES
+    rests_on = COMPARED
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ class NoClearFactor(Fact):
     """No level differs by more than chance."""
 
     adjusted: bool
-    rests_on = RATES
+    rests_on = COMPARED
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ class ExplainedByOtherFactors(Fact):
     """These factors go with failing alone, but not beside the others."""
 
     factors: tuple[str, ...]
-    rests_on = RATES
+    rests_on = COMPARED
 
 
 @dataclass(frozen=True)

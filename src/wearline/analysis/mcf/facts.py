@@ -7,7 +7,7 @@ import polars as pl
 
 from wearline.analysis.common import per_year
 from wearline.analysis.mcf.estimate import BuildUp
-from wearline.base.facts import RATES, Doubt, Fact, Premise
+from wearline.base.facts import COMPARED, RATES, Doubt, Fact, Premise
 from wearline.base.rows import rows_as
 from wearline.base.words import Moment
 from wearline.history.model import FullHistory
@@ -37,7 +37,7 @@ class GroupBuildsUp(Fact):
     group: str
     z: float
     measure: str
-    rests_on = (*RATES, Premise.AGES)
+    rests_on = (*COMPARED, Premise.AGES)
 
     def weight(self) -> Level:
         return "watch" if self.z > 0 else "note"

@@ -23,7 +23,8 @@ def monitor(
     history: History,
     *,
     by: Annotated[
-        Names | None, Field(description="The hierarchy, from the top: line or area,machine.")
+        Names | None,
+        Field(description="The hierarchy, from the top: line, or line,asset,component."),
     ] = None,
     period: Annotated[Duration, Field(description="The length of a period.")] = FOUR_WEEKS,
     threshold: Annotated[
@@ -46,7 +47,7 @@ def monitor(
     """
     history = opened(history)
     history.require_failures()
-    length = duration(period, "period", history.unit)
+    length = duration(period, "period", history.time_unit)
     return watch(
         history, np.arange(history.assets.height), by, length, threshold, at, measure, alpha
     )

@@ -1,5 +1,6 @@
 """Each asset's and area's MTBF, period by period."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,12 +13,14 @@ from wearline.base.progress import step
 from wearline.base.settings import Names
 from wearline.base.words import Moment, count
 from wearline.errors import InputError
-from wearline.history.groups import asset_keys, columns_of, hierarchy, numbered
+from wearline.history.groups import columns_of, hierarchy, strata
 from wearline.history.model import FullHistory
-from wearline.stats.records import Floats, Ints, Records, largest
+from wearline.history.parts import by_part
+from wearline.stats.records import Floats, Ints, Records, largest, total
 from wearline.stats.time_scales import time_scales
 
 FLEET = "All assets"
+_KNOTS = 200
 SCALES = ("tmtbf", "incmtbf", "imtbf")
 
 
@@ -60,9 +63,7 @@ def estimate(
     limits.PERIODS.check(periods, "--period gives", advice)
     if not recent:
         limits.ASSET_PERIODS.check(periods * len(assets), "--period gives", advice)
-    # A near-empty tail of the log is no place to look first.
-    recorded = float((history.assets["seen_to"].to_numpy() - history.spells.offset).max())
-    finished = max(int((recorded - first) / length + 1e-9), 1)
+    finished = max(int((last - first) / length + 1e-9), 1)
     if at is not None and at > periods:
         raise InputError(f"--at: the log has {count(periods, 'period')}, not {at}.")
     at = at or finished
@@ -70,8 +71,8 @@ def estimate(
     skipped = max(periods - recent, 0) if recent else 0
     edges = first + length * np.arange(skipped, periods + 1)
 
-    def measured(names: pl.Series, records: Records, offset: Floats) -> pl.DataFrame:
-        return _table(history, names, records, offset, edges, skipped, threshold, alpha)
+    def measured(names: pl.Series, records: Records, ages: Floats) -> pl.DataFrame:
+        return _table(history, names, records, ages, edges, skipped, threshold, alpha)
 
     layout = stated_layout(history)
     names = history.assets["asset"]
@@ -79,14 +80,16 @@ def estimate(
         np.intp
     )
     table = measured(
-        names.gather(assets), history.spells.by_age.take(assets), history.spells.offset[assets]
+        names.gather(assets),
+        history.spells.by_age.take(assets),
+        history.spells.age_at(assets[:, None], edges),
     )
     levels = hierarchy(history) if by is None else columns_of(history, by)
     areas = pl.concat(
-        measured(labels, records, np.zeros(records.size))
+        measured(labels, records, ages)
         .rename({"asset": "area"})
         .insert_column(0, pl.lit(level).alias("level"))
-        for level, labels, records in _areas(history, levels)
+        for level, labels, records, ages in _areas(history, levels, edges)
     )
     layout.require(set(areas["area"].unique()) | set(names))
     start, end = (history.clock.moment(min(first + n * length, last)) for n in (at - 1, at))
@@ -107,49 +110,68 @@ def estimate(
     )
 
 
-def _areas(history: FullHistory, levels: list[str]) -> list[tuple[str, pl.Series, Records]]:
-    """An area is one system on the clock, which fails whenever one of its assets does."""
-    clock, areas = history.spells.on_clock, []
-    for depth in range(len(levels) + 1):
-        keys = (
-            asset_keys(history, levels[:depth])
-            if depth
-            else pl.DataFrame({"fleet": [FLEET] * clock.size})
+def _areas(
+    history: FullHistory, levels: list[str], edges: Floats
+) -> Iterator[tuple[str, pl.Series, Records, Floats]]:
+    """An area is one system, which fails whenever one of its assets does. With its ages at the
+    edges.
+    """
+    for depth, level in enumerate(["fleet", *levels]):
+        whole = history if depth == 0 else by_part(history, levels[:depth])
+        groups, clock = strata(whole, levels[:depth]), whole.spells.on_clock
+        labels, group, size = (
+            groups.labels if depth else pl.Series([FLEET]),
+            groups.group,
+            groups.size,
         )
-        if keys is None:
-            raise InputError(
-                f'--by: "{levels[depth - 1]}" changes from order to order, so it is no level of a '
-                "hierarchy."
-            )
-        distinct, group = numbered(keys)
-        window = group[clock.window]
+        window, each = group[clock.window], np.arange(size)
         order = np.lexsort((clock.age, window))
+        age = _clock_of(whole, group, size)
         start, stop = (
-            -largest(group, -clock.start, distinct.height),
-            largest(group, clock.stop, distinct.height),
+            age(each, -largest(group, -clock.start, size)),
+            age(each, largest(group, clock.stop, size)),
         )
-        labels = distinct.select(pl.concat_str(pl.all(), separator=" / ")).to_series()
-        areas.append(
-            (
-                levels[depth - 1] if depth else "fleet",
-                labels,
-                Records(clock.age[order], window[order], start, stop),
-            )
+        failed = np.clip(age(window, clock.age), np.nextafter(start[window], np.inf), stop[window])
+        yield (
+            level,
+            labels,
+            Records(failed[order], window[order], start, stop),
+            age(each[:, None], edges),
         )
-    return areas
+
+
+def _clock_of(history: FullHistory, group: Ints, size: int) -> Callable[[Ints, Floats], Floats]:
+    """An area's age at a time. On a usage clock, it runs at the mean pace of its assets."""
+    scale, each = history.scale, np.arange(len(group))
+    if not scale.is_usage:
+        return scale.at
+    knots = np.linspace(0, history.clock.span[1], _KNOTS + 1)
+    used = np.array(
+        [total(group, history.spells.age_at(each, hour), size) for hour in knots[:, None]]
+    )
+    used = (used - used[0]).T / np.bincount(group)[:, None]
+
+    def age(area: Ints, hours: Floats) -> Floats:
+        place = hours / knots[1]
+        knot = np.clip(place.astype(np.intp), 0, _KNOTS - 1)
+        return np.asarray(
+            used[area, knot] + (place - knot) * (used[area, knot + 1] - used[area, knot])
+        )
+
+    return age
 
 
 def _table(
     history: FullHistory,
     names: pl.Series,
     records: Records,
-    offset: Floats,
+    ages: Floats,
     edges: Floats,
     skipped: int,
     threshold: float,
     alpha: float,
 ) -> pl.DataFrame:
-    scales = time_scales(records, offset, edges)
+    scales = time_scales(records, ages, np.diff(history.scale.kept(edges)) > 0.9 * np.diff(edges))
     table = frame(
         asset=names.gather(scales.window),
         period=scales.period + skipped + 1,

@@ -27,7 +27,7 @@ def pareto(
     >>> history = wl.read(wl.samples.railway(30).orders)
     >>> costs = wl.pareto(history, by="cause", measure="cost").tables["pareto"]
     """
-    history = opened(history)
+    history = opened(history).on_calendar
     history.require_failures()
     ranking = rank(history, by, measure)
     tables = {"pareto": ranking.table}

@@ -12,9 +12,9 @@ from wearline.base.words import axis_unit, listing, number, percent, shorten, sp
 from wearline.result import Chart, Column, View
 
 AMOUNTS = (
-    Column("downtime", "Downtime", "duration"),
+    Column("downtime", "Downtime", "duration", timed=True),
     Column("cost", "Cost", "money"),
-    Column("delay", "Delay", "duration"),
+    Column("delay", "Delay", "duration", timed=True),
 )
 _SHOWN = 12
 

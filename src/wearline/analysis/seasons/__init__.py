@@ -5,6 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from wearline.analysis.answer import answered
+from wearline.analysis.common import per_year
 from wearline.analysis.seasons.estimate import estimate
 from wearline.analysis.seasons.facts import fact_of
 from wearline.analysis.seasons.show import show
@@ -43,4 +44,6 @@ def compare_seasons(
 ) -> Result:
     """With `by` None, the power law by stratum and season is left out."""
     found = estimate(history, cold, by, confidence)
-    return answered(history, show(found, bool(by)), found.tables, [fact_of(found, alpha)])
+    return answered(
+        history, show(found, bool(by), per_year(history)), found.tables, [fact_of(found, alpha)]
+    )

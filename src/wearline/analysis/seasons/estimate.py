@@ -68,7 +68,9 @@ def estimate(history: FullHistory, cold: str, by: Names | None, confidence: floa
             winter=began,
             failures=monthly.astype(int),
             exposure=observed,
-            whole=(edges[:-1] >= history.clock.span[0]) & (edges[1:] <= history.clock.span[1] + 48),
+            whole=(edges[:-1] >= history.clock.span[0])
+            & (edges[1:] <= history.clock.span[1] + 48)
+            & (np.diff(history.scale.kept(edges)) > np.diff(edges) / 2),
         )
         .filter(~warm & (observed > 1e-6))
         .group_by("winter", maintain_order=True)
@@ -118,7 +120,7 @@ def _power_laws(
     turns = np.flatnonzero(np.diff(warm, prepend=~warm[0]))
     records, spells = groups.records, np.r_[edges[turns], edges[-1]] - 1e-7
     ages = np.clip(
-        spells + history.spells.offset[groups.asset][:, None],
+        history.spells.age_at(groups.asset[:, None], spells),
         records.start[:, None],
         records.stop[:, None],
     )

@@ -12,8 +12,6 @@ from wearline.base.facts import sentence
 from wearline.base.words import MONTHS, count, number, percent, shorten
 from wearline.result import Column, View
 
-_YEAR = 8760.0
-
 
 def _size(fact: facts.SeasonsDiffer | facts.SeasonsAlike) -> str:
     months = " to ".join(dict.fromkeys(MONTHS[fact.cold[end] - 1] for end in (0, -1)))
@@ -45,9 +43,12 @@ def _(fact: facts.SeasonsDiffer) -> str:
     return text
 
 
-def show(found: Seasons, grouped: bool) -> Shown:
+def show(found: Seasons, grouped: bool, per: tuple[str, float]) -> Shown:
     tables, months = found.tables, found.cold
-    yearly, rate = pl.col("^rate.*$") * _YEAR, Column("rate", "Failures an asset a year", "number")
+    yearly, rate = (
+        pl.col("^rate.*$") * per[1],
+        Column("rate", f"Failures an asset {per[0]}", "number"),
+    )
     label = (
         pl.format("{}–{}", "winter", pl.col("winter") + 1)
         if months[0] > months[-1]
@@ -98,7 +99,7 @@ def show(found: Seasons, grouped: bool) -> Shown:
     ]
     bars = frame(
         month=list(MONTHS),
-        rate=found.monthly * _YEAR,
+        rate=found.monthly * per[1],
         season=["cold" if m in months else "warm" for m in range(1, 13)],
     )
     chart = charts.chart(

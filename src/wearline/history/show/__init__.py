@@ -1,3 +1,3 @@
 """The doubts about a history, in words."""
 
-from wearline.history.show import log, register, settings  # noqa: F401
+from wearline.history.show import log, observation, register, settings  # noqa: F401

@@ -1,10 +1,9 @@
 """Doubts about a setting that the user gave, which they name as it is typed."""
 
-from wearline.base.facts import Said, sentence
+from wearline.base.facts import sentence
 from wearline.base.settings import flag
-from wearline.base.words import count, day, listing, quoted
+from wearline.base.words import count, quoted
 from wearline.history import doubts
-from wearline.result import Remedy
 
 _APPLIES_TO = {
     "unit": "a table of ages or lives, and this log has dates",
@@ -55,25 +54,3 @@ def _(doubt: doubts.IdleSetting) -> str:
 @sentence.register
 def _(doubt: doubts.IdleRole) -> str:
     return f"{flag('col')} {doubt.role} has no effect here: it applies to {_TABLES[doubt.table]}."
-
-
-@sentence.register
-def _(doubt: doubts.SparseEnd) -> Said:
-    word, setting = ("before", "from_") if doubt.option == "from" else ("after", "until")
-    return Said(
-        f"Only {count(doubt.strays, 'record')} {'lies' if doubt.strays == 1 else 'lie'} {word} "
-        f"{day(doubt.edge)}, yet the window stretches to {day(doubt.end)}. That near-empty time "
-        "lowers every rate and can fake a trend.",
-        [Remedy(f"If recording ran {doubt.option} then", {setting: f"{doubt.edge:%Y-%m-%d}"})],
-    )
-
-
-@sentence.register
-def _(doubt: doubts.Absences) -> Said:
-    kinds = (("begin late", doubt.late), ("stop early", doubt.silent))
-    parts = ", and ".join(f"{verb} for {listing(assets)}" for verb, assets in kinds if assets)
-    return Said(
-        f"Records {parts}, by far more than chance explains. Such assets probably joined or left "
-        "the fleet, which makes their average rates too low.",
-        [Remedy("To observe each asset over its own records", {"window": "records"})],
-    )

@@ -95,14 +95,16 @@ def overdue_rates(history: FullHistory, jobs: pl.DataFrame, confidence: float) -
     )
     fresh = non_overlapping_downtime(start, stop, index)
     during = total(index, clock.rank(index, stop) - clock.rank(index, stop - fresh), clock.size)
-    overdue, n = total(index, fresh, clock.size), clock.counts
-    share = np.nan_to_num(overdue / clock.exposure)
+    watched = history.spells.by_age.exposure
+    overdue = total(index, history.spells.exposure(index, stop - fresh, stop), clock.size)
+    n = clock.counts
+    share = np.nan_to_num(overdue / watched)
     above, below = (during * (1 - share)).sum(), ((n - during) * share).sum()
     error = np.sqrt(repeat_phi(clock) * (n * share * (1 - share)).sum() / (above * below))
     ratio = above / below * np.exp(np.array([0, -1, 1]) * z_value(confidence) * error)
     failures, exposure = (
         np.array([during.sum(), n.sum() - during.sum()]),
-        np.array([overdue.sum(), clock.exposure.sum() - overdue.sum()]),
+        np.array([overdue.sum(), watched.sum() - overdue.sum()]),
     )
     values = {
         "expected": (n * share).sum(),
@@ -136,7 +138,7 @@ def overhaul_counts(history: FullHistory, jobs: pl.DataFrame, groups: Strata) ->
         group=groups.group[index],
         overhauls=np.arange(len(index)) - np.searchsorted(index, index),
         failures=clock.rank(index, stop) - clock.rank(index, start),
-        exposure=stop - start,
+        exposure=history.spells.exposure(index, start, stop),
     )
     table = (
         spells.filter(pl.col("exposure") > 0)

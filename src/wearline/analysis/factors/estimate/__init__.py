@@ -73,7 +73,7 @@ def associate(
             "Name the factors to compare, such as --by make,location. They can come from a "
             "register: --assets FILE."
         )
-    failures = history.events.select("kind", "index", "text", "cause").filter(kind="failure")
+    failures = history.events.filter("watched", kind="failure").select("index", "text", "cause")
 
     def by_asset(events: pl.DataFrame) -> Floats:
         return np.bincount(events["index"].to_numpy(), minlength=len(seen))[seen].astype(float)

@@ -76,9 +76,9 @@ def renewals(history: FullHistory, column: str | None, confidence: float) -> Ren
         asset=history.assets["asset"].gather(index),
         renewed=dates.gather(index),
         failures_before=before,
-        exposure_before=at[index] - clock.start[index],
+        exposure_before=history.spells.exposure(index, clock.start[index], at[index]),
         failures_after=clock.counts[index] - before,
-        exposure_after=clock.stop[index] - at[index],
+        exposure_after=history.spells.exposure(index, at[index], clock.stop[index]),
     )
     n0, e0, n1, e1 = table.drop("asset", "renewed").sum().to_numpy().astype(float).T
     if not (n0[0] and n1[0]):
@@ -88,7 +88,7 @@ def renewals(history: FullHistory, column: str | None, confidence: float) -> Ren
 
 def repeat_faults(history: FullHistory, location: str, alpha: float) -> Repeats:
     """Against a fleet in which faults fall at random, in proportion to exposure."""
-    failed = (history.events["kind"] == "failure").to_numpy()
+    failed = ((history.events["kind"] == "failure") & history.events["watched"]).to_numpy()
     if (keys := asset_keys(history, [location], "--location")) is not None:
         levels, place = numbered(keys)
         exposure, place = (

@@ -51,7 +51,7 @@ def factor_of(history: FullHistory, wanted: str, seen: Bools) -> Factor:
         and not match_column(wanted, history.register.columns)
         and assets["installed"].count()
     ):
-        middle = (pl.col("start") + pl.col("stop")) / 2 / 8760
+        middle = ((pl.col("opens") + pl.col("closes")) / 2 - pl.col("born")) / 8760
         name = "age"
         values = assets.select(pl.when(pl.col("installed").is_not_null()).then(middle)).to_series()
     else:

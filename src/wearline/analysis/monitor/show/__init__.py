@@ -54,14 +54,22 @@ def show(found: Periods, measure: str) -> Shown:
     everything = pl.concat([found.areas.drop("level").rename({"area": "asset"}), found.assets])
     top = found.areas.filter(pl.col("level").is_in(found.levels[:1]))
     areas = top["area"].unique(maintain_order=True).to_list()
-    totals = found.assets.group_by("asset", maintain_order=True).agg(pl.sum("failures"))
+    there = found.assets.filter((pl.col("period") == found.at).any().over("asset"))
+    if found.last > found.at:
+        there = there.filter(
+            pl.col("asset").is_in(names.filter(history.spells.in_service).implode())
+        )
+    totals = there.group_by("asset", maintain_order=True).agg(pl.sum("failures"))
     if not found.brief:
         totals = totals.sort("failures", descending=True, maintain_order=True)
     worst = totals["asset"].head(_PANEL_ROWS).to_list()
     if not layout.names:
-        few = names.to_list() if 1 < len(names) <= totals.height <= 12 else []
+        few = totals["asset"].sort().to_list() if 1 < totals.height <= 12 else []
         layout = Layout(process=areas[:18]) if areas else Layout(support=few)
-    now, days = everything.filter(period=found.at), period(found.start, found.end, history.unit)
+    now, days = (
+        everything.filter(period=found.at),
+        period(found.start, found.end, history.time_unit),
+    )
     columns = (
         Column("asset", "Asset or area"),
         FAILURES,

@@ -156,7 +156,8 @@ def front_panel(
                 )
             y += _ROW
     caption = (
-        f"Periods of {span(length, history.unit)}. Higher is better: ▲ green and ▼ red moved over "
+        f"Periods of {span(length, history.time_unit)}. Higher is better: "
+        "▲ green and ▼ red moved over "
         f"{percent(threshold).replace('.0', '')} from the period before. Short-term is that "
         "period alone, and chance moves it often; a black outline marks a count that is really "
         "out of line. Medium-term is the trend up to then; an amber outline means that it no "

@@ -1,0 +1,65 @@
+"""How each asset's exposure grows with the calendar."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from wearline.stats.records import Floats, Ints
+
+
+@dataclass(frozen=True)
+class Meters:
+    """All assets' readings as one rising curve: asset n's hour t lies at `n * width + t`."""
+
+    places: Floats
+    readings: Floats
+    first: float
+    width: float
+
+
+@dataclass(frozen=True)
+class Scale:
+    """Exposure is hours, unless each asset has a steady `pace` an hour, or `meters`.
+
+    None accrues in the log's `gaps`, which are rows of start and end on the calendar.
+    """
+
+    gaps: Floats = field(default_factory=lambda: np.zeros((0, 2)))
+    pace: Floats | None = None
+    meters: Meters | None = None
+
+    @property
+    def is_usage(self) -> bool:
+        return self.pace is not None or self.meters is not None
+
+    @cached_property
+    def _lost(self) -> Floats:
+        return np.asarray(np.r_[0, np.cumsum(np.diff(self.gaps)[:, 0])])
+
+    def kept(self, hours: Floats) -> Floats:
+        """The calendar, with the gaps closed up."""
+        if not len(self.gaps):
+            return hours
+        return hours - np.interp(hours, self.gaps.ravel(), np.repeat(self._lost, 2)[1:-1])
+
+    def calendar(self, kept: Floats) -> Floats:
+        """The inverse of `kept`. The instant at which a gap was closed up is its start."""
+        return kept + self._lost[np.searchsorted(self.gaps[:, 0] - self._lost[:-1], kept)]
+
+    def in_gap(self, hours: Floats) -> Ints:
+        return np.searchsorted(self.gaps.ravel(), hours, "right") % 2
+
+    def at(self, row: Ints, hours: Floats) -> Floats:
+        """The exposure of each asset by then, from some zero of its own."""
+        if (meters := self.meters) is not None:
+            within = np.clip(hours, meters.first, meters.first + meters.width - 1)
+            return np.interp(row * meters.width + within, meters.places, meters.readings)
+        kept = self.kept(hours)
+        return kept + np.zeros(row.shape) if self.pace is None else kept * self.pace[row]
+
+    def when(self, row: Ints, exposure: Floats) -> Floats:
+        """The inverse of `at`."""
+        if (meters := self.meters) is not None:
+            return np.interp(exposure, meters.readings, meters.places) - row * meters.width
+        return self.calendar(exposure if self.pace is None else exposure / self.pace[row])

@@ -1,0 +1,70 @@
+"""What was inferred about when, and how much, assets were observed."""
+
+from wearline.base.facts import Said, sentence
+from wearline.base.words import count, listing, period, shorten
+from wearline.history import doubts
+from wearline.result import Remedy
+
+_WHOLE_LOG = Remedy("To count all the time", {"window": "log"})
+
+
+def _gap(gap: doubts.Gap) -> str:
+    why = {
+        "stray dates": f"{count(gap.records, 'stray record')}",
+        "slow start": "recording was starting up",
+    }.get(gap.reason, "next to no records" if gap.records else "no records")
+    return f"{period(gap.start, gap.end, 'h')} ({why})"
+
+
+@sentence.register
+def _(doubt: doubts.TimeLeftOut) -> Said:
+    text = f"The log seems not to have been kept {listing(map(_gap, doubt.gaps), 3)}."
+    return Said(f"{text} Rates leave that time out; totals keep its rows.", [_WHOLE_LOG])
+
+
+@sentence.register
+def _(doubt: doubts.JoinedOrSilent) -> Said:
+    kinds = (("begin late", doubt.late), ("stop early", doubt.silent))
+    parts = (f"{verb} for {listing(map(shorten, assets), 4)}" for verb, assets in kinds if assets)
+    return Said(
+        f"Records {', and '.join(parts)}, so each counts only around its own records.",
+        [Remedy("To give the true dates", {"assets": "FILE"}, example=True), _WHOLE_LOG],
+    )
+
+
+@sentence.register
+def _(doubt: doubts.OnlyFailedAssets) -> Said:
+    return Said(
+        f"{doubt.once:,} of the {doubt.assets:,} assets appear for one failure only, so many that "
+        "never failed must be missing. The fleet's rate per asset is too high, and groups are not "
+        "compared.",
+        [Remedy("To list every asset", {"assets": "FILE"}, example=True)],
+    )
+
+
+@sentence.register
+def _(doubt: doubts.UsageAssumed) -> str:
+    return (
+        f"The usage of {count(doubt.assets, 'asset')} is unknown, and is taken as the fleet's "
+        f"median."
+    )
+
+
+@sentence.register
+def _(doubt: doubts.UsageTakenAsYearly) -> str:
+    return (
+        f'"{doubt.column}" is taken as usage a year. If it is not, add "a day", "a week" or "a '
+        'month" to its header.'
+    )
+
+
+@sentence.register
+def _(doubt: doubts.MetersMended) -> str:
+    parts = []
+    if doubt.slips:
+        parts.append(f"set aside {count(doubt.slips, 'reading')} out of line with those around")
+    if doubt.resets:
+        parts.append(
+            f"bridged {count(doubt.resets, 'jump')}, as of a meter replaced or rolled over"
+        )
+    return f"In the meter readings, Wearline {listing(parts)}."
