@@ -98,7 +98,7 @@ def test_numbers_twins_renewals_and_external_faults():
         rng.uniform(0, SPAN, len(asset)),
         text=np.where(rng.random(len(asset)) < 0.2, "ice", "worn"),
     )
-    result = wl.factors(wl.read(orders, assets=register), by="moves,make,era")
+    result = wl.factors(wl.read(orders, assets=register, window="log"), by="moves,make,era")
     doubling, *twins = result.tables["factors"].iter_rows(named=True)
     assert doubling["adjusted_rate_ratio_lower"] < 2**0.5 < doubling["adjusted_rate_ratio_upper"]
     assert doubling["failures_without_external"] == (orders["text"] == "worn").sum()

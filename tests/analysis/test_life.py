@@ -347,7 +347,9 @@ def test_lives_from_a_log():
         result.warnings
     )
     modes = wl.life(history, model="exponential", by="component").tables["fits"]
-    assert modes["mean"].to_list() == pytest.approx([215, 430])
+    # Part x lives 100 h and 250 h, and 80 h more; y's failure neither ends nor renews its life.
+    assert modes["mean"].to_list() == [pytest.approx(215), None]
+    assert modes["suspensions"].to_list() == [1, 1]
 
 
 def test_the_guard():

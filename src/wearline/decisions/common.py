@@ -17,13 +17,13 @@ YEAR = 8760.0
 
 def year_of(history: FullHistory) -> float:
     """A year in the history's unit."""
-    if history.unit not in HOURS:
+    if history.time_unit not in HOURS:
         raise InputError(
             f"This needs times, and {history.source.name} counts in "
             f"{history.unit or 'no stated unit'}. "
             "If they are times, add --unit h, or d or y."
         )
-    return YEAR / HOURS[history.unit]
+    return YEAR / HOURS[history.time_unit]
 
 
 def decided(

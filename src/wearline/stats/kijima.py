@@ -15,7 +15,9 @@ from wearline.stats.records import Bools, Floats, Ints, total, without_float_war
 from wearline.stats.weibull import fit_weibull
 
 # Type I is most sensitive near ρ = 1 and type II near 0, so the grid is dense at both ends.
-_GRID = np.array([0, 0.02, 0.07, 0.15, 0.3, 0.45, 0.6, 0.75, 0.87, 0.95, 0.985, 0.997, 1])
+_GRID = np.array(
+    [0, 0.02, 0.07, 0.15, 0.3, 0.45, 0.6, 0.75, 0.87, 0.95, 0.985, 0.995, 0.998, 0.9995, 1]
+)
 _COARSE = np.array([0, 0.1, 0.35, 0.65, 0.9, 1])
 _ROWS_AT_ONCE = 1_000_000
 

@@ -1,6 +1,7 @@
 """A history as the stretches between its events, and a life table or a log as lives."""
 
 from dataclasses import dataclass, field
+from datetime import time
 
 import numpy as np
 import polars as pl
@@ -12,58 +13,91 @@ from wearline.errors import InputError
 from wearline.history.groups import UNKNOWN, columns_of, find, numbered
 from wearline.history.model import FullHistory
 from wearline.history.moments import hours_between
+from wearline.history.parts import by_part, part_column
 from wearline.reading.table import as_text, find_column, key
 from wearline.stats.lives import Lives
 
 _MODES = ("component", "mode", "failuremode", "cause")
+# A few stamps at noon or midnight are chance; this share of them means that no time was recorded.
+_MOSTLY = 0.2
 _MOST_ROWS = 30_000_000
 
 
 def stretches(history: FullHistory, *, preventive: bool) -> tuple[pl.DataFrame, list[Doubt]]:
-    """A row from each event to the next, and on to the window's end; and what was merged.
+    """A row from each event to the next, and on to the spell's end; and what was merged.
 
     `event` is the row of the event that ends it. A stretch is `known` if it starts at an event or
-    from new; `down` is the repair time at its start.
+    from new. Its `gap` is running time: the repair that opens it is no age.
     """
     kinds = ["failure", "preventive"] if preventive else ["failure"]
+    spells, dated = history.spells, history.epoch is not None
     events = (
-        history.events.select("index", "age", "kind", "downtime")
+        history.events.select("index", "hour", "kind", "downtime", "watched")
         .with_row_index("event")
-        .filter(pl.col("kind").is_in(kinds))
+        .filter("watched", pl.col("kind").is_in(kinds))
     )
-    tied = (
-        (pl.col("index") == pl.col("index").shift())
-        & (pl.col("age") == pl.col("age").shift())
-        & (pl.col("kind") == pl.col("kind").shift())
+    events = (_within_their_days(events, history) if dated else events).sort(
+        "index", "hour", "kind", maintain_order=True
     )
-    events = events.sort("index", "age", "kind", maintain_order=True) if preventive else events
-    distinct = events.filter(~tied.fill_null(False))
+    tied = pl.all_horizontal(
+        pl.col(name) == pl.col(name).shift() for name in ("index", "hour", "kind")
+    )
     merged = events.filter(tied, kind="failure").height
-    assets = history.assets.with_row_index("index")
-    rows = pl.concat([distinct, assets.select("index", age="stop")], how="diagonal").sort(
-        "index", maintain_order=True
+    # Nobody knows what was done in a gap of the log, so a life is suspended at its start.
+    asset, _, stop = spells.pieces()
+    breaks = stop < spells.on_clock.stop[asset]
+    ends = pl.DataFrame(
+        {
+            "index": np.r_[asset[breaks], np.arange(history.assets.height)].astype(np.uint32),
+            "hour": np.r_[stop[breaks], spells.column("lived_to")],
+        }
     )
-    own = assets[rows["index"]]
+    rows = pl.concat([events.filter(~tied.fill_null(False)), ends], how="diagonal").sort(
+        "index", "hour", maintain_order=True
+    )
+    own = history.assets.select("start", "installed")[rows["index"]]
     first = (pl.col("index") != pl.col("index").shift()).fill_null(True)
-    dated = own["installed"].is_not_null() if history.clock.epoch else True
+    new = (own["start"] == 0) & (own["installed"].is_not_null() if dated else True)
+    rows = rows.with_columns(age=spells.age_at(rows["index"].to_numpy(), rows["hour"].to_numpy()))
     rows = rows.with_columns(
         first=first,
         began=pl.when(first).then(own["start"]).otherwise(pl.col("age").shift()),
-        known=~first | ((own["start"] == 0) & dated),
-        down=pl.when(~first).then(pl.col("downtime").shift()).fill_null(0),
+        known=pl.when(first).then(new).otherwise(pl.col("event").shift().is_not_null()),
         failed=(pl.col("kind") == "failure").fill_null(False),
-    ).with_columns(gap=pl.col("age") - pl.col("began"))
+    )
+    gap = pl.col("age") - pl.col("began")
+    down = (
+        pl.when(~first, pl.lit(not history.scale.is_usage))
+        .then(pl.col("downtime").shift())
+        .fill_null(0)
+    )
+    rows = rows.with_columns(gap=pl.when(down < gap).then(gap - down).otherwise(gap))
     return rows, [TiedFailures(merged)] if merged else []
 
 
+def _within_their_days(events: pl.DataFrame, history: FullHistory) -> pl.DataFrame:
+    """A stamp with no time of day is placed at random in its day, always in the same way.
+
+    Otherwise a day's failures would merge, and the lack of short lives would pass for wear.
+    """
+    stamps = history.events["time"].gather(events["event"])
+    bare = stamps.dt.time().is_in([time(0), time(12)])
+    if bare.sum() < _MOSTLY * len(bare):
+        return events
+    clock, index = history.spells.on_clock, events["index"].to_numpy()
+    midnight = (events["hour"] - stamps.dt.hour()).to_numpy()
+    first, last = np.clip([midnight, midnight + 24], clock.start[index], clock.stop[index])
+    spread = pl.Series(np.random.default_rng(0).uniform(first, last))
+    return events.with_columns(hour=spread.zip_with(bare, events["hour"]))
+
+
 def _renewals(history: FullHistory, renews: bool, alpha: float) -> tuple[pl.DataFrame, list[Doubt]]:
-    """The stretches with a known start as lives, less the repair time that opens each."""
+    """The stretches with a known start as lives."""
     rows, doubts = stretches(history, preventive=renews)
     rows = rows.filter(pl.col("gap") > 0)
     if unknown := int((~rows["known"]).sum()):
         doubts.append(UnknownStarts(unknown))
-    gap, down = pl.col("gap"), pl.col("down")
-    life = pl.when(down < gap).then(gap - down).otherwise(gap)
+    life = pl.col("gap")
     rows = rows.filter("known").with_columns(
         lower=life, upper=pl.when("failed").then(life).otherwise(np.inf), count=1.0, entry=0.0
     )
@@ -74,11 +108,13 @@ def _renewals(history: FullHistory, renews: bool, alpha: float) -> tuple[pl.Data
 
 def _stints(history: FullHistory) -> pl.DataFrame:
     """Each part's own time in its place. One that was taken out sound is a suspension."""
-    stop = pl.lit(history.assets["stop"]).gather(pl.col("index"))
-    served = hours_between(pl.col("fitted"), pl.col("time"))
-    life = (
-        pl.when(served > 0).then(served).when(pl.col("kind") == "other").then(stop - pl.col("age"))
-    )
+    events, spells = history.events, history.spells
+    index, hour = events["index"].to_numpy(), events["hour"].to_numpy()
+    served = events.select(hours_between(pl.col("fitted"), pl.col("time"))).to_series().to_numpy()
+    if history.scale.is_usage:
+        served = spells.age_at(index, hour) - spells.age_at(index, hour - served)
+    since = pl.lit(history.assets["stop"]).gather("index") - pl.col("age")
+    life = pl.when(pl.Series(served > 0)).then(pl.Series(served)).when(kind="other").then(since)
     return (
         history.events.with_row_index("event")
         .select(
@@ -117,8 +153,12 @@ def lives_of(
     renews: bool = False,
     alpha: float = 0.05,
 ) -> Sample:
-    """A column that names the failure gives every life to each mode, the others as suspensions."""
+    """A part lives from one renewal to its next. A column that names the way of failing gives
+    every life to each mode, the others as suspensions.
+    """
     warnings: list[Doubt] = []
+    if history.shape != "stints" and part_column(history, by):
+        history, renews = by_part(history, by), True
     if history.lives is not None:
         rows = history.lives
     elif history.shape == "stints":

@@ -9,10 +9,10 @@ from wearline.analysis.repair.estimate import repair_table
 from wearline.analysis.repair.facts import doubts_of, facts_of
 from wearline.analysis.repair.show import show
 from wearline.base.progress import step
-from wearline.base.settings import Alpha, By, Confidence, Names, checked
-from wearline.errors import InputError
-from wearline.history.groups import Strata, strata
-from wearline.history.model import FullHistory, History, opened
+from wearline.base.settings import Alpha, By, Confidence, checked
+from wearline.history.groups import strata
+from wearline.history.model import History, opened
+from wearline.history.parts import by_part
 from wearline.result import Result
 
 
@@ -43,18 +43,9 @@ def repair(
     history = opened(history)
     history.require_failures()
     step("Fitting repair quality")
-    groups, kinds = asset_strata(history, by), [int(model[-1])] if model else [1, 2]
-    table, merged = repair_table(history, groups, kinds, confidence, alpha, rho, preventive_rho)
+    parts = by_part(history, by)
+    groups, kinds = strata(parts, by), [int(model[-1])] if model else [1, 2]
+    table, merged = repair_table(parts, groups, kinds, confidence, alpha, rho, preventive_rho)
     shown = show(table, groups.title if by else None, confidence)
     facts, doubts = facts_of(table, grouped=bool(by)), [*merged, *doubts_of(history)]
     return answered(history, shown, {"repair": table}, facts, doubts)
-
-
-def asset_strata(history: FullHistory, by: Names) -> Strata:
-    groups = strata(history, by)
-    if len(groups.group) != history.assets.height:
-        raise InputError(
-            f"--by: {groups.title} changes from order to order. Group by something that belongs "
-            "to the asset, or choose orders with --where."
-        )
-    return groups

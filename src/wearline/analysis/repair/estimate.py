@@ -18,6 +18,9 @@ from wearline.stats.records import firsts, without_float_warnings
 _FEWEST = 5
 # A steeper β is a likelihood that runs off to infinity, not a fit.
 _STEEPEST = 100
+# At a constant rate ρ means nothing, so the search over it and over both models finds ageing about
+# this many times too often.
+SEARCH = 4
 
 
 @without_float_warnings
@@ -56,7 +59,8 @@ def _as_stretches(
         (rows["kind"] == "preventive").fill_null(False).to_numpy(),
         np.arange(rows.height) - firsts(np.bincount(index))[index],
         rows["began"].to_numpy(),
-        rows["known"].to_numpy() | aged | (history.clock.epoch is None),
+        rows["known"].to_numpy()
+        | (rows["first"].to_numpy() & (aged | (history.clock.epoch is None))),
         groups.group[index],
         groups.size,
     )
@@ -90,7 +94,7 @@ def _rows(
         ["too few failures", "ok"],
         "no finite estimate",
     )
-    ages = (fit.p_constant < alpha) & (status == "ok")
+    ages = (fit.p_constant < alpha / (1 if held else SEARCH)) & (status == "ok")
     not_old, not_new = fit.p_old < alpha, fit.p_new < alpha
     verdict = np.select(
         [

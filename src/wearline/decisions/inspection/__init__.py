@@ -99,7 +99,7 @@ def inspection(
             "Name a log, or give each class's defects a year: --rate curved=5.1 --rate "
             "straight=4.2. Give only one of the two."
         )
-    log = None if history is None else opened(history)
+    log = None if history is None else opened(history).on_calendar
     unit = log.unit if log else "h"
     groups = observed_rates(log, by) if log else typed_rates(rate)
     groups = with_amounts(groups, items=items, consequence=consequence, visit_cost=visit_cost)

@@ -7,12 +7,11 @@ import numpy as np
 import polars as pl
 
 from wearline.analysis.common import frame
-from wearline.analysis.repair import asset_strata
 from wearline.base.settings import Names, flag
 from wearline.base.words import quoted, span
 from wearline.decisions.common import YEAR
 from wearline.errors import InputError
-from wearline.history.groups import find, natural_groups
+from wearline.history.groups import asset_strata, find, natural_groups
 from wearline.history.model import FullHistory
 from wearline.reading.numbers import parse_numbers
 from wearline.reading.table import match_column

@@ -8,7 +8,7 @@ import numpy as np
 
 from wearline.analysis.gaps import NotLives, lives_of
 from wearline.analysis.life.estimate.fits import Fitter
-from wearline.analysis.repair.estimate import repair_table
+from wearline.analysis.repair.estimate import SEARCH, repair_table
 from wearline.base.facts import Doubt
 from wearline.base.rows import rows_as
 from wearline.base.settings import Names
@@ -78,7 +78,16 @@ def fitted_wear(
     groups = None if history.lives is not None else strata(history, by)
     if groups is None or len(groups.group) != history.assets.height:
         return _from_lives(history, by, confidence, alpha)
-    table, notes = repair_table(history, groups, [1, 2], confidence, alpha, from_overhaul=True)
+    # Kijima II's virtual age settles. Unless some asset is seen new or overhauled, the young ages
+    # to which an overhaul returns it are never observed, and any gain would be made up.
+    young = (
+        history.epoch is None
+        or history.assets["installed"].count()
+        or "preventive" in history.events["kind"]
+    )
+    table, notes = repair_table(
+        history, groups, [1, 2] if young else [1], confidence, alpha, from_overhaul=True
+    )
     renewed = repair_table(history, groups, [2], confidence, alpha, 1.0, from_overhaul=True)[0]
     pairs = zip(rows_as(_Kijima, table.filter("best")), rows_as(_Kijima, renewed), strict=True)
     return [_from_repairs(best, simple, confidence, alpha) for best, simple in pairs], notes
@@ -87,7 +96,7 @@ def fitted_wear(
 def _from_repairs(best: _Kijima, renewed: _Kijima, confidence: float, alpha: float) -> Wear:
     """Repairs are taken as perfect, unless the `best` fit rejects both that and a constant rate."""
     imperfect = best.status == "ok" and best.p_new < alpha
-    fit = best if imperfect and best.p_constant < alpha else renewed
+    fit = best if imperfect and best.p_constant < alpha / SEARCH else renewed
     values = np.array(
         [[fit.eta, fit.eta_lower, fit.eta_upper], [fit.beta, fit.beta_lower, fit.beta_upper]], float
     )

@@ -53,7 +53,7 @@ def zero_failure(
     --------
     >>> odds = wl.zero_failure(survived=12, horizon=[1, 5]).tables["luck"]
     """
-    log = None if history is None else opened(history)
+    log = None if history is None else opened(history).on_calendar
     if survived is not None:
         years = duration(survived, "survived", "y")
     elif log is not None:

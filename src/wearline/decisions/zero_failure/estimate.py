@@ -34,7 +34,10 @@ class Run:
 
 
 def quiet_years(history: FullHistory) -> float:
-    quiet = history.clock.span[1] - history.spells.on_clock.age.max(initial=history.clock.span[0])
+    first, last = history.clock.span
+    quiet = np.diff(history.scale.kept(np.array([history.spells.hours.max(initial=first), last])))[
+        0
+    ]
     # The last record is what ends a log, unless --until says otherwise.
     years = 0.0 if history.clock.epoch and quiet <= 24 else quiet / year_of(history)
     if years <= 0:
