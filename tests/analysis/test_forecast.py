@@ -12,6 +12,7 @@ from wearline.analysis.forecast.estimate import look_ahead
 from wearline.analysis.forecast.facts import BacktestSampled, facts_of
 from wearline.base.facts import findings_of
 from wearline.base.words import percent
+from wearline.stats import forecasting
 
 
 @pytest.fixture(scope="module")
@@ -95,8 +96,7 @@ def test_a_sound_forecast_gives_its_total_its_leaders_and_its_record(drifting):
         f"Tried on the last 24 periods, its error was "
         f"{percent(1 - selected['deviance'] / mtbf['deviance'])} below that of plain MTBF, "
         "and its 90% "
-        f"intervals held {percent(selected['coverage'])} of the time. "
-        f"The model is: {fleet['model']}."
+        f"intervals held {percent(selected['coverage'])} of the time."
     )
     assert not doubts(result, BacktestSampled)
 
@@ -122,7 +122,7 @@ def test_a_poor_backtest_makes_the_forecast_rough(drifting, error, coverage, wor
     outlook = replace(outlook, error=error, mtbf_error=1.0, coverage=coverage)
     total, score = findings_of(facts_of(drifting, outlook))
     assert total.text.endswith("Its backtest is poor, so treat it as rough.") == poor
-    assert words in score.text and ("The model is" in score.text) != poor
+    assert words in score.text
 
 
 def test_records_that_stop_early_void_the_forecast():
@@ -131,11 +131,13 @@ def test_records_that_stop_early_void_the_forecast():
     assert total.level == "watch" and not found(result, "backtest_score")
     assert total.text.endswith("before the log ends. To end it where they do, use --until DATE.")
     assert result.tables["forecast_fleet"]["doubt"][0] == (
-        "Do not rely on this: the records all but stop before the log ends. Set --until."
+        "Do not rely on this: the records stop before the log ends."
     )
 
 
-def test_a_large_fleet_is_backtested_on_a_sample():
+def test_a_large_fleet_is_backtested_on_a_sample(monkeypatch):
+    monkeypatch.setattr(forecasting, "_MOST_FITTED", 600)
+    monkeypatch.setattr(forecasting, "_FAILURES_ENOUGH", 600)
     result = wl.forecast(ages(**{f"A{n}": ([1 + n % 9], 10) for n in range(1200)}), horizon=2)
     assert doubts(result, BacktestSampled) == [BacktestSampled(600)]
     assert "The forecast's backtest used 600 assets drawn at random." in result.warnings

@@ -11,6 +11,7 @@ from wearline.analysis.forecast.facts import caution_of, doubts_of, facts_of
 from wearline.analysis.forecast.show import show, with_caution
 from wearline.base.settings import Confidence, Duration, Names, checked, duration
 from wearline.history.model import History, opened
+from wearline.history.parts import by_part
 from wearline.result import Result
 
 Horizon = Annotated[
@@ -25,12 +26,14 @@ def forecast(
     horizon: Horizon = None,
     by: Annotated[
         Names | None,
-        Field(description="The groups toward which rates are shrunk (default: from the register)."),
+        Field(
+            description="The groups toward which rates are shrunk (default: from the register); or "
+            "component, for each part of each asset."
+        ),
     ] = None,
     confidence: Confidence = 0.90,
 ) -> Result:
-    """Expected failures of each asset and the fleet, by the model that did best on the log's own
-    past.
+    """Expected failures of each asset and the fleet, by a model fitted to the log's own past.
 
     Examples
     --------
@@ -40,12 +43,14 @@ def forecast(
     history = opened(history)
     history.require_failures()
     length = (
-        default_period(history) if horizon is None else duration(horizon, "horizon", history.unit)
+        default_period(history)
+        if horizon is None
+        else duration(horizon, "horizon", history.time_unit)
     )
-    outlook = look_ahead(history, length, by, confidence)
+    outlook = look_ahead(by_part(history, by or ()), length, by, confidence)
     tables = {
         "forecast": outlook.assets,
-        "forecast_fleet": with_caution(outlook.fleet, caution_of(history, outlook)),
+        "forecast_fleet": with_caution(outlook.fleet, caution_of(outlook)),
         "backtest": outlook.backtest,
     }
     shown = show(history, outlook)

@@ -5,17 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from wearline.analysis.common import frame
-from wearline.analysis.repair import asset_strata
+from wearline.analysis.common import frame, keyed
 from wearline.base.progress import step
 from wearline.base.settings import Names
-from wearline.base.words import span
 from wearline.errors import InputError
-from wearline.history.groups import natural_groups
+from wearline.history.groups import columns_of, natural_groups, strata
 from wearline.history.model import FullHistory
+from wearline.history.parts import part_names
 from wearline.stats import forecasting
-from wearline.stats.forecasting import Candidate, Counts
-from wearline.stats.records import without_float_warnings
+from wearline.stats.counts import Counts
+from wearline.stats.forecasting import Forecast, Past
+from wearline.stats.records import Floats, Ints, without_float_warnings
 
 # A horizon under this share of the log is most likely a number typed without its unit.
 _SHORTEST_HORIZON = 1e-5
@@ -25,8 +25,9 @@ _SHORTEST_HORIZON = 1e-5
 class Outlook:
     """`trials` has a row a past period: its `start` before the log's end, `forecast` and `outcome`.
 
-    Over them the rolling choice of model had the deviance `error`, against `mtbf_error`, and its
+    Over them the model had the deviance `error`, against `mtbf_error`, and its
     intervals held `coverage` of the time. They used `sampled` assets, or all if that is None.
+    `unrecorded` is how many failures the average rate gives for the time since the last record.
     """
 
     horizon: float
@@ -39,48 +40,158 @@ class Outlook:
     mtbf_error: float
     coverage: float
     sampled: int | None
+    unrecorded: float
+
+
+@dataclass(frozen=True)
+class Ahead:
+    """A forecast, with the exposure that each of the history's assets has in the horizon."""
+
+    forecast: Forecast
+    exposure: Floats
+
+    @property
+    def expected(self) -> Floats:
+        every = np.full(len(self.exposure), np.nan)
+        every[self.forecast.windows] = self.forecast.counts.mean
+        return every
+
+
+def can_forecast(history: FullHistory) -> bool:
+    return bool(history.failures.height and history.spells.in_service.any())
+
+
+def ahead_of(
+    history: FullHistory, horizon: float, by: Names | None = None, confidence: float = 0.9
+) -> Ahead:
+    """Kept with the history, since the trend's present MTBF is the same forecast."""
+    key = ("forecast", horizon, None if by is None else tuple(columns_of(history, by)), confidence)
+    return history.remembered(key, lambda: _ahead(history, horizon, by, confidence))
 
 
 @without_float_warnings
+def _ahead(history: FullHistory, horizon: float, by: Names | None, confidence: float) -> Ahead:
+    step("Backtesting forecasts")
+    group = strata(history, natural_groups(history)[:1] if by is None else by).group
+    past = (
+        _by_age(history, horizon, group)
+        if history.epoch is None
+        else _by_date(history, horizon, group)
+    )
+    return Ahead(forecasting.forecast(past, confidence), history.spells.pace * horizon)
+
+
+def _by_age(history: FullHistory, horizon: float, group: Ints) -> Past:
+    """An age table has no calendar, so each asset's own end is its present."""
+    records = history.spells.by_age
+    time, known = (
+        (records.age - records.stop[records.window]) / horizon,
+        -records.exposure / horizon,
+    )
+    order, each = np.argsort(time, kind="stable"), np.arange(records.size)
+    time, window, closes = time[order], records.window[order], np.where(known < 0, np.inf, -1)
+    return Past(
+        time,
+        window,
+        known,
+        closes,
+        group,
+        lambda t: np.maximum(t, known),
+        np.ones(records.size),
+        each,
+        time,
+        window,
+        None,
+    )
+
+
+def _by_date(history: FullHistory, horizon: float, group: Ints) -> Past:
+    """Only what was stated of an asset's coming and going is used, since the rest is hindsight."""
+    spells, assets, whole = history.spells, history.assets, history.whole or history
+    scale, each, now = history.scale, np.arange(assets.height), history.clock.span[1]
+    present = scale.kept(np.array([now]))[0]
+
+    def steps_to(hours: Floats) -> Floats:
+        return np.asarray((scale.kept(hours) - present) / horizon)
+
+    listed = (assets["registered"] & ~assets["late"]).to_numpy()
+    opens = spells.column("opens")
+    known = np.where(
+        listed, opens, np.maximum(opens, np.minimum(spells.column("first_record"), now))
+    )
+    there = (spells.in_service | assets["silent"].to_numpy()) & np.isfinite(known)
+    closes = np.where(there, np.inf, spells.column("closes"))
+    unit = (
+        horizon
+        * spells.by_age.exposure.sum()
+        / np.diff(scale.kept(np.c_[opens, spells.column("closes")])).sum()
+    )
+
+    def exposure(time: float) -> Floats:
+        hour = scale.calendar(np.array([present + time * horizon]))
+        return np.asarray(
+            spells.age_at(each, np.clip(hour, known, np.maximum(closes, known))) / unit
+        )
+
+    signs = (
+        whole.events.filter("watched")
+        .group_by("index", day=pl.col("hour") // 24)
+        .agg(pl.max("hour"))
+        .sort("hour", "index")
+    )
+    order = np.argsort(spells.hours, kind="stable")
+    return Past(
+        steps_to(spells.hours[order]),
+        spells.by_age.window[order],
+        steps_to(known) - 1e-12 * listed,
+        steps_to(closes),
+        group,
+        exposure,
+        spells.pace * horizon / unit,
+        assets["owner"].to_numpy() if history.whole else each,
+        steps_to(signs["hour"].to_numpy()),
+        signs["index"].to_numpy().astype(np.intp),
+        lambda time: scale.calendar(present + time * horizon) / 8760,
+    )
+
+
 def look_ahead(
     history: FullHistory, horizon: float, by: Names | None, confidence: float
 ) -> Outlook:
-    records, current = history.spells.by_age, history.spells.in_service
-    if not len(records.age) or not current.any():
+    if not can_forecast(history):
         raise InputError(
             "A forecast needs a failure inside the observed time, and an asset still in service."
         )
     if horizon < _SHORTEST_HORIZON * history.clock.span[1]:
         raise InputError("--horizon is too short for this log. Give a unit, such as 28d.")
-    step("Backtesting forecasts")
-    peers = asset_strata(history, natural_groups(history)[:1] if by is None else by)
-    dated = history.clock.epoch is not None
-    # An age table has no calendar, so each asset's own end is its present.
-    offset = history.spells.offset + history.clock.span[1] if dated else records.stop
-    found = forecasting.forecast(records, offset, peers.group, current, horizon, confidence, dated)
-    scores = {None: (np.nan, np.nan), Candidate(): (np.nan, np.nan), **found.scores}
-    deviance, coverage = np.array(list(scores.values())).T
+    found = ahead_of(history, horizon, by, confidence).forecast
+    (error, coverage), (mtbf_error, _) = found.scores
+    first, last = history.clock.span
+    silence = last - history.spells.column("last_record").max()
+    names = part_names(history, by or ())[found.windows]
     return Outlook(
         horizon,
         confidence,
-        assets=_predicted(found.assets, confidence)
-        .insert_column(0, history.assets["asset"])
-        .filter(current)
-        .sort("expected", "asset", descending=[True, False]),
+        assets=keyed(names, _predicted(found.counts, confidence)).sort(
+            "expected", "asset", descending=[True, False], maintain_order=True
+        ),
         fleet=_predicted(found.fleet, confidence).with_columns(
-            horizon=horizon, model=pl.lit(_label(found.chosen, horizon, history.unit))
+            horizon=horizon, model=pl.lit("pooled and own rates" if found.averaged else "pooled")
         ),
         backtest=frame(
-            model=[_label(candidate, horizon, history.unit) for candidate in scores],
-            deviance=deviance,
-            coverage=coverage,
-            origins=len(found.totals),
+            model=["selected", "mtbf"],
+            deviance=found.scores[:, 0],
+            coverage=found.scores[:, 1],
+            origins=len(found.trials),
         ),
-        trials=pl.DataFrame(found.totals, ["start", "forecast", "outcome"], orient="row"),
-        error=scores[None][0],
-        mtbf_error=scores[Candidate()][0],
-        coverage=scores[None][1],
-        sampled=found.tested_assets if found.tested_assets < records.size else None,
+        trials=pl.DataFrame(
+            found.trials, ["start", "forecast", "outcome"], orient="row"
+        ).with_columns(pl.col("start") * horizon),
+        error=error,
+        mtbf_error=mtbf_error,
+        coverage=coverage,
+        sampled=found.tested if found.tested < history.assets.height else None,
+        unrecorded=silence / (last - first) * history.failures.height if history.epoch else 0,
     )
 
 
@@ -92,17 +203,3 @@ def _predicted(counts: Counts, confidence: float) -> pl.DataFrame:
         expected_upper=counts.quantile(1 - tail),
         p_failure=1 - counts.cdf(np.zeros(len(counts.mean))),
     )
-
-
-def _label(candidate: Candidate | None, horizon: float, unit: str) -> str:
-    """A value of the column `model`. None is the rolling choice."""
-    if candidate is None:
-        return "selected"
-    if candidate.half_life is None:
-        return "power law" if candidate.power_law else "mtbf"
-    parts = ["shrunk rate"]
-    if np.isfinite(candidate.half_life):
-        parts.append(f"half-life {span(candidate.half_life * horizon, unit)}")
-    if candidate.seasonal:
-        parts.append("seasonal")
-    return ", ".join(parts)

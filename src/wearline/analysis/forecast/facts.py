@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
+import polars as pl
+
 from wearline.analysis.forecast.estimate import Outlook
 from wearline.base.facts import RATES, Doubt, Fact
 from wearline.base.words import Moment
@@ -14,6 +16,8 @@ from wearline.result import Level
 _FEWEST_PERIODS, _FEWEST_FAILURES = 4, 30
 # A sound model can trail plain MTBF, or its intervals their confidence, this far by chance.
 _WORST_ERROR_RATIO, _COVERAGE_SLACK = 1.02, 0.08
+# A last silence in which this many failures were due is no luck.
+_MISSED = 20
 # A sentence can hold this many names. In a fleet no larger, they would single out nobody.
 _NAMED = 3
 
@@ -47,13 +51,12 @@ class ExpectedFailures(Fact):
 
 @dataclass(frozen=True)
 class BacktestScore(Fact):
-    """How the forecast did on past periods. Only a `model` that did well is named."""
+    """How the forecast did on past periods."""
 
     periods: int
     error_against_mtbf: float
     confidence: float
     coverage: float
-    model: str | None
     rests_on = RATES
 
 
@@ -64,10 +67,9 @@ class BacktestSampled(Doubt):
     sampled: int
 
 
-def caution_of(history: FullHistory, outlook: Outlook) -> ForecastCaution | None:
+def caution_of(outlook: Outlook) -> ForecastCaution | None:
     periods, failures = outlook.trials.height, int(outlook.trials["outcome"].sum())
-    recorded = (history.assets["seen_to"].to_numpy() - history.spells.offset).max()
-    if history.clock.epoch and recorded < history.clock.span[1] - outlook.horizon:
+    if outlook.unrecorded > _MISSED:
         return ForecastCaution("records stop", periods, failures)
     if periods < _FEWEST_PERIODS or failures < _FEWEST_FAILURES:
         return ForecastCaution("short log", periods, failures)
@@ -80,16 +82,17 @@ def caution_of(history: FullHistory, outlook: Outlook) -> ForecastCaution | None
 
 
 def facts_of(history: FullHistory, outlook: Outlook) -> Iterator[Fact]:
-    clock, fleet, caution = history.clock, outlook.fleet, caution_of(history, outlook)
+    clock, fleet, caution = history.clock, outlook.fleet, caution_of(outlook)
     top = outlook.assets.head(_NAMED if outlook.assets.height > _NAMED else 0)
+    name = pl.concat_str(pl.col(pl.String), separator=" / ")
     yield ExpectedFailures(
         fleet["expected"].item(),
         fleet["expected_lower"].item(),
         fleet["expected_upper"].item(),
         outlook.horizon,
-        history.unit,
+        history.time_unit,
         start=clock.moment(clock.span[1]) if clock.epoch else None,
-        most_on=tuple(top.select("asset", "expected").rows()),
+        most_on=tuple(top.select(name, "expected").rows()),
         caution=caution,
     )
     if caution is None or caution.reason == "poor backtest":
@@ -98,7 +101,6 @@ def facts_of(history: FullHistory, outlook: Outlook) -> Iterator[Fact]:
             outlook.error / outlook.mtbf_error,
             outlook.confidence,
             outlook.coverage,
-            None if caution else fleet["model"].item(),
         )
 
 

@@ -1,5 +1,6 @@
 """A forecast in words, and its past beside what happened."""
 
+import numpy as np
 import polars as pl
 
 from wearline.analysis.forecast.estimate import Outlook
@@ -9,7 +10,7 @@ from wearline.analysis.forecast.facts import (
     ExpectedFailures,
     ForecastCaution,
 )
-from wearline.analysis.show import ASSET, time_axis
+from wearline.analysis.show import ASSET, heading, time_axis
 from wearline.base import charts
 from wearline.base.answers import Shown
 from wearline.base.facts import Said, sentence
@@ -33,21 +34,20 @@ def _(fact: ExpectedFailures) -> Said:
     text += f", most on {listing(names)}." if names else "."
     if fact.caution is None:
         return Said(text)
-    text += f" {_caution(fact.caution)}"
-    if fact.caution.reason == "records stop":
-        return Said(text, [Remedy("To end it where they do", {"until": "DATE"}, example=True)])
-    return Said(text)
+    until = Remedy("To end it where they do", {"until": "DATE"}, example=True)
+    return Said(
+        f"{text} {_caution(fact.caution)}", [until] if fact.caution.reason == "records stop" else []
+    )
 
 
 @sentence.register
 def _(fact: BacktestScore) -> str:
     ratio = fact.error_against_mtbf
-    text = (
+    return (
         f"Tried on the last {fact.periods} periods, its error was {percent(abs(1 - ratio))} "
         f"{'below' if ratio < 1 else 'above'} that of plain MTBF, and its {fact.confidence:.0%} "
         f"intervals held {percent(fact.coverage)} of the time."
     )
-    return f"{text} The model is: {fact.model}." if fact.model else text
 
 
 @sentence.register
@@ -57,7 +57,7 @@ def _(doubt: BacktestSampled) -> str:
 
 def _caution(caution: ForecastCaution) -> str:
     if caution.reason == "records stop":
-        return "Do not rely on this: the records all but stop before the log ends."
+        return "Do not rely on this: the records stop before the log ends."
     if caution.reason == "short log":
         return (
             "The log is too short to judge this forecast: it could be tried on "
@@ -67,10 +67,8 @@ def _caution(caution: ForecastCaution) -> str:
 
 
 def with_caution(fleet: pl.DataFrame, caution: ForecastCaution | None) -> pl.DataFrame:
-    """Adds the column `doubt`. A cell can carry no remedy, so it names the flag itself."""
+    """Adds the column `doubt`."""
     text = _caution(caution) if caution else None
-    if caution and caution.reason == "records stop":
-        text = f"{text} Set --until."
     return fleet.with_columns(doubt=pl.lit(text, pl.String))
 
 
@@ -81,6 +79,7 @@ def show(history: FullHistory, outlook: Outlook) -> Shown:
             outlook.assets,
             (
                 ASSET,
+                *(Column(name, heading(name)) for name in outlook.assets.columns[1:-4]),
                 Column("expected", "Expected failures", "number", bounds=True),
                 Column("p_failure", "Chance of at least one", "share"),
             ),
@@ -96,8 +95,8 @@ def show(history: FullHistory, outlook: Outlook) -> Shown:
             ),
             detail=True,
             note=(
-                "Each forecast saw only what came before it. Selected is the model that led at "
-                "the time; mtbf is the plain average."
+                "Each forecast saw only what came before it. Selected is Wearline's model, and "
+                "mtbf the plain average."
             ),
         ),
     ]
@@ -110,12 +109,15 @@ def _past(history: FullHistory, outlook: Outlook) -> Chart | None:
         return None
     at, x = trials["start"] + outlook.horizon / 2, charts.amount("at", "Time before the end")
     if clock.epoch:
-        at, x = clock.moments(at.to_numpy() + clock.span[1]), time_axis(history, "at")
+        present = history.scale.kept(np.array(clock.span))[1]
+        at, x = (
+            clock.moments(history.scale.calendar(at.to_numpy() + present)),
+            time_axis(history, "at"),
+        )
     rows = pl.concat(
         trials.select(at=at, failures=column, series=pl.lit(name))
         for column, name in _SERIES.items()
     )
-    whose = f", for {outlook.sampled:,} of the assets" if outlook.sampled else ""
     return charts.chart(
         "How past forecasts turned out",
         rows,
@@ -126,6 +128,6 @@ def _past(history: FullHistory, outlook: Outlook) -> Chart | None:
             y=charts.amount("failures", "Failures a period"),
             color=charts.colours("series", list(_SERIES.values())),
         ),
-        caption=f"Each forecast was made from the records before its period{whose}.",
+        caption="Each forecast was made from the records before its period.",
         height=200,
     )

@@ -15,7 +15,7 @@ from wearline.errors import InputError
 from wearline.history.groups import strata
 from wearline.history.model import FullHistory
 from wearline.history.settings import File
-from wearline.stats.forecasting import Counts
+from wearline.stats.counts import Counts
 from wearline.stats.rates import repeat_phi
 from wearline.stats.records import total
 
@@ -68,7 +68,11 @@ def demand_in_log(history: FullHistory, by: Names) -> Demand:
     yearly = (
         counts
         / total(groups.group, records.exposure, groups.size)
-        * total(groups.group, history.spells.in_service[groups.asset], groups.size)
+        * total(
+            groups.group,
+            (history.spells.in_service * history.spells.pace)[groups.asset],
+            groups.size,
+        )
         * year
     )
     table = frame(group=groups.labels, demand_per_year=yearly, doubt=phi / counts, phi=phi).filter(

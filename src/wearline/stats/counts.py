@@ -1,0 +1,59 @@
+"""The law of a count to come, and how a forecast of it is scored."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from wearline.stats.records import Floats
+
+
+@dataclass(frozen=True)
+class Counts:
+    """A negative binomial, by its mean and variance."""
+
+    mean: Floats
+    variance: Floats
+
+    @property
+    def _form(self) -> tuple[Floats, Floats]:
+        p = np.minimum(self.mean / self.variance, 1 - 1e-7)
+        return self.mean * p / (1 - p), p
+
+    def cdf(self, k: Floats) -> Floats:
+        r, p = self._form
+        return np.where(k < 0, 0, special.betainc(r, np.maximum(k, 0) + 1, p))
+
+    def log_pmf(self, k: Floats) -> Floats:
+        r, p = self._form
+        return np.asarray(
+            special.gammaln(k + r)
+            - special.gammaln(r)
+            - special.gammaln(k + 1)
+            + r * np.log(p)
+            + k * np.log1p(-p)
+        )
+
+    def quantile(self, share: Floats | float) -> Floats:
+        # Cantelli's inequality brackets it.
+        low, high = (
+            np.full(self.mean.shape, -1.0),
+            np.ceil(self.mean + np.sqrt(self.variance * share / (1 - share))),
+        )
+        while (high - low > 1).any():
+            middle = np.ceil((low + high) / 2)
+            enough = self.cdf(middle) >= share
+            low, high = np.where(enough, low, middle), np.where(enough, middle, high)
+        return high
+
+    def coverage(self, seen: Floats, confidence: float) -> Floats:
+        """The chance that the randomised probability transform falls in the central interval."""
+        below, upto, tail = self.cdf(seen - 1), self.cdf(seen), (1 - confidence) / 2
+        return np.asarray(
+            (np.clip(upto, tail, 1 - tail) - np.clip(below, tail, 1 - tail))
+            / np.maximum(upto - below, 1e-300)
+        )
+
+
+def deviance(seen: Floats, mean: Floats) -> Floats:
+    return np.asarray(2 * (special.xlogy(seen, seen / mean) - seen + mean))

@@ -1,0 +1,155 @@
+"""Failures to come, by a Poisson regression pooled over the fleet and fitted to its own past.
+
+The fit moves forward a horizon at a time, so each past forecast saw only what came before it.
+"""
+
+import itertools
+from dataclasses import dataclass
+
+import numpy as np
+
+from wearline.stats.counts import Counts, deviance
+from wearline.stats.forecasting.signals import DEFAULTS, Past, Step, steps
+from wearline.stats.records import Floats, Ints, without_float_warnings
+
+__all__ = ["Forecast", "Past", "forecast"]
+MOST_ORIGINS = 24
+_LEARNED, _WHOLE_BINS, _OLDER_BINS = 39, 104, 60
+_FORGETTING = 0.5 ** (1 / 8)
+_PENALTY = 10.0
+# The relative variance of what moves a whole fleet in one step.
+_SHOCK = 0.03
+# The first origins have too little behind them to be a fair trial.
+_WARM_UP = 3
+_MOST_FITTED, _FAILURES_ENOUGH = 1500, 10_000
+# A small fleet teaches the regression little, so each asset's own memory gets half the say.
+_SMALL_FLEET = 20
+# An asset's variance is φμ + κμ².
+_SPREADS = np.array(
+    list(itertools.product((1, 1.3, 1.7, 2.3, 3, 4, 6, 10), (0, 0.04, 0.12, 0.3, 0.7, 1.6)))
+)
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """`counts` are of the `windows` that are known now.
+
+    `scores` has the mean deviance and coverage of this model, then of plain MTBF, on `tested`
+    windows. `trials` has a row a past origin: its time, and the fleet's forecast and outcome.
+    """
+
+    windows: Ints
+    counts: Counts
+    fleet: Counts
+    scores: Floats
+    trials: Floats
+    tested: int
+    averaged: bool
+
+
+class _Learner:
+    """The regression and the spreads, each updated with a step and forgetting the older ones."""
+
+    def __init__(self, small: bool) -> None:
+        self.small, self.b = small, DEFAULTS.copy()
+        self.information, self.pull = np.zeros((len(DEFAULTS),) * 2), np.zeros(len(DEFAULTS))
+        self.fitness = -2 * np.log(_SPREADS[:, 0]) - 4 * _SPREADS[:, 1]
+        self.losses = np.array([0.1, 0, 0.1, 0.2])
+        # Sums over the steps of 1, Y, M² and (Y − M)² − V, for the fleet's total.
+        self.totals = np.zeros(4)
+
+    def predict(self, step: Step) -> Counts:
+        rate = step.base * np.exp(np.clip(step.signals @ self.b, -20, 20))
+        if self.small:
+            there = np.exp(np.minimum(step.signals[:, 5], 0) / 2)
+            rate = (rate + step.own[self.losses.argmin()] * there) / 2
+        mean, odds = (
+            np.maximum(rate * step.exposure, 1e-9),
+            np.exp(self.fitness - self.fitness.max()),
+        )
+        phi, kappa = odds @ _SPREADS / odds.sum()
+        return Counts(mean, phi * mean + kappa * mean**2)
+
+    def together(self, counts: Counts, unseen: float) -> Counts:
+        """Weather and seasons move all assets at once, which adding their variances would miss."""
+        weight, seen, squares, excess = self.totals
+        common = max(excess / squares, 0) * (1 + 2 / weight) + 0.04 / weight if weight else 0.08
+        known = counts.mean.sum(keepdims=True)
+        mean = known * (1 + unseen)
+        return Counts(
+            mean, counts.variance.sum() * (1 + unseen) + (common + 1 / (seen + 1)) * mean**2
+        )
+
+    def learn(self, step: Step, counts: Counts, some: Ints) -> None:
+        x, seen, mean = step.signals[some], step.seen[some], counts.mean[some]
+        offset, ridge = (step.base * step.exposure)[some], 2 * _PENALTY * np.eye(len(DEFAULTS))
+        # Older steps are kept as their quadratic approximation, so a step costs the same each time.
+        before, pull = _FORGETTING * self.information, _FORGETTING * self.pull
+        y, m, variance = step.seen.sum(), counts.mean.sum(), counts.variance.sum()
+        for _ in range(4):
+            fitted = offset * np.exp(np.clip(x @ self.b, -20, 20))
+            own, slope = (x.T * fitted) @ x, x.T @ (seen - fitted)
+            # A step has a level of its own, so one storm is one lesson, however many assets it hit.
+            share = _SHOCK / (1 + _SHOCK * fitted.sum())
+            own, slope = own - share * np.outer(own[0], own[0]), slope - share * own[0] * slope[0]
+            self.information, self.pull = before + own, pull + own @ self.b + slope
+            move = np.linalg.solve(self.information + ridge, self.pull + ridge @ DEFAULTS) - self.b
+            self.b = self.b + move / max(np.abs(move).max(), 1)
+        laws = Counts(mean, _SPREADS[:, :1] * mean + _SPREADS[:, 1:] * mean**2)
+        # A spread takes more data to learn than a mean does, so it is forgotten more slowly.
+        self.fitness = _FORGETTING**0.5 * self.fitness + laws.log_pmf(seen).sum(axis=1)
+        if self.small:
+            self.losses += deviance(step.seen, step.own * step.exposure).sum(axis=1)
+        self.totals = _FORGETTING * self.totals + [1, y, m**2, (y - m) ** 2 - variance]
+
+
+def _unseen_share(arrivals: Floats) -> float:
+    """The failures of assets not yet seen, for each of the others, from each past step's counts.
+
+    New assets come thick at a log's start, or when names change, and that does not last.
+    """
+    unseen, known = arrivals[-max(len(arrivals) // 4, 1) :].sum(axis=0)
+    new, old = arrivals[-2:].T
+    at_most = (new + 3 * np.sqrt(new + 1)) / np.maximum(old - np.sqrt(old), 1)
+    return float(at_most.min(initial=min(unseen / max(known, 1), 10)))
+
+
+@without_float_warnings
+def forecast(past: Past, confidence: float) -> Forecast:
+    length = -float(past.known.min())
+    whole = int(min(length + 1e-9, _WHOLE_BINS))
+    older = int(min(np.ceil(length - whole - 1e-9), _OLDER_BINS))
+    edges = np.r_[np.linspace(-length, -whole, older + 1)[:-1], np.arange(-whole, 1.0)]
+    size = len(past.known)
+    stride = max(min(size // _MOST_FITTED, len(past.time) // _FAILURES_ENOUGH), 1)
+    fitted = np.random.default_rng(0).permutation(size) % stride == 0
+    learner = _Learner(len(np.unique(past.owner)) < _SMALL_FLEET)
+    sums, cells, trials = np.zeros((2, 2)), 0, []
+    arrivals: list[tuple[float, float]] = []
+    first = min(max(len(edges) - 1 - _LEARNED, older + (not older)), len(edges) - 1)
+    for step in steps(past, edges, first):
+        counts, some = learner.predict(step), np.flatnonzero(fitted[step.windows])
+        fleet = learner.together(counts, _unseen_share(np.array(arrivals).reshape(-1, 2)))
+        if step.origin == 0:
+            break
+        if step.origin >= -MOST_ORIGINS and step.origin + length >= _WARM_UP:
+            plain, seen = (step.plain * step.exposure)[some], step.seen[some]
+            laws = (Counts(counts.mean[some], counts.variance[some]), Counts(plain, plain))
+            sums += [
+                [deviance(seen, law.mean).sum(), law.coverage(seen, confidence).sum()]
+                for law in laws
+            ]
+            cells += len(some)
+            trials.append((step.origin, fleet.mean[0], step.seen.sum() + step.unseen))
+        if step.origin + length >= 1:
+            learner.learn(step, counts, some)
+        arrivals.append((step.unseen, step.seen.sum()))
+    return Forecast(
+        step.windows,
+        counts,
+        fleet,
+        sums / cells,
+        np.array(trials).reshape(-1, 3),
+        int(fitted.sum()),
+        learner.small,
+    )
