@@ -43,12 +43,26 @@ def railway(
     winter: float = 1.6,
     repeat_calls: float = 0.12,
     seed: int = 1,
+    preventive: bool = True,
+    joining: float = 0,
+    leaving: float = 0,
+    slow_start: float = 0,
+    gap: float = 0,
+    stray_dates: int = 0,
+    unequal_duty: float = 0,
+    dates_only: bool = False,
 ) -> Railway:
     """Switches on four lines, serviced twice a year, from January 2021.
 
     The `wearing` assets are new at the start and wear out with β 2.5, to 15 failures a year on
     average. The others have steady rates that differ by make and by chance. From November to March
     all rates are `winter` times higher, and a share `repeat_calls` of failures is called in again.
+
+    The other options add the flaws of real logs. Shares of the assets are `joining` and `leaving`
+    at random times, which the register states. Recording builds up over `slow_start` years, and
+    stops for `gap` years in the middle. `stray_dates` orders are dated years away. With
+    `unequal_duty`, the spread of its logarithm, the register's "MGT a year" drives each rate.
+    `dates_only` drops the time of day, and without `preventive` there are no services.
     """
     rng, span = np.random.default_rng(seed), years * YEAR
     make = rng.choice(len(_MAKES), assets)
@@ -62,7 +76,15 @@ def railway(
         rng.uniform(0, 0.6 * span, assets),
         -rng.uniform(1, 25, assets) * YEAR,
     )
+    # The flaws draw from a stream of their own, so that a seed gives the same fleet with or
+    # without.
+    flaws = np.random.default_rng([seed, 1])
+    born = np.where(flaws.random(assets) < joining, flaws.uniform(0, 0.9 * span, assets), born)
     born = np.where(worn, 0, born // 24 * 24)
+    gone = flaws.uniform(np.maximum(born, 0) + 0.05 * span, span) // 24 * 24
+    gone = np.where((flaws.random(assets) < leaving) & ~worn, gone, np.inf)
+    duty = flaws.lognormal(-(unequal_duty**2) / 2, unequal_duty, assets)
+    rate = rate * duty
     beta, opens = np.where(worn, 2.5, 1.0), np.maximum(born, 0)
     width = len(str(assets))
     names = pl.Series("asset", [f"SW-{n:0{width}}" for n in range(1, assets + 1)])
@@ -75,6 +97,11 @@ def railway(
             "quoted MTBF (days)": quoted[make].astype(int),
         }
     )
+    if leaving:
+        retired = moments(np.minimum(gone, span) - 24).dt.date()
+        register = register.with_columns(retired=pl.when(pl.Series(gone < span)).then(retired))
+    if unequal_duty:
+        register = register.with_columns(pl.Series("MGT a year", np.round(20 * duty, 3)))
     # Thinning: draw at the winter rate, then keep the warm months' share.
     peak = winter / (1 + (winter - 1) * 151 / 365)
     asset = np.repeat(np.arange(assets), rng.poisson(rate * peak * (span - opens)))
@@ -82,8 +109,38 @@ def railway(
     kept = _is_cold(hour) | (rng.random(len(hour)) < 1 / winter)
     failures = _failures(rng, asset[kept], hour[kept], repeat_calls)
     orders = pl.concat([failures, _services(rng, opens, span)], how="diagonal")
-    orders = orders.filter(pl.col("hour") < span).sort("hour", "index")
-    orders = orders.select(
+    orders = orders.filter(
+        pl.col("hour") < pl.lit(pl.Series(np.minimum(gone, span))).gather("index"),
+        (pl.col("kind") == "corrective") | preventive,
+    )
+    orders = _as_recorded(flaws, orders.sort("hour", "index"), span, slow_start, gap, stray_dates)
+    orders = _as_exported(rng, orders, names)
+    if dates_only:
+        orders = orders.with_columns(pl.col("start", "end").dt.date())
+    truth = pl.DataFrame({"asset": names, "beta": beta, "rate": rate, "wearing": worn})
+    return Railway(orders, register, truth)
+
+
+def _as_recorded(
+    rng: np.random.Generator,
+    orders: pl.DataFrame,
+    span: float,
+    slow_start: float,
+    gap: float,
+    strays: int,
+) -> pl.DataFrame:
+    hour = orders["hour"].to_numpy()
+    kept = (hour >= rng.random(len(hour)) * slow_start * YEAR) & (
+        np.abs(hour - span / 2) >= gap * YEAR / 2
+    )
+    hour, away = hour[kept].copy(), rng.choice(kept.sum(), strays, replace=False)
+    # As from a slip in typing the year, first into the future and then into the past.
+    hour[away] += (span + rng.uniform(1, 9, strays) * YEAR) * (-1) ** np.arange(strays)
+    return orders.filter(kept).with_columns(hour=hour)
+
+
+def _as_exported(rng: np.random.Generator, orders: pl.DataFrame, names: pl.Series) -> pl.DataFrame:
+    return orders.select(
         id=pl.int_range(pl.len()) + 100_001,
         asset=names.gather(orders["index"]),
         kind="kind",
@@ -99,8 +156,6 @@ def railway(
         delay_minutes="delay",
         text="text",
     )
-    truth = pl.DataFrame({"asset": names, "beta": beta, "rate": rate, "wearing": worn})
-    return Railway(orders, register, truth)
 
 
 def moments(hours: NDArray[np.float64]) -> pl.Series:
