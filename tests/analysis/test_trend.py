@@ -2,6 +2,7 @@ import numpy as np
 import polars as pl
 import pytest
 from findings import doubts, found
+from flawed import CHANGES, fleet
 from fleets import ages, assert_printed, log, steady_fleet
 from scipy import optimize
 
@@ -145,9 +146,9 @@ def shaped(beta, failures=60):
 @pytest.mark.parametrize(
     ("beta", "level", "fleet", "asset"),
     [
-        (3, "alert", "failing more often: 104 failures in the second half", "A is getting worse"),
-        (0.4, "good", "failing less often: 30 failures in the second half", "A is improving"),
-        (1, "note", "no clear trend: 60 failures in the second half", None),
+        (3, "alert", "failing more often: 2.1 times the earlier rate", "A is getting worse"),
+        (0.4, "note", "lower than it was: 30 failures in the second half", None),
+        (1, "note", "no clear trend. An asset fails every 16.7", None),
     ],
 )
 def test_a_trend_is_told_the_right_way_round(beta, level, fleet, asset):
@@ -178,7 +179,8 @@ def test_groups_are_told_apart_only_when_they_differ():
     assert [f.key for f in alike.findings] == ["fleet_trend", "no_group_trend"]
     unlike = wl.trend(makes(A=shaped(1, 10)[0], B=shaped(3, 40)[0]), by="make")
     (rising,), (higher,) = found(unlike, "group_trend"), found(unlike, "group_fails_more")
-    assert rising.text.startswith("B (make) is failing more often") and rising.level == "alert"
+    assert rising.text.startswith("B (make) is failing more often")
+    assert rising.level == "watch" and "may be the season" in rising.text
     assert (higher.values["group"], higher.values["rate_ratio"]) == ("B", pytest.approx(4))
     assert not found(unlike, "no_group_trend")
 
@@ -202,3 +204,49 @@ def test_clusters_and_missing_install_dates_are_doubts():
     plain, bunched = wl.trend(steady_fleet(1, late=True)), wl.trend(steady_fleet(1, cluster=3))
     assert doubts(bunched, Clustered) and doubts(bunched, NoInstallDates)
     assert not doubts(plain, Clustered) and not doubts(plain, NoInstallDates)
+
+
+@pytest.mark.parametrize(
+    ("change", "least", "most"),
+    [
+        ("rose fivefold in six months", 0.8, 1),
+        ("wears out", 0.8, 1),
+        ("rose threefold years ago", 0, 0.15),
+    ],
+)
+def test_rising_is_about_now(change, least, most):
+    (shape, special), named = CHANGES[change], 0
+    for seed in range(12):
+        truth = fleet(seed, shape=shape, special=special, preventive=seed % 2, repeats=0)
+        alerts = [f for f in wl.trend(wl.read(truth.orders)).findings if f.level == "alert"]
+        named += len({f"A{n}" for n in range(special)} & {a for f in alerts for a in f.assets})
+    assert least <= named / (12 * special) <= most
+
+
+@pytest.mark.parametrize(
+    ("change", "level", "words"),
+    [
+        ("fleet doubled a year ago", "alert", "more often"),
+        ("fleet doubles steadily", "alert", "more often"),
+        ("fleet fell fourfold a year ago", "good", "less often"),
+    ],
+)
+def test_a_fleets_real_change_is_told(change, level, words):
+    result = wl.trend(wl.read(fleet(3, shape=CHANGES[change][0]).orders))
+    (told,) = found(result, "fleet_trend")
+    assert told.level == level and f"failing {words}" in told.text
+    assert not found(result, "silent_assets")
+
+
+def test_a_winter_like_the_others_is_no_rise():
+    result = wl.trend(wl.read(fleet(1, winter=3, rate=10).orders))
+    assert not [finding for finding in result.findings if finding.level == "alert"]
+
+
+def test_the_present_mtbf_is_the_forecasts(switches):
+    table = (
+        wl.trend(switches)
+        .tables["trend"]
+        .join(wl.forecast(switches).tables["forecast"], on="asset")
+    )
+    assert table["mtbf_now"].to_numpy() == pytest.approx(672 / table["expected"].to_numpy())

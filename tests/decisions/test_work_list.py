@@ -38,7 +38,8 @@ def listed(scores=None, crew_hours=None, tree=None, forecast_for=NAMES):
     trend = pl.DataFrame(
         {
             "asset": NAMES,
-            "verdict": ["worsening", "steady", "steady", "steady", "steady"],
+            "now": ["rising", "steady", "steady", "steady", "steady"],
+            "service": "in service",
             "rate_ratio": [3.0, 2.5, 2.0, 1.0, 0.2],
             "rate_ratio_p": [0.001, 0.001, 0.02, 0.9, 0.001],
         }

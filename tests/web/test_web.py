@@ -369,4 +369,4 @@ def test_an_assets_page_carries_the_doubts_about_its_figures(client):
     assert "too short to judge" in str(answer["findings"]) and answer["warnings"] == []
     client.workspace.add(pl.DataFrame({"asset": ["00104"], "date": "2099-01-20", "type": "CM"}))
     answer = client.get("/api/asset?name=00104").json()
-    assert "Do not rely" in str(answer["findings"]) and "--until" in str(answer["warnings"])
+    assert "1 stray record" in str(answer["warnings"])

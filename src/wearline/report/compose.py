@@ -26,7 +26,7 @@ from wearline.history.model import FullHistory, History, opened
 from wearline.history.settings import File
 from wearline.report import facts, models, sections, show
 from wearline.report.drill_down import drill_down
-from wearline.result import Result
+from wearline.result import Finding, Result
 
 _SECTIONS = (
     sections.next_steps,
@@ -128,7 +128,9 @@ def combined(history: FullHistory, parts: Sequence[Result]) -> Result:
     leading.sort(key=lambda finding: _LEVELS.index(finding.level))
     headlines = (*leading[:_HEADLINES], *(f for f in every if isinstance(f._fact, NextJobs)))
     rest = tuple(
-        replace(part, findings=tuple(f for f in part.findings if f not in headlines))
+        replace(
+            part, findings=tuple(_below(f, headlines) for f in part.findings if f not in headlines)
+        )
         for part in parts
     )
     return Result(
@@ -141,3 +143,9 @@ def combined(history: FullHistory, parts: Sequence[Result]) -> Result:
         _subtitle=history.describe(),
         _sections=rest,
     )
+
+
+def _below(finding: Finding, headlines: Sequence[Finding]) -> Finding:
+    """What the headlines are said to assume is not said again in every section."""
+    stated = any(headline._assumes == finding._assumes for headline in headlines)
+    return replace(finding, _assumes="") if stated else finding

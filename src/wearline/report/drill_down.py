@@ -6,7 +6,7 @@ import polars as pl
 
 from wearline.analysis.show import ASSET, FAILURES
 from wearline.analysis.trend.estimate import by_urgency, readable
-from wearline.analysis.trend.show import IMTBF, MTBF, STATISTICS, VERDICT
+from wearline.analysis.trend.show import MTBF, MTBF_NOW, STATISTICS, VERDICT
 from wearline.history.model import FullHistory
 from wearline.result import Column, DrillDown, Result, View
 
@@ -21,7 +21,7 @@ def order_columns(history: FullHistory, orders: pl.DataFrame) -> tuple[Column, .
         Column("id", "Order"),
         Column("cause", "Cause"),
         Column("component", "Component"),
-        Column("downtime", "Downtime", "duration"),
+        Column("downtime", "Downtime", "duration", timed=True),
         Column("cost", "Cost", "money"),
         Column("text", "Text"),
     )
@@ -43,27 +43,30 @@ def drill_down(history: FullHistory, assets: Result) -> DrillDown:
         VERDICT,
         FAILURES,
         MTBF,
-        IMTBF,
+        MTBF_NOW,
         STATISTICS[0],
         Column("rank", "Rank by failure rate", "count"),
         *(Column(f"attribute {n}", name) for n, name in enumerate(attributes.columns)),
     )
-    concern = by_urgency(table.with_row_index())["index"]
+    concern = by_urgency(assets.tables["trend"].with_row_index())["index"]
     sizes = history.events["index"].value_counts()
     load = concern.replace_strict(sizes["index"], sizes["count"], default=0).cum_sum()
     listed = history.events.filter(pl.col("index").is_in(concern.filter(load <= _ORDERS).implode()))
     clock, changes = history.spells.on_clock, assets.tables["changes"].filter(kind="burst")
+    fitted_by_date = pl.lit(not (history.scale.is_usage or len(history.scale.gaps)))
     return DrillDown(
         View("", facts, columns),
         pl.DataFrame(
             {
                 "start": clock.start,
                 "stop": clock.stop,
-                "offset": history.spells.offset,
+                "offset": -history.spells.column("born"),
                 "failures": clock.counts,
             }
         ).with_columns(
-            beta=table.select(pl.when(pl.col("verdict") != "too few").then("beta")).to_series()
+            beta=table.select(
+                pl.when(pl.col("verdict") != "too few", fitted_by_date).then("beta")
+            ).to_series()
         ),
         clock.share,
         View("", listed, order_columns(history, listed)),

@@ -85,7 +85,7 @@ def groupings(history: FullHistory, by: Names) -> list[str]:
 def front_panel(context: Context) -> Result | None:
     history = context.history
     stated = {"alpha": context.alpha, **history.sections.get("monitor", {})}
-    length = duration(stated.get("period", default_period(history)), "period", history.unit)
+    length = duration(stated.get("period", default_period(history)), "period", history.time_unit)
     if history.clock.span[1] < 2 * length:
         context.locked.append(facts.Locked("panel"))
         return None
@@ -96,7 +96,7 @@ def panel_for(history: FullHistory, assets: Result, stated: Mapping[str, Any]) -
     """The front panel of the assets of most concern, by `monitor`'s settings."""
     settings = dict(validated(settings_of(monitor), {"period": default_period(history), **stated}))
     concern = by_urgency(assets.tables["trend"].with_row_index())["index"].head(_WATCHED)
-    length = duration(settings.pop("period"), "period", history.unit)
+    length = duration(settings.pop("period"), "period", history.time_unit)
     return watch(history, concern.to_numpy().astype(np.intp), length=length, **settings, recent=14)
 
 
@@ -113,15 +113,18 @@ def bad_actors(context: Context) -> Result | None:
     table = (
         context.assets.tables["trend"]
         .sort("rank")
-        .drop_nulls("shrunk_rate")
+        .drop_nulls("mtbf")
+        .filter(service="in service")
         .join(
             totals.tables["pareto"].select("downtime", "cost", "delay", asset="group"),
             on="asset",
             how="left",
             maintain_order="left",
         )
-        .with_columns(rate=pl.col("shrunk_rate") * size)
+        .with_columns(rate=size / pl.col("mtbf"))
     )
+    if table.is_empty():
+        return None
     average = size / context.assets.tables["fleet"]["mtbf"][0]
     shown = show.bad_actors(table, phrase, only(totals, charts=["jack_knife"]).charts)
     found = [facts.highest_rate(table, average, phrase, context.alpha), *facts_in(totals)]

@@ -123,8 +123,8 @@ def bad_actors(ranked: pl.DataFrame, per: str, more: Iterable[Chart]) -> Shown:
     amounts = [amount for amount in AMOUNTS if ranked[amount.name].count()]
     columns = (ASSET, Column("rate", measure, "number"), FAILURES, *amounts, VERDICT)
     note = (
-        "Each rate is pulled toward that of similar assets, so that two failures in a short life "
-        "do not top the list."
+        "Each asset's own rate over its record. The order allows for chance, so that two failures "
+        "in a short life do not top the list."
     )
     bars = top.select(
         name="asset", value="rate", label=pl.Series([number(rate, 2) for rate in top["rate"]])
@@ -146,11 +146,11 @@ def figures(history: FullHistory, assets: Result) -> tuple[tuple[str, str], ...]
             "Average time between an asset's failures",
             span(assets.tables["fleet"]["mtbf"][0], history.unit),
         ),
-        ("Assets getting worse", f"{(assets.tables['trend']['verdict'] == 'worsening').sum():,}"),
+        ("Assets getting worse", f"{(assets.tables['trend']['now'] == 'rising').sum():,}"),
     ]
     if failures["downtime"].count():
         figures.append(
-            ("Downtime from failures", span(float(failures["downtime"].sum()), history.unit))
+            ("Downtime from failures", span(float(failures["downtime"].sum()), history.time_unit))
         )
     if failures["cost"].count():
         figures.append(("Cost of failures", number(float(failures["cost"].sum()))))

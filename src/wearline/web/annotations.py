@@ -79,7 +79,7 @@ def orders_of(
 ) -> pl.DataFrame:
     """The orders after `start` and up to `stop` on the history's clock, latest first."""
     events = history.events if asset is None else history.events.filter(asset=asset)
-    clock = pl.col("age") - pl.lit(history.assets["offset"]).gather(pl.col("index"))
+    clock = pl.col("hour")
     return events.filter(
         (clock > start - 1e-9 * (start == 0)) if start is not None else pl.lit(True),
         (clock <= stop) if stop is not None else pl.lit(True),

@@ -9,9 +9,9 @@ from wearline.analysis.common import keyed
 from wearline.analysis.linear.estimate import survey
 from wearline.analysis.linear.facts import doubt_of, facts_of
 from wearline.analysis.linear.show import show
-from wearline.analysis.repair import asset_strata
 from wearline.base.settings import Alpha, By, Confidence, checked
 from wearline.errors import InputError
+from wearline.history.groups import asset_strata
 from wearline.history.model import History, opened
 from wearline.result import Result
 from wearline.stats.records import without_float_warnings

@@ -39,11 +39,13 @@ def one_asset(
         return result_of(Shown("asset", name), {}, [facts.NeverFailed()])
     row, changes = (trend.tables[table].filter(asset=name) for table in ("trend", "changes"))
     tables = {"trend": row, "changes": changes}
-    found: list[Fact | None] = [*of_assets(row, history.unit), *bursts(history, changes)]
+    found: list[Fact | None] = [*of_assets(fleet, row), *bursts(history, changes, row)]
     if forecast is not None:
         tables["forecast"] = forecast.tables["forecast"].filter(asset=name)
         whole = forecast.tables["forecast_fleet"].select("horizon", "doubt").row(0, named=True)
-        found.append(first_as(facts.AssetOutlook, tables["forecast"], **whole, unit=history.unit))
+        found.append(
+            first_as(facts.AssetOutlook, tables["forecast"], **whole, unit=history.time_unit)
+        )
     judged = []
     for when, text in sorted(countermeasures):
         cut = (when - history.require_dates("A countermeasure")).total_seconds() / 3600

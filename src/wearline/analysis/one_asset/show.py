@@ -12,7 +12,7 @@ from wearline.analysis.mcf.show import compared
 from wearline.analysis.one_asset import facts
 from wearline.analysis.show import FAILURES, time_axis
 from wearline.analysis.trend.estimate import readable
-from wearline.analysis.trend.show import CHANGES, IMTBF, MTBF, STATISTICS
+from wearline.analysis.trend.show import CHANGES, IMTBF, MTBF, MTBF_NOW, STATISTICS
 from wearline.base import charts
 from wearline.base.facts import sentence
 from wearline.base.words import count, day, number, percent, shorten, span
@@ -54,10 +54,10 @@ def _(fact: facts.CountermeasureEffect) -> str:
 
 def figures(trend: pl.DataFrame, fleet: FullHistory) -> tuple[tuple[str, str], ...]:
     row = readable(trend).row(0, named=True)
-    known = [column for column in (MTBF, IMTBF) if row[column.name]]
+    known = [column for column in (MTBF, MTBF_NOW) if row[column.name]]
     like = min((row[column.name] for column in known), default=None)
     return (
-        ("Trend", row["verdict"]),
+        ("Now", row["now"]),
         ("Failures", f"{row['failures']:,}"),
         *((column.label, span(row[column.name], fleet.unit, like)) for column in known),
         ("Rank by failure rate", f"{row['rank']:,} of {fleet.assets.height:,}"),

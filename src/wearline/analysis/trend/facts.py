@@ -7,7 +7,8 @@ import numpy as np
 import polars as pl
 
 from wearline.analysis.trend.estimate import Estimate
-from wearline.base.facts import RATES, Doubt, Fact
+from wearline.analysis.trend.estimate.now import season_known
+from wearline.base.facts import COMPARED, COUNTS, RATES, Doubt, Fact
 from wearline.base.rows import first_as, rows_as
 from wearline.base.words import Moment
 from wearline.history.groups import UNKNOWN
@@ -23,51 +24,85 @@ _MANY_GROUPS = 10
 _CLUSTERED = 1.5
 # "All its failures" is news only if they fell within this share of the log.
 _BRIEF = 0.2
-# Bounds this many times apart say nothing of the present MTBF.
-_VAGUE = 8
-_LEVELS: dict[str, Level] = {"worsening": "alert", "improving": "good"}
-_WORSE = pl.col("verdict").str.ends_with("worsening")
-# A trend test weighs the very start most, so it can differ from a plain count of halves.
-_HALVES_AGREE = (pl.col("second_half") - pl.col("first_half")) * (2 * _WORSE - 1) > 0
-
-
-@dataclass(frozen=True)
-class FleetTrend(Fact):
-    """The fleet's verdict, with its failures in each half of the record."""
-
-    verdict: str
-    first_half: int
-    second_half: int
-    mtbf: float | None
-    unit: str
-    rests_on = RATES
-
-    def weight(self) -> Level:
-        return _LEVELS.get(self.verdict, "note")
+# A whole record's halves must differ by this much for its trend to be told.
+_WORTH_TELLING = 1.25
+# In a larger fleet, some asset always shows weak evidence of a trend.
+_FEW = 10
+_LEVELS: dict[str, Level] = {"rising": "alert", "falling": "good"}
 
 
 @dataclass(frozen=True)
 class Standing:
-    """An asset's trend. `imtbf` is None where the fitted curve is too vague to quote."""
+    """`now` is as in the table; or else "higher" or "lower" than it was, "possibly higher", or
+    "steady". A rise or fall shows in `now_ratio` times the rate from `now_since` on.
+    """
 
+    now: str
+    now_since: Moment | None
+    now_ratio: float | None
     first_half: int
     second_half: int
-    mtbf: float
-    imtbf: float | None
+    mtbf: float | None
+    mtbf_now: float | None
     unit: str
 
 
 @dataclass(frozen=True)
-class AssetTrend(Fact):
-    """Assets that share a verdict, and the standing of the first."""
+class FleetTrend(Fact):
+    """`season_known` is False in a log too short to tell a rise from a season."""
 
-    verdict: str
-    assets: tuple[str, ...]
-    first: Standing
+    standing: Standing
+    season_known: bool
     rests_on = RATES
 
     def weight(self) -> Level:
-        return _LEVELS.get(self.verdict, "note")
+        return _level(self.standing.now, self.season_known)
+
+
+@dataclass(frozen=True)
+class AssetTrend(Fact):
+    """Assets that share a standing, with that of the first."""
+
+    assets: tuple[str, ...]
+    standing: Standing
+    season_known: bool
+    rests_on = RATES
+
+    def weight(self) -> Level:
+        return _LEVELS.get(self.standing.now, "note")
+
+
+@dataclass(frozen=True)
+class SilentAssets(Fact):
+    """They may have left, been cured, or be resting. The first has been silent `since` then."""
+
+    assets: tuple[str, ...]
+    since: Moment
+    rests_on = COUNTS
+
+
+def _level(now: str, season_known: bool) -> Level:
+    """A season moves a whole fleet, so without another year to go by its move is only a hint."""
+    if now == "higher" or (now == "rising" and not season_known):
+        return "watch"
+    return _LEVELS.get(now, "note") if season_known else "note"
+
+
+def standings(table: pl.DataFrame) -> pl.DataFrame:
+    ratio, verdict = pl.col("second_half") / pl.col("first_half"), pl.col("verdict")
+    higher, lower = ratio > _WORTH_TELLING, ratio < 1 / _WORTH_TELLING
+    now = (
+        pl.when(pl.col("now") != "steady")
+        .then("now")
+        .when(verdict == "worsening", higher)
+        .then(pl.lit("higher"))
+        .when(verdict == "improving", lower)
+        .then(pl.lit("lower"))
+        .when(verdict == "possibly worsening", higher)
+        .then(pl.lit("possibly higher"))
+        .otherwise("now")
+    )
+    return table.with_columns(now=now)
 
 
 @dataclass(frozen=True)
@@ -83,14 +118,13 @@ class NoneWorse(Fact):
 class GroupTrend(Fact):
     group: str
     by: str
-    verdict: str
-    first_half: int
-    second_half: int
+    standing: Standing
+    season_known: bool
     others: int
     rests_on = RATES
 
     def weight(self) -> Level:
-        return _LEVELS[self.verdict]
+        return _level(self.standing.now, self.season_known)
 
 
 @dataclass(frozen=True)
@@ -127,7 +161,7 @@ class GroupFailsMore(Fact):
     rate_ratio_lower: float
     rate_ratio_upper: float
     level = "watch"
-    rests_on = RATES
+    rests_on = COMPARED
 
 
 @dataclass(frozen=True)
@@ -172,12 +206,11 @@ class Clustered(Doubt):
 def facts_of(found: Estimate) -> Iterator[Fact | None]:
     history = found.history
     if history.assets.height > 1:
-        plain = _HALVES_AGREE | (pl.col("verdict") == "too few")
-        fleet = found.fleet.with_columns(pl.when(plain).then("verdict").fill_null("no trend"))
-        yield first_as(FleetTrend, fleet, unit=history.unit)
+        (fleet,) = rows_as(Standing, standings(found.fleet), unit=history.unit)
+        yield FleetTrend(fleet, season_known(history))
     if found.by is None:
-        yield from of_assets(found.table, history.unit)
-        yield from bursts(history, found.causes.changes)
+        yield from of_assets(history, found.table)
+        yield from bursts(history, found.causes.changes, found.table)
     else:
         yield from _of_groups(found, found.by)
     short = found.table.filter("below_quote").sort("quoted_ratio_lower", descending=True)
@@ -190,26 +223,27 @@ def facts_of(found: Estimate) -> Iterator[Fact | None]:
     )
 
 
-def of_assets(table: pl.DataFrame, unit: str) -> Iterator[Fact]:
-    sharp = pl.col("imtbf_upper") <= _VAGUE * pl.col("imtbf_lower")
-    agrees = (pl.col("imtbf") < pl.col("mtbf")) == _WORSE
-    ranked = table.sort("imtbf", "asset", nulls_last=True).with_columns(
-        pl.when(sharp & agrees & ~pl.col("window_in_doubt")).then("imtbf")
-    )
-    judged = table.filter(pl.col("verdict") != "too few").height
-    told = ("worsening", "improving", "possibly worsening")
-    if not table["verdict"].is_in(told[:1] if table.height > 1 else told).any():
-        yield NoneWorse(judged, table.height - judged)
-    for verdict in told:
-        rows = ranked.filter(verdict=verdict)
-        each = _NAMED if verdict == "worsening" or table.height <= _NAMED else 1
+def of_assets(history: FullHistory, table: pl.DataFrame) -> Iterator[Fact]:
+    ranked = standings(table).sort("mtbf_now", "asset", nulls_last=True)
+    there = ranked.filter(service="in service")
+    judged = there.filter(pl.col("now") != "too few").height
+    told = ("rising", "falling", "higher", *(["possibly higher"] if table.height <= _FEW else []))
+    if there.height and not there["now"].is_in(told[:1] if table.height > 1 else told).any():
+        yield NoneWorse(judged, there.height - judged)
+    for now in told:
+        rows = there.filter(now=now)
+        each = _NAMED if now == "rising" or table.height <= _NAMED else 1
         for part in [rows] if rows.height > each else rows.iter_slices(1):
-            (first,) = rows_as(Standing, part.head(1), unit=unit)
-            yield AssetTrend(verdict, tuple(part["asset"]), first)
+            (first,) = rows_as(Standing, part.head(1), unit=history.unit)
+            yield AssetTrend(tuple(part["asset"]), first, season_known(history))
+    if (silent := table.filter(service="silent").sort("failures", descending=True)).height:
+        yield SilentAssets(tuple(silent["asset"]), silent["last_record"][0])
 
 
-def bursts(history: FullHistory, changes: pl.DataFrame) -> list[Burst]:
-    """The two clearest, each of another asset."""
+def bursts(history: FullHistory, changes: pl.DataFrame, table: pl.DataFrame) -> list[Burst]:
+    """The two clearest, each of another asset. The step of one that is rising is told already."""
+    rising = pl.col("asset").is_in(table.filter(now="rising")["asset"].implode())
+    changes = changes.filter(~(rising & (pl.col("kind") == "step up")))
     first, last = history.clock.span
     length = history.clock.readings(pl.col("end")) - history.clock.readings(pl.col("start"))
     telling = pl.col("rate_ratio").is_finite() | (length < _BRIEF * (last - first))
@@ -224,11 +258,12 @@ def bursts(history: FullHistory, changes: pl.DataFrame) -> list[Burst]:
 
 def _of_groups(found: Estimate, by: str) -> Iterator[Fact | None]:
     table = found.table.filter(pl.col("group") != UNKNOWN)
-    clear = table.filter(pl.col("verdict").is_in(_LEVELS) & _HALVES_AGREE).sort("trend_p")
-    for verdict in _LEVELS:
-        rows = clear.filter(verdict=verdict)
-        others = pl.Series([0] * (_NAMED - 1) + [rows.height - _NAMED]).head(rows.height)
-        yield from rows_as(GroupTrend, rows.head(_NAMED).with_columns(others=others), by=by)
+    clear = standings(table).filter(pl.col("now").is_in(_LEVELS)).sort("trend_p")
+    for now in _LEVELS:
+        rows = clear.filter(now=now)
+        for n, standing in enumerate(rows_as(Standing, rows.head(_NAMED), unit=found.history.unit)):
+            others = rows.height - _NAMED if n == _NAMED - 1 else 0
+            yield GroupTrend(rows["group"][n], by, standing, season_known(found.history), others)
     if clear.is_empty():
         yield NoGroupTrend(by)
     # Groups that share every asset, such as causes, always differ; that is no finding.

@@ -77,9 +77,9 @@ def plan_work(
         .agg(each=(pl.sum("loss") + _PRIOR_FAILURES * usual) / (pl.count("loss") + _PRIOR_FAILURES))
     )
     weights, each, weight = _weights(history, tree), pl.col("each"), pl.col("criticality")
-    verdicts = trend.select("asset", "verdict", "rate_ratio", "rate_ratio_p")
+    verdicts = trend.select("asset", "now", "rate_ratio", "rate_ratio_p")
     ground = (
-        pl.when(pl.col("verdict") == "worsening")
+        pl.when(pl.col("now") == "rising")
         .then(pl.lit(Ground.WORSENING.value))
         .when(pl.col("rate_ratio_p") < _FREQUENT_P, pl.col("rate_ratio") > 1)
         .then(pl.lit(Ground.FREQUENT.value))
@@ -99,7 +99,7 @@ def plan_work(
             * weight
             / weight.mean()
         )
-        .filter(pl.col("asset").is_in(history.assets.filter(~pl.col("silent"))["asset"].implode()))
+        .filter(pl.col("asset").is_in(trend.filter(service="in service")["asset"].implode()))
         .sort("expected_loss", "asset", descending=[True, False])
         .join(_usual_causes(history), on="asset", how="left", maintain_order="left")
         .with_columns(priority=pl.int_range(1, pl.len() + 1), ground=ground)

@@ -93,6 +93,7 @@ def show(plan: Plan, table: pl.DataFrame) -> Shown:
             "expected_loss",
             f"Expected {measure}",
             "money" if measure == "cost" else "number" if measure == "failures" else "duration",
+            timed=True,
         ),
     ]
     if plan.jobs_a_period:

@@ -9,7 +9,7 @@ from fastapi.responses import Response
 
 from wearline.analysis.show import ASSET, FAILURES, stretch
 from wearline.analysis.trend.estimate import by_urgency, readable
-from wearline.analysis.trend.show import IMTBF, MTBF, VERDICT
+from wearline.analysis.trend.show import MTBF, MTBF_NOW, VERDICT
 from wearline.history.model import FullHistory
 from wearline.render.cells import shown
 from wearline.report.drill_down import order_columns
@@ -30,7 +30,7 @@ def search(bench: Bench, q: str = "", skip: Skip = 0) -> Response:
     table, columns = history.assets.select("asset"), [ASSET]
     if history.failures.height:
         table = readable(bench.analyse("trend", {"by": "asset"}).tables["trend"])
-        columns += [VERDICT, FAILURES, MTBF, IMTBF]
+        columns += [VERDICT, FAILURES, MTBF, MTBF_NOW]
     texts = [history.assets["asset"], *history.register]
     hits = pl.DataFrame(
         [

@@ -78,7 +78,7 @@ def panel(bench: Bench, request: Request) -> Response:
     def draw() -> tuple[str, list[tuple[int, str]]]:
         result, history = bench.result(key, compute), bench.history(typed)
         length = typed.get("period") or history.sections.get("monitor", {}).get("period")
-        length = duration(length or default_period(history), "period", history.unit)
+        length = duration(length or default_period(history), "period", history.time_unit)
         last = int(-(-history.clock.span[1] // length))
         periods = [
             (n, stretch(history, (n - 1) * length, min(n * length, history.clock.span[1])))

@@ -32,14 +32,18 @@ class SpecialCauses:
 
 @without_float_warnings
 def special_causes(history: FullHistory, assets: Trends, alpha: float) -> SpecialCauses:
-    records, names, offset = history.spells.by_age, history.assets["asset"], history.spells.offset
+    records, names, hours_at = (
+        history.spells.by_age,
+        history.assets["asset"],
+        history.spells.hours_at,
+    )
     rejected = np.flatnonzero((assets.table["cvm_p"] < alpha).fill_null(False))
     # Time in which an asset was probably absent is no special cause.
     seen = history.spells.trusted
     found = find_changes(
         seen, rejected, assets.clustering.fleet, alpha, assets.table["cvm_p"].count()
     )
-    opens, closes = found.start - offset[found.window], found.stop - offset[found.window]
+    opens, closes = hours_at(found.window, found.start), hours_at(found.window, found.stop)
     changes = frame(
         asset=names.gather(found.window),
         start=history.clock.moments(opens),
@@ -60,8 +64,8 @@ def special_causes(history: FullHistory, assets: Trends, alpha: float) -> Specia
     fits = fit_power_law(pieces, each, len(each))
     parts = frame(
         asset=names.gather(window),
-        start=history.clock.moments(start - offset[window]),
-        end=history.clock.moments(stop - offset[window]),
+        start=history.clock.moments(hours_at(window, start)),
+        end=history.clock.moments(hours_at(window, stop)),
         failures=pieces.counts,
         mtbf=pieces.exposure / pieces.counts,
         beta=np.where((fits.beta > 0) & (fits.failures >= 2), fits.beta, np.nan),

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
 from wearline.analysis.common import frame
 from wearline.history.groups import Strata
@@ -13,13 +12,11 @@ from wearline.stats.power_law import PowerLawFits, fit_power_law, unbiased_beta
 from wearline.stats.power_law_bounds import power_law_bounds
 from wearline.stats.power_law_fit_test import fit_test
 from wearline.stats.rates import count_bounds, overdispersion, rate_ratio
-from wearline.stats.records import Bools, Floats, Records, total, without_float_warnings
+from wearline.stats.records import Floats, Records, total, without_float_warnings
 from wearline.stats.trend_tests import (
     Clustering,
-    TrendTests,
     clustering,
     group_phi,
-    mil_p,
     trend_tests,
     verdicts,
 )
@@ -57,7 +54,11 @@ def fit_trends(
     n, exposure = (
         total(group, values, size) for values in (strata.records.counts, strata.records.exposure)
     )
-    verdict, p = verdicts(tests, n, phi, alpha)
+    doubtful = total(group, (start > records.start) | (stop < records.stop), size) > 0
+    seen = records.cut(each, start, stop)[0] if doubtful.any() else records
+    verdict, p = verdicts(
+        trend_tests(seen, group, size) if doubtful.any() else tests, n, phi, alpha
+    )
     status = np.select(
         [exposure <= 0, n == 0, fits.failures < 2, np.isnan(fits.beta), fits.beta <= 0],
         [
@@ -82,23 +83,9 @@ def fit_trends(
         )
     )
     ratio = rate_ratio(n, exposure, n.sum() - n, exposure.sum() - exposure, confidence, spread)
-
-    doubtful = total(group, (start > records.start) | (stop < records.stop), size) > 0
-    seen = records.cut(each, start, stop)[0] if doubtful.any() else records
-    # Where the whole window is trusted, its halves add up to the failures that a reader sees.
-    earlier, later = (
-        np.where(
-            doubtful,
-            *(
-                total(group[r.window], (r.share > 0.5) == second, size)
-                for r in (seen, strata.records)
-            ),
-        )
-        for second in (False, True)
+    halves = (
+        total(group[strata.records.window], (strata.records.share > 0.5) == h, size) for h in (0, 1)
     )
-    if doubtful.any():
-        silent = total(group, ~history.assets["silent"].to_numpy()[strata.asset], size) == 0
-        verdict = _tempered(verdict, trend_tests(seen, group, size), doubtful, silent, phi, alpha)
     table = frame(
         assets=np.bincount(group, minlength=size),
         failures=n.astype(int),
@@ -122,8 +109,8 @@ def fit_trends(
         lewis_robinson=tests.lewis_robinson,
         phi=phi,
         trend_p=p,
-        first_half=earlier.astype(int),
-        second_half=later.astype(int),
+        first_half=next(halves).astype(int),
+        second_half=next(halves).astype(int),
         rate_ratio=ratio.ratio,
         rate_ratio_lower=ratio.lower,
         rate_ratio_upper=ratio.upper,
@@ -144,40 +131,21 @@ def _between_edge_failures(history: FullHistory, strata: Strata) -> tuple[Record
     """
     records, settings = strata.records, history.settings
     start, stop, origin = records.start.copy(), records.stop.copy(), np.zeros(records.size)
-    if history.clock.epoch is not None and settings.window == "log":
-        events, time = history.events.select("index", "age", "time", "kind"), pl.col("time")
+    if history.clock.epoch is not None and settings.window != "records":
+        events, time = (
+            history.events.filter("watched").select("index", "age", "time", "kind"),
+            pl.col("time"),
+        )
+        pace = history.spells.pace[strata.asset]
         first, last = (
             events.filter(time == edge, kind="failure") for edge in (time.min(), time.max())
         )
         for index, age, *_ in first.head(1).rows() if settings.from_ is None else ():
-            own = (strata.asset == index) & (age - start < 24)
+            own = (strata.asset == index) & (age - start < 24 * pace)
             start[own], origin[own] = age, age * (history.assets["installed"][int(index)] is None)
         for index, age, *_ in last.head(1).rows() if settings.until is None else ():
-            stop[(strata.asset == index) & (stop - age < 24) & (age > start)] = age
+            stop[(strata.asset == index) & (stop - age < 24 * pace) & (age > start)] = age
         cut = records.cut(np.arange(records.size), start, stop)[0]
         records = Records(cut.age - origin[cut.window], cut.window, start - origin, stop - origin)
-    seen = (
-        np.clip(history.assets[name].to_numpy()[strata.asset], start, stop) - origin
-        for name in ("seen_from", "seen_to")
-    )
+    seen = (np.clip(ages[strata.asset], start, stop) - origin for ages in history.spells.sure)
     return records, next(seen), next(seen)
-
-
-def _tempered(
-    verdict: NDArray[np.str_],
-    tests: TrendTests,
-    doubtful: Bools,
-    silent: Bools,
-    phi: Floats,
-    alpha: float,
-) -> NDArray[np.str_]:
-    """A trend must also show in `tests`, between the first and last signs that
-    an asset was there.
-    """
-    worse = np.char.endswith(verdict, "worsening")
-    agrees = worse == (tests.mil189 < 2 * tests.terms)
-    firm = agrees & (mil_p(tests.mil189, tests.terms, phi) < 2 * alpha)
-    possible = agrees & (tests.mil189_p < 2 * alpha) & (worse | ~silent)
-    trending = doubtful & ~np.isin(verdict, ["too few", "no trend"])
-    weaker = np.where(worse, "possibly worsening", "possibly improving")
-    return np.where(trending & ~possible, "no trend", np.where(trending & ~firm, weaker, verdict))

@@ -7,10 +7,11 @@ from wearline.base.answers import Shown
 from wearline.base.charts import named
 from wearline.result import Column, View
 
-__all__ = ["CHANGES", "IMTBF", "MTBF", "STATISTICS", "VERDICT", "show", "words"]
-VERDICT = Column("verdict", "Trend", "verdict")
+__all__ = ["CHANGES", "IMTBF", "MTBF", "MTBF_NOW", "STATISTICS", "VERDICT", "show", "words"]
+VERDICT = Column("now", "Now", "verdict")
+MTBF_NOW = Column("mtbf_now", "MTBF now", "duration")
 MTBF = Column("mtbf", "Average MTBF", "duration")
-IMTBF = Column("imtbf", "MTBF now", "duration", bounds=True)
+IMTBF = Column("imtbf", "MTBF by the power law", "duration", bounds=True)
 CHANGES = (
     Column("kind", "Change"),
     Column("start", "From", "moment"),
@@ -46,18 +47,15 @@ def show(found: Estimate) -> Shown:
 
 
 def _views(found: Estimate) -> list[View]:
-    table = by_urgency(readable(found.table))
+    table = readable(by_urgency(found.table))
     label = Column("group", heading(found.by)) if found.by else ASSET
     sizes = () if label is ASSET else (Column("assets", "Assets", "count"),)
-    note = (
-        f"MTBF is the mean time between one asset's failures. Brackets hold {found.confidence:.0%} "
-        "bounds."
-    )
+    note = "MTBF is the mean time between one asset's failures. MTBF now is the forecast's rate."
     return [
         View(
             f"Trend by {label.label.lower()}",
             table,
-            (label, *sizes, FAILURES, MTBF, IMTBF, VERDICT),
+            (label, *sizes, FAILURES, MTBF, MTBF_NOW, VERDICT),
             note=note,
             key="trend",
         ),
@@ -70,7 +68,7 @@ def _views(found: Estimate) -> list[View]:
         View(
             "Statistics",
             table,
-            (label, *STATISTICS),
+            (label, Column("verdict", "Whole record"), IMTBF, *STATISTICS),
             detail=True,
             note=(
                 "β over 1 means a rising rate. A small fit p means that the power law does not "

@@ -25,14 +25,14 @@ def cumulative(
     bursts: list[pl.DataFrame] = []
     for name in names:
         index = history.assets["asset"].index_of(name) or 0
-        start, stop, offset = clock.start[index], clock.stop[index], history.spells.offset[index]
+        start, stop, own_row = clock.start[index], clock.stop[index], np.full(40, index)
         failed = clock.take(np.array([index])).age
         shown = np.unique(np.linspace(0, len(failed) - 1, _POINTS).round().astype(int))
         at, total = np.r_[start, failed[shown], stop], np.r_[0, shown + 1, len(failed)]
         steps.append(frame(asset=name, at=history.clock.moments(at), total=total))
         grid = np.linspace(start, stop, 40)
         fitted = fits.expected(
-            np.full(40, index), np.full(40, fits.records.start[index]), grid + offset
+            own_row, fits.records.start[own_row], history.spells.age_at(own_row, grid)
         )
         curves.append(
             frame(
@@ -83,8 +83,8 @@ def fleet_rate(history: FullHistory) -> Chart | None:
         pl.col("rate") * size, zero=pl.col("rate") * 0
     )
     y = charts.amount("rate", f"Failures an asset {phrase}")
-    mean = pl.DataFrame({"rate": [len(clock.age) * size / clock.exposure.sum()]})
-    length = span((last - first) / bins, history.unit)
+    mean = pl.DataFrame({"rate": [len(clock.age) * size / history.spells.by_age.exposure.sum()]})
+    length = span((last - first) / bins, history.time_unit)
     return charts.chart(
         "The fleet's failure rate over time",
         bars,

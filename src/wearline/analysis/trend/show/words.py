@@ -6,53 +6,88 @@ from wearline.base.facts import Said, sentence
 from wearline.base.words import count, listing, number, percent, period, shorten, span, when
 from wearline.result import Remedy
 
-_VERBS = {
-    "worsening": ("is getting worse", "are getting worse"),
-    "improving": ("is improving", "are improving"),
-    "possibly worsening": ("may be getting worse", "may be getting worse, on weak evidence"),
+_STATES = {
+    "rising": "getting worse",
+    "falling": "improving",
+    "higher": "steady now, at a higher rate than before",
+    "possibly higher": "possibly failing more often than before",
 }
+_ONE_YEAR = " With no earlier year to go by, this may be the season."
 
 
-def _halves(fact: facts.FleetTrend | facts.GroupTrend | facts.Standing) -> str:
+def _halves(standing: facts.Standing) -> str:
     return (
-        f"{count(fact.second_half, 'failure')} in the second half of the record against "
-        f"{fact.first_half:,} in the first"
+        f"{count(standing.second_half, 'failure')} in the second half of the record against "
+        f"{standing.first_half:,} in the first"
     )
+
+
+def _move(standing: facts.Standing) -> str:
+    """How the rate has moved, as it follows a colon."""
+    if standing.now_since is None:
+        return _halves(standing)
+    since, ratio = when(standing.now_since, standing.unit), standing.now_ratio
+    if not ratio:
+        return f"{'no failure' if ratio == 0 else 'nearly all its failures'} since {since}"
+    size = (
+        f"{times(ratio)} the earlier rate" if ratio > 1 else f"{percent(ratio)} of the earlier rate"
+    )
+    return f"{size} since {since}"
+
+
+def _present(standing: facts.Standing, subject: str) -> str:
+    now, usual = standing.mtbf_now, standing.mtbf
+    if not usual:
+        return ""
+    if not now or standing.now not in _STATES or (now < usual) == (standing.now == "falling"):
+        return f" {subject} fails every {span(usual, standing.unit)} on average."
+    present, average = (span(mtbf, standing.unit, min(now, usual)) for mtbf in (now, usual))
+    return f" {subject} now fails every {present}, against {average} on average."
+
+
+def _season(fact: facts.FleetTrend | facts.AssetTrend | facts.GroupTrend) -> str:
+    return _ONE_YEAR if fact.standing.now in ("rising", "falling") and not fact.season_known else ""
 
 
 @sentence.register
 def _(fact: facts.FleetTrend) -> str:
-    unsure = f"The fleet had {_halves(fact)}, but its failures are too uneven to call that a trend."
+    standing = fact.standing
     text = {
-        "worsening": f"The fleet as a whole is failing more often: {_halves(fact)}.",
-        "improving": f"The fleet as a whole is failing less often: {_halves(fact)}.",
-        "too few": "The fleet has too few failures to judge a trend.",
-        "no trend": f"The fleet as a whole shows no clear trend: {_halves(fact)}.",
-    }.get(fact.verdict, unsure)
-    if fact.mtbf:
-        text += f" The average asset fails every {span(fact.mtbf, fact.unit)}."
-    return text
-
-
-def _standing(asset: facts.Standing) -> str:
-    if asset.imtbf is None:
-        return f"it had {_halves(asset)}"
-    now, usual = (
-        span(m, asset.unit, min(asset.imtbf, asset.mtbf)) for m in (asset.imtbf, asset.mtbf)
-    )
-    return f"it now fails every {now}, against {usual} on average"
+        "rising": "The fleet as a whole is failing more often",
+        "falling": "The fleet as a whole is failing less often",
+        "higher": "The fleet is steady now, but its failure rate is higher than it was",
+        "lower": "The fleet is steady now, and its failure rate is lower than it was",
+    }.get(standing.now)
+    if text:
+        text += f": {_move(standing)}."
+    elif standing.now == "too few":
+        text = "The fleet has too few failures to judge a trend."
+    else:
+        text = "The fleet as a whole shows no clear trend."
+    return text + _present(standing, "An asset") + _season(fact)
 
 
 @sentence.register
 def _(fact: facts.AssetTrend) -> str:
-    one, many = _VERBS[fact.verdict]
-    first, size = shorten(fact.assets[0]), len(fact.assets)
+    standing, first, size = fact.standing, shorten(fact.assets[0]), len(fact.assets)
+    state = _STATES[standing.now]
     if size == 1:
-        return f"{first} {one}: {_standing(fact.first)}."
-    text = f"{count(size, 'asset')} {many}: {listing(map(shorten, fact.assets[:6]), 6, size)}."
-    if fact.verdict == "worsening":
-        text += f" The worst is {first}: {_standing(fact.first)}."
-    return text
+        return f"{first} is {state}: {_move(standing)}.{_present(standing, 'It')}{_season(fact)}"
+    text = f"{count(size, 'asset')} are {state}: {listing(map(shorten, fact.assets[:6]), 6, size)}."
+    if standing.now == "rising":
+        text += _present(standing, f"The worst, {first},")
+    return text + _season(fact)
+
+
+@sentence.register
+def _(fact: facts.SilentAssets) -> str:
+    first, since = shorten(fact.assets[0]), when(fact.since, "h")
+    if len(fact.assets) == 1:
+        return f"{first} has been silent since {since}. It may have left, been cured or be resting."
+    return (
+        f"{count(len(fact.assets), 'asset')} have fallen silent, such as {first} since {since}. "
+        "They may have left, been cured or be resting."
+    )
 
 
 @sentence.register
@@ -82,9 +117,10 @@ def _(fact: facts.Burst) -> str:
 
 @sentence.register
 def _(fact: facts.GroupTrend) -> str:
-    way = "more" if fact.verdict == "worsening" else "less"
+    way = "more" if fact.standing.now == "rising" else "less"
     more = f" So are {fact.others:,} more." if fact.others else ""
-    return f"{shorten(fact.group)} ({fact.by}) is failing {way} often: {_halves(fact)}.{more}"
+    name = f"{shorten(fact.group)} ({fact.by})"
+    return f"{name} is failing {way} often: {_move(fact.standing)}.{more}{_season(fact)}"
 
 
 @sentence.register
