@@ -270,3 +270,13 @@ def test_from_and_until_hold_their_whole_days_and_no_more(write):
     history = wl.read(path, from_="2024-01-10", until="2024-01-20")
     assert history.events["row"].to_list() == [3, 4]
     assert history.assets["stop"][0] - history.assets["start"][0] == 11 * 24
+
+
+def test_a_group_needs_so_many_assets():
+    orders = log(["A", "B", "C"] * 2, np.arange(6.0) * 50, make=["x", "x", "y"] * 2)
+    assert wl.read(orders, group="make", min_assets=2).assets["asset"].to_list() == ["A", "B"]
+
+
+def test_a_bare_duration_takes_the_unit_of_the_others():
+    orders = log("A", [1, 50, 99, 150], downtime=["40 min", "50 min", "45 min", "30"])
+    assert wl.read(orders).events["downtime"][-1] == pytest.approx(0.5)

@@ -3,6 +3,7 @@
 import io
 import struct
 import zipfile
+from datetime import datetime
 
 import openpyxl
 import pytest
@@ -149,3 +150,14 @@ def test_a_folder_names_what_it_skips_and_wildcards_need_no_shell(write, tmp_pat
     assert wl.read(tmp_path / "week [*].csv").events.height == 2
     with pytest.raises(wl.InputError, match="holds no CSV"):
         wl.read(tmp_path / "*.xlsx")
+
+
+def test_a_spreadsheets_time_is_rounded_to_the_nearest_second(write):
+    book = openpyxl.Workbook()
+    for row in (
+        ["Asset", "Date"],
+        ["A", datetime(2024, 3, 13, 17, 59, 59, 999_000)],
+        ["B", "soon"],
+    ):
+        book.active.append(row)
+    assert read_table(write(saved(book), "log.xlsx")).cells["Date"][0] == "2024-03-13 18:00:00"

@@ -91,6 +91,7 @@ COMMANDS = {
             "Is preventive work on time, and does that matter?",
             _PROGRAMME,
         ),
+        Command("workload", "analysis.workload", "Where does the work go?", _PROGRAMME),
         Command("factors", "analysis.factors", "What goes with failing more?", _PROGRAMME),
         Command("linear", "analysis.linear", "Where along the line are the defects?", _PROGRAMME),
         Command(

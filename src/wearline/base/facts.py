@@ -31,6 +31,7 @@ class Premise(StrEnum):
     COSTS = "costs"
     AGES = "ages"
     WHOLE_FLEET = "whole fleet"
+    MODES = "modes"
     ALIKE_GAPS = "alike gaps"
 
 

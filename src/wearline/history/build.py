@@ -148,7 +148,9 @@ def _from_log(
         places = working_locations(orders, settings, log.date_order).alias("working_location")
         source = replace(history.source, cells=history.source.cells.with_columns(places))
         history = replace(history, source=source)
-    history = replace(history, shape=sifted.shape, open_jobs=sifted.open_jobs)
+    history = replace(
+        history, shape=sifted.shape, open_jobs=sifted.open_jobs, cancelled=sifted.cancelled
+    )
     history = _cleaned(history, sifted.funnel, sections)
     doubt = None if placed else kind_doubt(history.events, sifted.guessed, log, settings)
     questions = one_a_topic(

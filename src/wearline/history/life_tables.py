@@ -152,6 +152,8 @@ def read_lives(table: Table, settings: ReadSettings, sections: Mapping[str, Any]
     refuse(table, upper < lower, upper, "the upper end, {}, is below the lower")
     refuse(table, upper == 0, upper, "a failure at time {} has no life to fit")
     refuse(table, count != count.round(), count, "the count, {}, is not a whole number")
+    # Found failed at an inspection, and known sound when it entered.
+    lower = entry.zip_with((lower == 0) & (entry < upper) & upper.is_finite(), lower)
     refuse(
         table, (entry > lower) | (entry == upper), entry, "the entry, {}, is not before the time"
     )

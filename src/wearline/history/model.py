@@ -20,7 +20,7 @@ from wearline.history.settings import ReadSettings
 from wearline.history.spells import Spells
 from wearline.history.windows import GAPS, aged
 from wearline.recognition.shapes import Shape
-from wearline.stats.records import Records
+from wearline.stats.records import Floats, Records
 
 T = TypeVar("T")
 
@@ -94,6 +94,7 @@ class FullHistory(History):
     register: pl.DataFrame = field(default_factory=pl.DataFrame)
     sections: Mapping[str, Any] = field(default_factory=dict)
     open_jobs: pl.DataFrame = field(default_factory=pl.DataFrame)
+    cancelled: pl.DataFrame = field(default_factory=pl.DataFrame)
     carried: pl.DataFrame = field(default_factory=pl.DataFrame)
     lives: pl.DataFrame | None = None
     track: Track | None = None
@@ -140,6 +141,19 @@ class FullHistory(History):
         scale = Scale(self.scale.gaps)
         assets, events = aged(self.assets, self.events, scale, self.epoch)
         return replace(self, assets=assets, events=events, scale=scale, unit="h")
+
+    @cached_property
+    def extent_exposed(self) -> Floats:
+        """What each asset's failures should be in proportion to: its exposure, or for a segment of
+        track its length, counted as longer if it served for longer or carried more.
+        """
+        exposure = self.spells.by_age.exposure
+        if self.track is None:
+            return exposure
+        lengths = self.assets.select("asset").join(
+            self.track.segments, on="asset", how="left", maintain_order="left"
+        )["length"]
+        return np.asarray(lengths.to_numpy() * exposure / exposure.mean())
 
     @property
     def descriptions(self) -> pl.DataFrame:

@@ -34,6 +34,7 @@ class Sifted:
     guessed: Mapping[str, Guess] = field(default_factory=dict)
     questions: list[Question | None] = field(default_factory=list)
     notes: list[Doubt] = field(default_factory=list)
+    cancelled: pl.DataFrame = field(default_factory=pl.DataFrame)
 
 
 def sift(orders: pl.DataFrame, log: Log, settings: ReadSettings, placed: Track | None) -> Sifted:
@@ -41,13 +42,15 @@ def sift(orders: pl.DataFrame, log: Log, settings: ReadSettings, placed: Track |
     funnel = sifted.funnel
     funnel.drop("malformed row", pl.col("fault").is_not_null(), "malformed row: " + pl.col("fault"))
     if placed:
-        _drop_cancelled(funnel, settings)
+        _drop_cancelled(sifted, settings)
         track.drop_unplaced(funnel, placed, log.name)
     else:
         _one_row_an_order(sifted, log, settings)
     funnel.drop("no asset", pl.col("asset").is_null())
     funnel.require_rows(log.name)
     funnel.orders, sifted.guessed = classify(funnel.orders, settings)
+    if sifted.cancelled.height:
+        sifted.cancelled = _with_kinds(sifted.cancelled, funnel.orders)
     waiting = pl.col("time").is_null() & pl.col("due").is_not_null()
     sifted.open_jobs = funnel.orders.filter(waiting)
     if sifted.open_jobs.height:
@@ -63,9 +66,16 @@ def sift(orders: pl.DataFrame, log: Log, settings: ReadSettings, placed: Track |
     return sifted
 
 
-def _drop_cancelled(funnel: Funnel, settings: ReadSettings) -> None:
+def _with_kinds(cancelled: pl.DataFrame, orders: pl.DataFrame) -> pl.DataFrame:
+    """Cancelled orders are of the same kind as the others of their work type."""
+    kinds = orders.select("work_type", "kind").unique("work_type")
+    return cancelled.drop("kind", strict=False).join(kinds, on="work_type", nulls_equal=True)
+
+
+def _drop_cancelled(sifted: Sifted, settings: ReadSettings) -> None:
     if not settings.keep_cancelled:
-        funnel.drop("cancelled", pl.col("cancelled"))
+        sifted.cancelled = sifted.funnel.orders.filter("cancelled")
+        sifted.funnel.drop("cancelled", pl.col("cancelled"))
 
 
 def _one_row_an_order(sifted: Sifted, log: Log, settings: ReadSettings) -> None:
@@ -75,7 +85,7 @@ def _one_row_an_order(sifted: Sifted, log: Log, settings: ReadSettings) -> None:
         sifted.shape = "polls"
     tasks, question = folding.drop_versions(funnel, settings.rows)
     sifted.questions.append(question)
-    _drop_cancelled(funnel, settings)
+    _drop_cancelled(sifted, settings)
     if tasks:
         folding.fold_tasks(funnel)
     if (settings.rows != "history" and folding.fold_marked_tasks(funnel)) or tasks:
@@ -112,6 +122,17 @@ def _shape_of(orders: pl.DataFrame, log: Log) -> Shape | None:
     return "stops" if "asset" in log.roles and shapes.are_stops(orders) else None
 
 
+def _is_paperwork(log: Log) -> bool:
+    """Whether the headers leave it open that the dates are those of the order, not of the asset."""
+    start, end = log.roles["time"], log.roles.get("end")
+    return not (
+        start.header.says("start", "down", "failure")
+        and end
+        and end.header.says("end", "restored")
+        and not end.header.says("closed", "planned", "due")
+    )
+
+
 def _judge_spans(sifted: Sifted, log: Log, settings: ReadSettings) -> None:
     """The time from raised to closed is downtime only where that is believable."""
     orders, spanned = sifted.funnel.orders, pl.col("from_dates")
@@ -120,7 +141,7 @@ def _judge_spans(sifted: Sifted, log: Log, settings: ReadSettings) -> None:
     if waited and "downtime" not in log.roles:
         spanned = pl.col("end").is_not_null()
     if settings.span is None and failures.height:
-        spans = shapes.Spans.of(failures)
+        spans = shapes.Spans.of(failures, paperwork=_is_paperwork(log))
         waited = spans.strain > 1
         if _DOUBTFUL[0] < spans.strain < _DOUBTFUL[1]:
             sifted.questions.append(span_question(spans, waited))

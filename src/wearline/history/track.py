@@ -223,20 +223,25 @@ def _locate(defects: pl.DataFrame, segments: pl.DataFrame) -> pl.DataFrame:
 
 
 def drop_unplaced(funnel: Funnel, track: Track, name: str) -> None:
-    """Rows that share an id are one defect, dated from the first."""
+    """Rows that share an id on one line are one defect, dated from the first."""
     if track.defects["asset"].null_count() == track.defects.height:
         raise InputError(
             f"No defect of {name} fits a segment (the first: {track.defects['reason'][0]}). Check "
             "that both files name the lines alike, and use one unit."
         )
     numbered = (
-        funnel.orders.drop_nulls("id")
-        .select("id", "time", "line")
+        funnel.orders.with_columns(
+            route=track.defects["line"].str.to_lowercase().gather(funnel.orders["line"])
+        )
+        .drop_nulls("id")
+        .select("id", "route", "time", "line")
         .sort("time", "line", nulls_last=True)
     )
     funnel.drop(
         "re-inspection of a known defect",
-        pl.col("line").is_in(numbered.filter(~pl.col("id").is_first_distinct())["line"].implode()),
+        pl.col("line").is_in(
+            numbered.filter(~pl.struct("id", "route").is_first_distinct())["line"].implode()
+        ),
     )
     funnel.drop(
         "fits no segment",

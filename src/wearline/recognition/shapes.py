@@ -99,9 +99,10 @@ class Spans:
     overlapping: float
     filling: float
     chance_overlaps: float = 0
+    paperwork: bool = True
 
     @classmethod
-    def of(cls, failures: pl.DataFrame) -> "Spans":
+    def of(cls, failures: pl.DataFrame, *, paperwork: bool = True) -> "Spans":
         rows = failures.select("asset", "time", "end", hours=_HOURS).unique(["asset", "time"])
         open_until = pl.col("end").cum_max().shift().over("asset")
         median, overlapping, total, observed = (
@@ -116,13 +117,14 @@ class Spans:
         )
         # A few rows cover little more than their own outages.
         filling = total / max(observed, 1) if rows.height > 9 else 0
-        return cls(median, overlapping, filling, filling * rows.height)
+        return cls(median, overlapping, filling, filling * rows.height, paperwork)
 
     @property
     def strain(self) -> float:
         """Above 1, the asset cannot well have been down all that time."""
         # Many short jobs on one busy line overlap too.
         overlapping = self.overlapping * min(self.median / 8, 1)
-        strain = max(self.median / (7 * 24), overlapping / 0.2, self.filling / 0.3)
+        longest = 24 * (7 if self.paperwork else 21)
+        strain = max(self.median / longest, overlapping / 0.2, self.filling / 0.3)
         # An asset that never fails while an order is open, when it often would, is standing still.
         return strain * (0.65 if self.chance_overlaps > 8 and not self.overlapping else 1)
