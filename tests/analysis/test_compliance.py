@@ -1,5 +1,6 @@
 from datetime import date, timedelta
 
+import numpy as np
 import polars as pl
 import pytest
 from findings import doubts, found
@@ -42,7 +43,8 @@ def test_due_dates_come_from_the_plan_and_near_orders_are_one_overhaul(write):
     table = wl.compliance(
         history, plan=write("type,interval\nx,5y\n", "plan.csv"), tolerance="2%"
     ).tables["compliance"]
-    assert table.select("due", "on_time", "open").row(0) == (4, 1, 2)
+    # C was never serviced: it missed 2015, and 2020 is open.
+    assert table.select("due", "on_time", "missed", "open").row(0) == (5, 1, 1, 2)
     with pytest.raises(wl.InputError, match="--interval"):
         wl.compliance(history)
 
@@ -212,3 +214,61 @@ def test_what_dates_a_job_is_told(write, column, kinds):
     assert [type(d) for d in doubts(result, (JobsDatedWhenRaised, JobsDatedByFinish))] == kinds
     assumed = "when its order was raised" in found(result, "jobs_on_time")[0].text
     assert assumed == any("--col started=COLUMN" in w for w in result.warnings) == (not worked)
+
+
+def test_the_odds_ratios_bounds_are_woolfs():
+    kinds = ((183, 150), (183, None), (0, 150), (0, None))
+    table = programme(
+        [("a", *kind, n) for kind, n in zip(kinds, (30, 10, 20, 40), strict=True)]
+    ).tables["lateness"]
+    reach = np.exp(1.644854 * (1 / 30 + 1 / 10 + 1 / 20 + 1 / 40) ** 0.5)
+    assert table.select("odds_ratio_lower", "odds_ratio_upper").row(0) == pytest.approx(
+        (6 / reach, 6 * reach)
+    )
+
+
+def test_each_task_of_a_plan_keeps_its_own_interval():
+    days = [(30 * n, "grease rollers") for n in range(13)] + [
+        (5 + 180 * n, "test valve") for n in range(3)
+    ]
+    orders = pl.DataFrame(
+        [("P", "PM", date(2020, 1, 1) + timedelta(day), text) for day, text in days],
+        ["asset", "kind", "date", "description"],
+        orient="row",
+    )
+    plan = pl.DataFrame({"task": ["Grease", "Test valve"], "interval": ["30d", "90d"]})
+    table = wl.compliance(wl.read(orders), plan=plan).tables["compliance_by_interval"]
+    assert table.select("due", "on_time", "missed").rows() == [(12, 12, 0), (4, 2, 2)]
+
+
+def test_time_in_service_is_not_taken_for_a_link_with_lateness():
+    rng, start = np.random.default_rng(1), date(2020, 1, 1)
+    born, rows = np.where(np.arange(400) < 200, 0, 1600), []
+    for asset, first in enumerate(born.tolist()):
+        for due in range(first + 50, 1700, 100):
+            rows.append(
+                (
+                    asset + 1,
+                    "PM",
+                    start + timedelta(due + 60 * (rng.random() < 0.1)),
+                    start + timedelta(due),
+                )
+            )
+        rows += [
+            (asset + 1, "CM", start + timedelta(int(day)), None)
+            for day in rng.uniform(first, 1800, rng.poisson((1800 - first) / 1200))
+        ]
+    register = pl.DataFrame(
+        {
+            "asset": np.arange(400) + 1,
+            "installed": [start + timedelta(day) for day in born.tolist()],
+        }
+    )
+    result = wl.compliance(
+        wl.read(
+            pl.DataFrame(rows, ["asset", "kind", "start", "due"], orient="row"), assets=register
+        )
+    )
+    assert result.tables["lateness"]["odds_ratio_lower"][0] > 3 and not found(
+        result, "late_assets_failed"
+    )

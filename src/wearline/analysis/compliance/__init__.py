@@ -7,7 +7,7 @@ from pydantic import Field
 
 from wearline.analysis.answer import answered
 from wearline.analysis.compliance.estimate import judge
-from wearline.analysis.compliance.estimate.jobs import planned_intervals, preventive_jobs
+from wearline.analysis.compliance.estimate.jobs import preventive_jobs
 from wearline.analysis.compliance.facts import doubt_of, facts_of
 from wearline.analysis.compliance.show import show
 from wearline.base.settings import LISTED, Alpha, By, Confidence, Duration, checked, duration
@@ -25,14 +25,18 @@ def compliance(
     *,
     by: By = (),
     tolerance: Annotated[
-        Duration,
-        Field(description="On time is this near the due date: 30d, or 10% of the interval."),
-    ] = "30d",
+        Duration | None,
+        Field(
+            description=(
+                "On time is this near the due date: 30d, or 10% (default: the less of the two)."
+            )
+        ),
+    ] = None,
     interval: Annotated[
         Duration | None, Field(description="The planned interval, where jobs have no due date.")
     ] = None,
     plan: Annotated[
-        File, Field(description="A table of intervals, by asset or by an attribute.")
+        File, Field(description="A table of intervals, by asset, attribute or task.")
     ] = None,
     overhaul_window: Annotated[
         Duration | None,
@@ -59,7 +63,7 @@ def compliance(
     window = (
         None if overhaul_window is None else duration(overhaul_window, "overhaul_window", zero=True)
     )
-    every = preventive_jobs(history, planned_intervals(history, interval, plan), window)
+    every = preventive_jobs(history, interval, plan, window)
     kept = judge(history, every, groups, tolerance, late_days, confidence, grouped=bool(by))
     facts, doubts = facts_of(kept, alpha), [doubt_of(history)]
     return answered(history, show(kept, confidence), kept.tables, facts, doubts)

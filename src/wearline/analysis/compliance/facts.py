@@ -31,6 +31,7 @@ class JobsOnTime(Fact):
     share: float
     due: int
     open: int
+    missed: int
     tolerance: Tolerance
     by: str
     worst_group: str | None
@@ -120,7 +121,9 @@ def facts_of(kept: Compliance, alpha: float) -> Iterator[Fact | None]:
     share, due, late, still_open = kept.whole.select("share", "due", "late", "open").row(0)
     below = kept.groups.filter(pl.col("share_upper") < share).sort("share_upper")
     group, its_share = below.select("group", "share").row(0) if below.height else (None, None)
-    yield JobsOnTime(share, due, still_open, kept.tolerance, kept.by, group, its_share)
+    yield JobsOnTime(
+        share, due, still_open, kept.whole["missed"][0], kept.tolerance, kept.by, group, its_share
+    )
     overdue = kept.overdue.filter(state="overdue")
     failures = overdue.select(pl.max_horizontal("expected", "failures")).item()
     if late <= (1 - _SELDOM_LATE) * due or failures < _FEWEST_FAILURES:
@@ -132,7 +135,9 @@ def facts_of(kept: Compliance, alpha: float) -> Iterator[Fact | None]:
     if lower:
         kind = FailsMoreOverdue if p < alpha and ratio > 1 else NoClearHarmOverdue
         yield kind(ratio, lower, upper)
-    linked = kept.lateness.filter(pl.col("odds_ratio_lower") > 1).with_columns(
-        remains=pl.col("adjusted_odds_ratio_lower") > 1
+    linked = kept.lateness.filter(
+        pl.col("odds_ratio_lower") > 1, ~pl.col("by_time_observed")
+    ).with_columns(
+        remains=pl.when(pl.lit(kept.grouped)).then(pl.col("adjusted_odds_ratio_lower") > 1)
     )
     yield first_as(LateAssetsFailed, linked, by=kept.by)

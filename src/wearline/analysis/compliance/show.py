@@ -22,8 +22,12 @@ _FEWEST_DRAWN = 3
 def _(fact: facts.JobsOnTime) -> str:
     amount = fact.tolerance.amount
     near = f"{amount:g}% of the interval" if fact.tolerance.of_interval else span(amount, "h")
+    if fact.tolerance.at_most_a_tenth:
+        near += ", or a tenth of the interval if that is less,"
     jobs = count(fact.due, "preventive job")
     text = f"{percent(fact.share)} of {jobs} started within {near} of the due date."
+    if fact.missed:
+        text += f" {fact.missed:,} {'was' if fact.missed == 1 else 'were'} missed or cancelled."
     if fact.open:
         text += f" {fact.open:,} {'is' if fact.open == 1 else 'are'} overdue and still open."
     if fact.worst_group is not None and fact.worst_share is not None:

@@ -15,6 +15,7 @@ from wearline.stats.rates import share_bounds
 
 # Past six years, quarters would crowd the chart, so the period is a year.
 _LONG_LOG = 6 * 8760
+_USUAL = 30 * 24.0
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ class Tolerance:
 
     amount: float
     of_interval: bool
+    at_most_a_tenth: bool = False
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,7 @@ def judge(
     history: FullHistory,
     every: pl.DataFrame,
     groups: Strata,
-    tolerance: Duration,
+    tolerance: Duration | None,
     late_days: Sequence[int],
     confidence: float,
     *,
@@ -108,7 +110,14 @@ def _require_due_dates(history: FullHistory, every: pl.DataFrame) -> None:
         )
 
 
-def _tolerance(jobs: pl.DataFrame, typed: Duration) -> Tolerance:
+def _tolerance(jobs: pl.DataFrame, typed: Duration | None) -> Tolerance:
+    if typed is None:
+        tenth = jobs.select((pl.col("interval") / 10 < _USUAL).fill_null(False)).to_series()
+        return (
+            Tolerance(10, of_interval=True)
+            if tenth.all()
+            else Tolerance(_USUAL, False, bool(tenth.any()))
+        )
     if not (isinstance(typed, str) and typed.strip().endswith("%")):
         return Tolerance(duration(typed, "tolerance", zero=True), of_interval=False)
     if jobs["interval"].null_count():
@@ -127,10 +136,14 @@ def _fallen_due(history: FullHistory, jobs: pl.DataFrame, near: Tolerance) -> pl
         - 1e-6
     )
     hours = pl.col("interval") * near.amount / 100 if near.of_interval else pl.lit(near.amount)
+    if near.at_most_a_tenth:
+        hours = pl.min_horizontal(hours, pl.col("interval") / 10)
     # Lateness is in calendar days, since a due date seldom has a time.
-    jobs = jobs.with_columns(until=pl.coalesce("done", end), allowed=hours / 24 + 1e-9)
+    jobs = jobs.with_columns(until=pl.coalesce("done", "made_up", end), allowed=hours / 24 + 1e-9)
     jobs = jobs.with_columns(days=pl.col("until") // 24 - pl.col("due") // 24).filter(
-        pl.col("done").is_not_null() | (pl.col("days") > pl.col("allowed"))
+        pl.col("done").is_not_null()
+        | (pl.col("days") > pl.col("allowed"))
+        | (pl.col("missed") & (pl.col("due") < end))
     )
     if jobs.is_empty():
         raise InputError("No job has fallen due within the log, so there is nothing to judge yet.")
@@ -138,7 +151,7 @@ def _fallen_due(history: FullHistory, jobs: pl.DataFrame, near: Tolerance) -> pl
 
 
 def _shares(jobs: pl.DataFrame, key: str, confidence: float) -> pl.DataFrame:
-    days, allowed = pl.col("days"), pl.col("allowed")
+    days, allowed = pl.when("missed").then(float("inf")).otherwise("days"), pl.col("allowed")
     table = (
         jobs.group_by(key)
         .agg(
@@ -146,7 +159,8 @@ def _shares(jobs: pl.DataFrame, key: str, confidence: float) -> pl.DataFrame:
             on_time=(days.abs() <= allowed).sum(),
             early=(days < -allowed).sum(),
             late=(days > allowed).sum(),
-            open=pl.col("done").null_count(),
+            open=(pl.col("done").is_null() & ~pl.col("missed")).sum(),
+            missed=pl.sum("missed"),
         )
         .sort(key)
     )

@@ -1,6 +1,5 @@
 """Failures against lateness, against being overdue, and against the overhauls so far."""
 
-import warnings
 from collections.abc import Sequence
 
 import numpy as np
@@ -12,10 +11,12 @@ from wearline.history.groups import Strata
 from wearline.history.model import FullHistory
 from wearline.stats.outages import non_overlapping_downtime
 from wearline.stats.rates import repeat_phi, z_value
-from wearline.stats.records import Floats, largest, total
+from wearline.stats.records import Floats, Ints, largest, total
 
 # With fewer assets or failures than these, one bad asset sets a cell's rate.
 _FEWEST_ASSETS, _FEWEST_FAILURES = 10, 5
+# Assets are compared with those observed within this factor of as long.
+_LIKE_TIMES = 1.3
 
 
 def lateness(
@@ -28,57 +29,44 @@ def lateness(
     """Every asset counts, also one that never failed or never had a job."""
     jobs, size = jobs.drop_nulls("index"), history.assets.height
     worst = largest(jobs["index"].to_numpy(), jobs["days"].to_numpy(), size)
-    failed = (
-        np.bincount(
-            history.events["index"].filter(history.events["kind"] == "failure").to_numpy(),
-            minlength=size,
-        )
-        > 0
-    )
-    rows = []
+    failed = history.spells.by_age.counts > 0
+    # An asset that was watched for longer had more time both to be late and to fail.
+    exposure = history.spells.by_age.exposure
+    band = np.round(
+        np.log(np.maximum(exposure / exposure.max(), 0.01)) / -np.log(_LIKE_TIMES)
+    ).astype(np.intp)
+    alike = band if groups is None else band * groups.size + groups.group
+    rows, explained = [], []
     for limit in days:
         late = worst > limit
         cell = 2 * ~late + ~failed
-        a, b, c, d = np.bincount(cell, minlength=4).astype(float)
-        crude = (
-            a
-            * d
-            / (b * c)
-            * np.exp(
-                np.array([0, -1, 1]) * z_value(confidence) * np.sqrt(1 / a + 1 / b + 1 / c + 1 / d)
-            )
+        crude, timed, adjusted = (
+            _mantel_haenszel(cell, layers, confidence) for layers in (0 * band, band, alike)
         )
-        adjusted = np.full(3, np.nan)
-        if groups is not None:
-            adjusted = _mantel_haenszel(
-                np.bincount(4 * groups.group + cell, minlength=4 * groups.size)
-                .reshape(-1, 2, 2)
-                .astype(float),
-                confidence,
-            )
-        rows.append([late.mean(), a / (a + c), *crude, *adjusted])
-    names = [
-        "share_all",
-        "share_failed",
-        *(
-            name + side
-            for name in ("odds_ratio", "adjusted_odds_ratio")
-            for side in ("", "_lower", "_upper")
-        ),
-    ]
-    return frame(days=list(days), **dict(zip(names, np.array(rows).T, strict=True)))
+        if groups is None and not band.any():
+            adjusted = np.full(3, np.nan)
+        rows.append([late.mean(), late[failed].sum() / failed.sum(), *crude, *adjusted])
+        explained.append(bool(crude[1] > 1 and not timed[1] > 1))
+    ratios = (
+        name + side
+        for name in ("odds_ratio", "adjusted_odds_ratio")
+        for side in ("", "_lower", "_upper")
+    )
+    columns = dict(zip(["share_all", "share_failed", *ratios], np.array(rows).T, strict=True))
+    return frame(days=list(days), **columns, by_time_observed=explained)
 
 
-def _mantel_haenszel(tables: Floats, confidence: float) -> Floats:
-    if not (
-        (tables[:, 0, 0] * tables[:, 1, 1]).any() and (tables[:, 0, 1] * tables[:, 1, 0]).any()
-    ):
-        return np.full(3, np.nan)
-    from statsmodels.stats.contingency_tables import StratifiedTable
-
-    with warnings.catch_warnings(action="ignore"):
-        pooled = StratifiedTable(tables.transpose(1, 2, 0))
-        return np.array([pooled.oddsratio_pooled, *pooled.oddsratio_pooled_confint(1 - confidence)])
+def _mantel_haenszel(cell: Ints, layer: Ints, confidence: float) -> Floats:
+    """The pooled odds ratio and its bounds (Robins, Breslow and Greenland). One layer is
+    Woolf's.
+    """
+    tables = np.bincount(4 * layer + cell, minlength=4 * (int(layer.max()) + 1)).reshape(-1, 4)
+    a, b, c, d = tables[tables.any(axis=1)].T.astype(float)
+    n = a + b + c + d
+    r, s, p, q = a * d / n, b * c / n, (a + d) / n, (b + c) / n
+    variance = p @ r / r.sum() ** 2 + (p @ s + q @ r) / (r.sum() * s.sum()) + q @ s / s.sum() ** 2
+    reach = np.array([0, -1, 1]) * z_value(confidence) * np.sqrt(variance / 2)
+    return np.asarray(r.sum() / s.sum() * np.exp(reach))
 
 
 def overdue_rates(history: FullHistory, jobs: pl.DataFrame, confidence: float) -> pl.DataFrame:
@@ -89,6 +77,7 @@ def overdue_rates(history: FullHistory, jobs: pl.DataFrame, confidence: float) -
         history.spells.on_clock,
         jobs.drop_nulls("index").filter(pl.col("until") > pl.col("due")),
     )
+    late = late.sort("index", "due")
     index = late["index"].to_numpy().astype(np.intp)
     start, stop = np.clip(
         [late["due"].to_numpy(), late["until"].to_numpy()], clock.start[index], clock.stop[index]
@@ -130,7 +119,7 @@ def overhaul_counts(history: FullHistory, jobs: pl.DataFrame, groups: Strata) ->
             pl.DataFrame({"done": clock.start}).with_row_index("index"),
             jobs.select("index", "done").drop_nulls(),
         ]
-    ).sort("index", maintain_order=True)
+    ).sort("index", "done")
     index = edges["index"].to_numpy().astype(np.intp)
     start = np.clip(edges["done"].to_numpy(), clock.start[index], clock.stop[index])
     stop = np.where(np.diff(index, append=-1) == 0, np.roll(start, -1), clock.stop[index])
