@@ -3,6 +3,7 @@ import polars as pl
 import pytest
 from findings import doubts, keys
 from fleets import log
+from scipy.stats import chi2
 
 import wearline as wl
 from wearline.analysis.availability.facts import UnknownDurations
@@ -68,3 +69,28 @@ def test_only_what_is_under_the_target_is_named():
     )
     assert doubts(result, UnknownDurations) == [UnknownDurations(1)]
     assert keys(wl.availability(history, by="line", target=0.85)) == ["fleet_availability"]
+
+
+def test_a_parallel_block_is_down_only_while_both_really_are(write):
+    study = write(
+        '[mimic]\nprocess = ["Pair"]\nblocks = [{name = "Pair", members = ["A", "B"]}]',
+        "study.toml",
+    )
+    history = wl.read(
+        log(["A", "B"], [10, 22], downtime_h=[24.0, 24.0]), until="2020-01-10", config=study
+    )
+    blocks = wl.availability(history).tables["blocks"]
+    assert blocks.select("all_up", "availability").row(0) == pytest.approx((0.95, 0.99))
+
+
+def test_equal_outages_get_the_exact_bounds_of_a_count():
+    history = wl.read(
+        log("A", 100 * np.arange(20) + 5.0, downtime_h=[2.0] * 20), until="2020-04-09"
+    )
+    bounds = (
+        wl.availability(history)
+        .tables["availability"]
+        .select("availability_lower", "availability_upper")
+        .row(0)
+    )
+    assert bounds == pytest.approx((1 - chi2.ppf(0.95, 42) / 2400, 1 - chi2.ppf(0.05, 40) / 2400))

@@ -14,7 +14,7 @@ from wearline.history.model import FullHistory
 from wearline.history.moments import hours_between
 from wearline.history.parts import part_names
 from wearline.stats.outages import at_least, non_overlapping_downtime
-from wearline.stats.records import largest, total, without_float_warnings
+from wearline.stats.records import Bools, Floats, Ints, largest, total, without_float_warnings
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,9 @@ def estimate(history: FullHistory, by: Names, target: float, confidence: float) 
     tables = {"availability": keyed(part_names(history, by), table.drop("asset"))}
     if by and history.whole is None:
         tables["lines"] = _lines(history, groups, table, outages.filter("failed"), target)
-    if (blocks := _blocks(history, table, tables.get("lines"))).height:
+    if (
+        blocks := _blocks(history, table, tables.get("lines"), groups, outages.filter("failed"))
+    ).height:
         tables["blocks"] = blocks
     return Uptime(
         tables, table.drop_nulls("availability").sort("availability", "asset"), groups.title
@@ -130,8 +132,11 @@ def _lines(
         groups.size,
     )
     opens, closes = history.scale.kept(clock.start), history.scale.kept(clock.stop)
-    observed = largest(groups.group, closes, groups.size) + largest(
-        groups.group, -opens, groups.size
+    observed = total(
+        groups.group, non_overlapping_downtime(opens, closes, groups.group), groups.size
+    )
+    modelled = (
+        _in_series(opens, closes, table["availability"].fill_null(1).to_numpy(), groups) / observed
     )
     up = pl.col("availability")
     lines = (
@@ -140,23 +145,84 @@ def _lines(
         .group_by("line")
         .agg(
             assets=pl.len(),
-            availability=pl.when(up.count() > 0).then(up.product()),
+            availability=up.mean(),
             from_mean=up.mean() ** up.count(),
             costliest=pl.col("asset").filter(up < 1).head(3).str.join(", "),
         )
         .sort("line")
         .drop("line")
     )
-    return keyed(
-        groups.keys,
-        lines.with_columns(
-            all_up=pl.when(up.is_not_null()).then(pl.Series(1 - lost / observed)),
-            below_target=up < target,
-        ).insert_column(0, groups.labels),
+    known = up.is_not_null()
+    lines = lines.select(
+        groups.labels,
+        "assets",
+        all_up=pl.when(known).then(pl.Series(1 - lost / observed)),
+        availability=pl.when(known).then(pl.Series(modelled)),
+        from_mean="from_mean",
+        costliest="costliest",
+    )
+    return keyed(groups.keys, lines.with_columns(below_target=pl.col("all_up") < target))
+
+
+def _in_series(opens: Floats, closes: Floats, up: Floats, groups: Strata) -> Floats:
+    """Each line's uptime, by the product over the assets that were there at each moment."""
+    logs = np.log(np.maximum(up, 1e-12))
+    changes = pl.DataFrame(
+        {
+            "line": np.tile(groups.group, 2),
+            "at": np.r_[opens, closes],
+            "log": np.r_[logs, -logs],
+            "there": np.repeat([1, -1], len(up)),
+        }
+    ).sort("line", "at")
+    lasts = (pl.col("at").shift(-1) - pl.col("at")) * (pl.col("there").cum_sum() > 0)
+    uptime = changes.group_by("line").agg(uptime=(lasts * pl.col("log").cum_sum().exp()).sum())
+    return uptime.sort("line")["uptime"].to_numpy()
+
+
+def _observed_up(
+    history: FullHistory, outages: pl.DataFrame, blocks: list[tuple[int, list[Ints]]]
+) -> Floats:
+    """For each block, and then all of them: the share of the time that enough members were up.
+
+    A member is some assets in series, and counts while any of them is in service.
+    """
+    clock = history.spells.on_clock
+    opens, closes = history.scale.kept(clock.start), history.scale.kept(clock.stop)
+    index, start, stop = (outages[name].to_numpy() for name in ("index", "start", "stop"))
+    edges = np.unique(np.r_[opens, closes, start, stop])
+    middle, length = (edges[1:] + edges[:-1]) / 2, np.diff(edges)
+
+    def within(first: Floats, last: Floats) -> Bools:
+        return np.asarray(
+            np.searchsorted(np.sort(first), middle) > np.searchsorted(np.sort(last), middle)
+        )
+
+    there, working = [], []
+    for need, members in blocks:
+        present = np.array([within(opens[own], closes[own]) for own in members])
+        down = np.array(
+            [within(start[np.isin(index, own)], stop[np.isin(index, own)]) for own in members]
+        )
+        there.append(present.sum(axis=0) >= need)
+        working.append((present & ~down).sum(axis=0) >= need)
+    stopped = np.array(there) & ~np.array(working)
+    return np.asarray(
+        1
+        - np.r_[
+            stopped @ length / (there @ length),
+            stopped.any(axis=0) @ length / (np.any(there, axis=0) @ length),
+        ]
     )
 
 
-def _blocks(history: FullHistory, assets: pl.DataFrame, lines: pl.DataFrame | None) -> pl.DataFrame:
+def _blocks(
+    history: FullHistory,
+    assets: pl.DataFrame,
+    lines: pl.DataFrame | None,
+    groups: Strata,
+    outages: pl.DataFrame,
+) -> pl.DataFrame:
     layout = stated_layout(history)
     known = dict(assets.select("asset", "availability").rows()) | (
         dict(lines.select("group", "availability").rows()) if lines is not None else {}
@@ -168,9 +234,15 @@ def _blocks(history: FullHistory, assets: pl.DataFrame, lines: pl.DataFrame | No
     up = np.array(
         [at_least(b.need, np.array([known[m] for m in b.members], dtype=float)) for b in blocks]
     )
+    names, labels = assets["asset"].to_numpy(), groups.labels.to_numpy()[groups.group]
+    members: list[tuple[int, list[Ints]]] = [
+        (b.need, [np.flatnonzero(names == m if m in names else labels == m) for m in b.members])
+        for b in blocks
+    ]
     return frame(
         block=[*(b.name for b in blocks), "whole system"],
         need=[*(b.need for b in blocks), len(blocks)],
         members=[*(len(b.members) for b in blocks), len(blocks)],
+        all_up=_observed_up(history, outages, members),
         availability=np.r_[up, up.prod()],
     )

@@ -37,6 +37,7 @@ class AssetsUnderTarget(Fact):
 @dataclass(frozen=True)
 class LineUnderTarget(Fact):
     group: str
+    all_up: float
     availability: float
     costliest: str
     target: float
@@ -53,7 +54,7 @@ class UnknownDurations(Doubt):
 def facts_of(found: Uptime, target: float, unit: str) -> Iterator[Fact | None]:
     worst = found.worst
     if "lines" in found.tables:
-        lines = found.tables["lines"].filter("below_target").sort("availability")
+        lines = found.tables["lines"].filter("below_target").sort("all_up")
         yield first_as(LineUnderTarget, lines, target=target, others=lines.height - 1)
     timed = pl.col("failures") - pl.col("unknown_durations")
     mean, mttr = worst.select(

@@ -13,7 +13,8 @@ from wearline.base.facts import sentence
 from wearline.base.words import count, listing, percent, shorten, span
 from wearline.result import Column, View
 
-AVAILABILITY = Column("availability", "Availability", "fraction")
+_OBSERVED = Column("all_up", "Really up", "fraction")
+_MODELLED = Column("availability", "If outages were independent", "fraction")
 
 
 @sentence.register
@@ -37,7 +38,7 @@ def _(fact: facts.AssetsUnderTarget) -> str:
 def _(fact: facts.LineUnderTarget) -> str:
     more = f", as {'does' if fact.others == 1 else 'do'} {fact.others:,} more"
     return (
-        f"With its assets in series, {shorten(fact.group)} works {percent(fact.availability)} of "
+        f"With its assets in series, {shorten(fact.group)} worked {percent(fact.all_up)} of "
         f"the time, under the target of {fact.target * 100:.4g}%{more if fact.others else ''}. "
         f"It loses most to {fact.costliest}."
     )
@@ -54,13 +55,13 @@ def show(found: Uptime, unit: str) -> Shown:
         views.append(
             View(
                 "Lines, with their assets in series",
-                tables["lines"].sort("availability"),
+                tables["lines"].sort("all_up"),
                 (
                     Column("group", heading(found.by)),
                     Column("assets", "Assets", "count"),
-                    AVAILABILITY,
+                    _OBSERVED,
+                    _MODELLED,
                     Column("from_mean", "From the mean", "fraction"),
-                    Column("all_up", "All really up", "fraction"),
                     Column("costliest", "Loses most to"),
                 ),
             )
@@ -74,7 +75,8 @@ def show(found: Uptime, unit: str) -> Shown:
                     Column("block", "Block"),
                     Column("need", "Needs", "count"),
                     Column("members", "Of", "count"),
-                    AVAILABILITY,
+                    _OBSERVED,
+                    _MODELLED,
                 ),
             )
         )
