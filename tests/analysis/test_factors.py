@@ -112,6 +112,8 @@ def test_numbers_twins_renewals_and_external_faults():
         tuple(spearmanr(moves, np.bincount(asset - 1, minlength=300)))
     )
     assert result.tables["renewals"].height == 30
+    logs = next(chart for chart in result.charts if chart._key == "log_log:moves")
+    assert len(logs.spec["data"]["values"]) == len(set(asset))
 
 
 def test_a_difference_from_a_level_that_never_failed_is_told():

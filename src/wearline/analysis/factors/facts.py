@@ -139,6 +139,9 @@ def _effects(table: pl.DataFrame, tangled: set[str], alpha: float) -> Iterator[F
         for name in ("rate_ratio_p", "adjusted_rate_ratio_p")
     )
     adjusted = table["factor"].n_unique() > 1
+    if not adjusted:
+        # The regression's test is too eager on a few failures, and the exact one asks the same.
+        together = together.join(alone, on="value", how="semi")
     clearest = (
         together.sort("adjusted_rate_ratio_p")
         .head(_NAMED_LEVELS)

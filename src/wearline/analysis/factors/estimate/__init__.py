@@ -79,6 +79,9 @@ def associate(
         return np.bincount(events["index"].to_numpy(), minlength=len(seen))[seen].astype(float)
 
     counts, exposure = by_asset(failures), history.spells.by_age.exposure[seen]
+    if history.track:
+        lengths = history.extent_exposed[seen]
+        exposure = lengths * exposure.sum() / lengths.sum()
     table, dispersion = ratio_table(chosen, counts, exposure, confidence)
     own = failures.filter(~keyword_match("external", history.settings))
     if 0 < own.height < failures.height:

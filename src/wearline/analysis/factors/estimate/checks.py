@@ -92,7 +92,7 @@ def repeat_faults(history: FullHistory, location: str, alpha: float) -> Repeats:
     if (keys := asset_keys(history, [location], "--location")) is not None:
         levels, place = numbered(keys)
         exposure, place = (
-            total(place, history.spells.by_age.exposure, levels.height),
+            total(place, history.extent_exposed, levels.height),
             place[history.events["index"].to_numpy()],
         )
     else:
@@ -106,11 +106,13 @@ def repeat_faults(history: FullHistory, location: str, alpha: float) -> Repeats:
         locations=(n >= steps[:, None]).sum(axis=1),
         by_chance=special.gammainc(steps[:, None], expected).sum(axis=1),
     )
+    # One inspection finds many defects of track at once, and those are no repeat calls.
+    phi = 1 if history.track else repeat_phi(history.spells.by_age)
     places = frame(
         location=levels.to_series(),
         failures=n.astype(int),
         expected=expected,
-        p=adjusted_p(count_p(n, expected, repeat_phi(history.spells.by_age))),
+        p=adjusted_p(count_p(n, expected, phi)),
     )
     places = places.filter(
         pl.col("p") < alpha, pl.col("failures") > pl.col("expected"), pl.col("location") != UNKNOWN

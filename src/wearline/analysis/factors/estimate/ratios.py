@@ -1,5 +1,6 @@
 """Rate ratios between the levels of each factor, alone and in one regression."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +13,7 @@ from wearline.history.groups import UNKNOWN, find, numbered
 from wearline.history.model import FullHistory
 from wearline.reading.numbers import parse_numbers
 from wearline.reading.table import key, match_column
+from wearline.recognition.lexicon import says
 from wearline.stats.count_regression import fit_counts
 from wearline.stats.rates import overdispersion, rate_ratio, z_value
 from wearline.stats.records import Bools, Floats, Ints, total
@@ -20,6 +22,19 @@ from wearline.stats.records import Bools, Floats, Ints, total
 _FEW_VALUES = 8
 # Each level is a column of the regression, and more than this make it slow and unreadable.
 _MOST_LEVELS = 150
+_NAMES = (
+    "number",
+    "place",
+    "site",
+    "line",
+    "route",
+    "centre",
+    "class",
+    "attribute",
+    "person",
+    "tag",
+)
+_AMOUNTS = ("count", "usage", "rate", "amount", "cost", "duration", "position")
 
 
 @dataclass(frozen=True)
@@ -32,12 +47,14 @@ class Factor:
     base: int
     values: Floats | None = None
     logarithmic: bool = False
+    per: float = 1
 
     @property
     def design(self) -> Floats:
         if self.values is None:
             return np.delete(np.eye(len(self.levels)), self.base, axis=1)[self.level]
-        column = np.log2(self.values) if self.logarithmic else self.values
+        column = np.log2(self.values) if self.logarithmic else self.values / self.per
+        column = column - np.nanmean(column)
         if not np.isnan(column).any():
             return np.nan_to_num(column)[:, None]
         # Assets with no value get a level of their own, and so still count.
@@ -63,8 +80,16 @@ def factor_of(history: FullHistory, wanted: str, seen: Bools) -> Factor:
             )
     values = values.filter(seen)
     numbers = parse_numbers(values, "--by", hint=".")
-    if numbers.count() == values.count() and numbers.n_unique() > _FEW_VALUES:
+    if (
+        numbers.count() == values.count()
+        and numbers.n_unique() > _FEW_VALUES
+        and not _are_codes(name, values, numbers)
+    ):
         array = numbers.to_numpy()
+        if _are_years(name, numbers):
+            return Factor(
+                name, ["each ten years later"], np.zeros(len(array), np.intp), 0, array, per=10
+            )
         positive = bool(np.nanmin(array) > 0)
         step = "each doubling" if positive else "each one more"
         return Factor(name, [step], np.zeros(len(array), np.intp), 0, array, logarithmic=positive)
@@ -75,6 +100,25 @@ def factor_of(history: FullHistory, wanted: str, seen: Bools) -> Factor:
             "with --top 50."
         )
     return Factor(name, levels["level"].to_list(), level, int(np.bincount(level).argmax()))
+
+
+def _are_years(name: str, numbers: pl.Series) -> bool:
+    whole = bool((numbers == numbers.round()).all())
+    return (
+        whole
+        and bool(numbers.is_between(1850, 2100).all())
+        and (says(name, "year", "installed") or not says(name, *_NAMES))
+    )
+
+
+def _are_codes(name: str, values: pl.Series, numbers: pl.Series) -> bool:
+    """Depot 8 is not twice depot 4."""
+    if (numbers != numbers.round()).any() or _are_years(name, numbers):
+        return False
+    if says(name, *_AMOUNTS) or key(name) == "age" or re.match(r"(?i)(number|no\.?) of\b", name):
+        return False
+    padded = values.cast(pl.String).str.contains(r"^0\d").any()
+    return bool(padded or says(name, *_NAMES))
 
 
 def ratio_table(
