@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 import pytest
 from findings import doubts, found
-from fleets import SPAN, log
+from fleets import SPAN, dates, log
 
 import wearline as wl
 from wearline.analysis.linear.facts import PositionsMismatch
@@ -137,7 +137,8 @@ def test_an_even_line_has_one_finding_and_no_doubt():
 def test_only_a_kind_with_more_defects_is_told():
     (more,) = found(surveyed(EVEN + EVEN[:20] * 2, by="geometry"), "more_defects")
     assert more.text.startswith(
-        "Curved segments have 3 times the defects of straight ones (2.2 to 4.1), and 3 times for"
+        "For their length and service, curved segments have 3 times the defects of straight ones "
+        "(2.2 to 4.1), and 3 times a segment."
     )
     assert not found(surveyed(EVEN[19:], by="geometry"), "more_defects")
 
@@ -174,3 +175,35 @@ def test_positions_in_another_unit_are_doubted(positions):
     assert doubts(result, PositionsMismatch)
     (spots,) = found(result, "hot_spots") + found(result, "no_hot_spots")
     assert spots.text.endswith("assumes that defects and segments are measured in the same unit.")
+
+
+def test_defects_group_by_their_own_attributes_and_count_by_tonnage():
+    segments = pl.DataFrame(
+        {
+            "line": "L",
+            "from": [0, 100],
+            "to": [100, 200],
+            "kind": ["light", "heavy"],
+            "MGT a year": [5, 25],
+        }
+    )
+    place = np.r_[np.linspace(1, 99, 20), np.linspace(101, 199, 100)]
+    defects = pl.DataFrame(
+        {
+            "line": "L",
+            "position": place,
+            "date": dates(70.0 * np.arange(120) + 5),
+            "flaw": ["crack", "wear", "wear"] * 40,
+        }
+    )
+    assert wl.linear(wl.read(defects, segments=segments), by="kind").tables["groups"][
+        "length_ratio"
+    ].min() == pytest.approx(0.2)
+    history = wl.read(defects, segments=segments, usage="MGT a year")
+    assert wl.linear(history, by="kind").tables["groups"][
+        "length_ratio"
+    ].to_list() == pytest.approx([1, 1])
+    assert wl.linear(history, by="flaw").tables["groups"].select("group", "defects").rows() == [
+        ("crack", 40),
+        ("wear", 80),
+    ]

@@ -11,7 +11,7 @@ from wearline.analysis.linear.facts import doubt_of, facts_of
 from wearline.analysis.linear.show import show
 from wearline.base.settings import Alpha, By, Confidence, checked
 from wearline.errors import InputError
-from wearline.history.groups import asset_strata
+from wearline.history.groups import strata
 from wearline.history.model import History, opened
 from wearline.result import Result
 from wearline.stats.records import without_float_warnings
@@ -42,7 +42,7 @@ def linear(
         raise InputError(
             "Placing defects needs the segments. Add --segments FILE, with line, from and to."
         )
-    groups = asset_strata(history, by)
+    groups = strata(history, by)
     line = survey(history, track, groups, urgent, confidence, alpha)
     tables = {
         "groups": keyed(groups.keys, line.groups) if by else line.groups,

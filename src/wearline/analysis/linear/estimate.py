@@ -6,12 +6,13 @@ import numpy as np
 import polars as pl
 
 from wearline.analysis.common import frame
-from wearline.history.groups import Strata
+from wearline.history.groups import Strata, strata
 from wearline.history.model import FullHistory, Track
 from wearline.history.moments import hours_between
 from wearline.stats.rates import count_p, overdispersion, rate_ratio
 from wearline.stats.records import Floats, adjusted_p, total
 
+_ROUTE = pl.col("line").str.to_lowercase()
 _URGENCY = {
     word: n
     for n, words in enumerate(
@@ -43,6 +44,7 @@ class Survey:
     track: Track
     by: str
     base: str
+    of_segments: bool
 
 
 def survey(
@@ -51,17 +53,24 @@ def survey(
     segments = history.assets.select("asset").join(
         track.segments, on="asset", how="left", maintain_order="left"
     )
-    failures = history.events.filter(kind="failure")
+    failures = history.events.filter("watched", kind="failure")
     n = np.bincount(failures["index"].to_numpy(), minlength=segments.height).astype(float)
-    length = segments["length"].to_numpy()
-    base = int(np.bincount(groups.group).argmax())
-    table = _by_group(groups, n, length, base, confidence)
-    expected = table["rate_per_length"].to_numpy()[groups.group] * length
+    length, worn = segments["length"].to_numpy(), history.extent_exposed
+    own = len(groups.group) == segments.height
+    counts = n if own else groups.records.counts.astype(float)
+    sizes = np.bincount(groups.group) if own else total(groups.group, counts, groups.size)
+    base = int(sizes.argmax())
+    table = _by_group(groups, counts, length[groups.asset], worn[groups.asset], base, confidence)
+    kinds = groups if own else strata(history)
+    expected = (
+        worn
+        * (total(kinds.group, n, kinds.size) / total(kinds.group, worn, kinds.size))[kinds.group]
+    )
     rates = segments.select(
         "line", "direction", "length", segment="asset", **{"from": "start", "to": "stop"}
     ).hstack(
         frame(
-            group=groups.labels.gather(groups.group),
+            group=kinds.labels.gather(kinds.group),
             defects=n.astype(int),
             rate_per_length=n / length,
             expected=expected,
@@ -83,11 +92,12 @@ def survey(
         track,
         groups.title,
         groups.labels[base],
+        own,
     )
 
 
 def _by_group(
-    groups: Strata, n: Floats, length: Floats, base: int, confidence: float
+    groups: Strata, n: Floats, length: Floats, worn: Floats, base: int, confidence: float
 ) -> pl.DataFrame:
     pieces, lengths, defects = (
         total(groups.group, values, groups.size) for values in (np.ones(len(n)), length, n)
@@ -113,7 +123,7 @@ def _by_group(
         rate=defects / pieces,
         rate_per_length=defects / lengths,
         **ratios("rate_ratio", pieces, np.ones(len(n))),
-        **ratios("length_ratio", lengths, length),
+        **ratios("length_ratio", total(groups.group, worn, groups.size), worn),
     )
 
 
@@ -146,18 +156,22 @@ def _reinspections(track: Track, kept: pl.Series, urgent: str) -> pl.DataFrame:
     )
     rows = (
         track.defects.drop_nulls(["id", "time"])
-        .filter(pl.col("id").is_duplicated() & pl.col("id").is_in(kept.implode()))
+        .filter(pl.struct("id", _ROUTE).is_duplicated() & pl.col("id").is_in(kept.implode()))
         .sort("time", "place")
         .with_columns(urgency=urgency)
     )
     worse = pl.col("urgency") > pl.col("urgency").first()
-    return rows.group_by("id", maintain_order=True).agg(
-        segment=pl.first("asset"),
-        first=pl.first("time"),
-        last=pl.last("time"),
-        inspections=pl.len(),
-        first_priority=pl.first("priority"),
-        last_priority=pl.last("priority"),
-        worse=pl.last("urgency") > pl.first("urgency"),
-        time_to_worse=hours_between(pl.first("time"), pl.col("time").filter(worse).first()),
+    return (
+        rows.group_by("id", _ROUTE, maintain_order=True)
+        .agg(
+            segment=pl.first("asset"),
+            first=pl.first("time"),
+            last=pl.last("time"),
+            inspections=pl.len(),
+            first_priority=pl.first("priority"),
+            last_priority=pl.last("priority"),
+            worse=pl.last("urgency") > pl.first("urgency"),
+            time_to_worse=hours_between(pl.first("time"), pl.col("time").filter(worse).first()),
+        )
+        .drop("line")
     )

@@ -20,14 +20,14 @@ _FEW_DEFECTS = 2
 
 @dataclass(frozen=True)
 class MoreDefects(Fact):
-    """A kind of segment has more defects than the commonest kind, `against`."""
+    """A kind of segment has more defects for its length and service than the commonest kind."""
 
     group: str
     against: str
     rate_ratio: float
-    rate_ratio_lower: float
-    rate_ratio_upper: float
     length_ratio: float
+    length_ratio_lower: float
+    length_ratio_upper: float
     level = "watch"
     rests_on = COUNTS
 
@@ -103,8 +103,11 @@ def doubt_of(line: Survey) -> Doubt | None:
 
 
 def facts_of(line: Survey, alpha: float) -> Iterator[Fact]:
-    more = line.groups.filter(pl.col("rate_ratio_p") < alpha, pl.col("rate_ratio") > 1)
-    most = more.sort("rate_ratio", descending=True).head(_NAMED_GROUPS)
+    # Kinds of defect always differ in number; only kinds of segment are compared.
+    more = line.groups.filter(
+        pl.col("length_ratio_p") < alpha, pl.col("length_ratio") > 1, line.of_segments
+    )
+    most = more.sort("length_ratio", descending=True).head(_NAMED_GROUPS)
     yield from rows_as(MoreDefects, most, against=line.base)
     worst = tuple(rows_as(Spot, line.hot_spots.head(_NAMED_SPOTS)))
     yield HotSpots(worst, line.hot_spots.height) if worst else NoHotSpots()

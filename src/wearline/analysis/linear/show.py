@@ -21,10 +21,11 @@ _LANES, _CELLS = 12, 150
 @sentence.register
 def _(fact: facts.MoreDefects) -> str:
     return (
-        f"{heading(shorten(fact.group))} segments have {times(fact.rate_ratio)} the defects of "
-        f"{shorten(fact.against)} ones ({number(fact.rate_ratio_lower, 2)} to "
-        f"{number(fact.rate_ratio_upper, 2)}), and {times(fact.length_ratio)} for their length. "
-        "Traffic or more frequent inspection could also explain that."
+        f"For their length and service, {shorten(fact.group)} segments have "
+        f"{times(fact.length_ratio)} the defects of {shorten(fact.against)} ones "
+        f"({number(fact.length_ratio_lower, 2)} to {number(fact.length_ratio_upper, 2)}), and "
+        f"{times(fact.rate_ratio)} a segment. Traffic or more frequent inspection could also "
+        "explain that."
     )
 
 
