@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 import pytest
 from findings import found, keys
-from fleets import assert_printed, log
+from fleets import ages, assert_printed, log
 
 import wearline as wl
 
@@ -76,3 +76,10 @@ def test_a_split_says_which_way_the_rate_went(after, level):
     (split,) = found(wl.mcf(wl.read(log("A", hours)), split="2020-07-01"), "before_and_after")
     assert split.level == level
     assert split.values["before"] / split.values["after"] == pytest.approx(after, rel=0.05)
+
+
+def test_a_failure_at_age_zero_counts_and_the_bounds_are_on_the_log_scale():
+    table = wl.mcf(ages(A=([0, 5], 10), B=([], 10), C=([7], 10))).tables["mcf"]
+    assert table["age"].to_list() == [0, 5, 7] and table["mcf"][-1] == pytest.approx(1)
+    reach = np.exp(1.644854 * 2**0.5 / 3)
+    assert table.select("mcf_lower", "mcf_upper").row(-1) == pytest.approx((1 / reach, reach))

@@ -15,6 +15,8 @@ from wearline.stats.records import (
     without_float_warnings,
 )
 
+_LARGE, _SHUFFLES = 30, 3999
+
 
 @dataclass(frozen=True)
 class Mcf:
@@ -127,4 +129,20 @@ def against_the_rest(records: Records, amount: Floats, member: Floats) -> tuple[
         - weighted[grid.enters]
     )
     z = float(seen.sum() / np.sqrt((scores**2).sum()))
-    return z, float(2 * ndtr(-abs(z)))
+    fewest = min(
+        member.sum(), (1 - member).sum(), *(side @ records.counts for side in (member, 1 - member))
+    )
+    if fewest >= _LARGE:
+        return z, float(2 * ndtr(-abs(z)))
+    # With few assets or failures on a side its variance is unknown, so the labels are shuffled.
+    surplus = total(records.window, amount, records.size) - (
+        plain[grid.leaves] - plain[grid.enters]
+    )
+    side = member == (member.mean() <= 0.5)
+    size, rng = int(side.sum()), np.random.default_rng(0)
+    sums = (
+        np.array([rng.choice(surplus, size, replace=False).sum() for _ in range(_SHUFFLES)])
+        - surplus[side].sum()
+    )
+    tail = min((sums >= -1e-9).sum(), (sums <= 1e-9).sum())
+    return z, min(2 * (tail + 1) / (_SHUFFLES + 1), 1)

@@ -1,6 +1,6 @@
 """Mean cumulative curves, their comparison, and the rate on each side of a date."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
@@ -12,9 +12,12 @@ from wearline.history.groups import Strata, strata
 from wearline.history.model import FullHistory
 from wearline.stats.mcf import against_the_rest, mean_cumulative
 from wearline.stats.rates import rate_ratio, z_value
-from wearline.stats.records import Floats, adjusted_p, without_float_warnings
+from wearline.stats.records import Floats, adjusted_p, largest, without_float_warnings
 
 _COMPARED, _POINTS = 30, 400
+_NEW = 1e-200
+# A hole in the ages that is smaller than this factor hides next to nothing.
+_SLIGHT = 1.05
 
 
 @dataclass(frozen=True)
@@ -33,12 +36,14 @@ class BuildUp:
     running: pl.DataFrame
     cut: float | None
     mid_life: bool
+    unobserved_from: float | None
 
 
 @without_float_warnings
 def estimate(
     history: FullHistory, by: Names, measure: str, cut: float | None, confidence: float
 ) -> BuildUp:
+    history = _with_failures_when_new(history)
     groups, amount = strata(history, by), np.ones(history.failures.height)
     if measure != "failures":
         if not history.failures[measure].count():
@@ -51,14 +56,17 @@ def estimate(
     stretch = np.exp(z_value(confidence) * curve.se / curve.mcf)
     table = frame(
         group=groups.labels.gather(curve.group),
-        age=curve.age,
+        age=np.where(curve.age > _NEW, curve.age, 0),
         at_risk=curve.at_risk.astype(int),
         mcf=curve.mcf,
         se=curve.se,
         mcf_lower=curve.mcf / stretch,
         mcf_upper=curve.mcf * stretch,
     )
-    tables = {"mcf": keyed(groups.keys[curve.group], table) if by else table}
+    holes = _first_unobserved(groups)
+    seen = curve.age <= holes[curve.group]
+    table = table.filter(seen)
+    tables = {"mcf": keyed(groups.keys[curve.group[seen]], table) if by else table}
     # The last ages rest on a few old assets, so the summary stops while a fifth are left.
     ends = (
         table.filter(pl.col("at_risk") >= 0.2 * pl.col("at_risk").max().over("group"))
@@ -74,7 +82,45 @@ def estimate(
     running = frame(at=history.clock.moments(edges), total=np.r_[0, np.cumsum(added)])
     mid_life = bool(groups.records.start.min() > 0 or (by and groups.records.start.any()))
     title = groups.title if by else None
-    return BuildUp(history, title, measure, confidence, tables, table, ends, running, cut, mid_life)
+    return BuildUp(
+        history,
+        title,
+        measure,
+        confidence,
+        tables,
+        table,
+        ends,
+        running,
+        cut,
+        mid_life,
+        None if seen.all() else float(holes.min()),
+    )
+
+
+def _with_failures_when_new(history: FullHistory) -> FullHistory:
+    """A failure at age 0 is the origin of a power law, but here it counts like any other."""
+    assets = history.assets
+    new = (assets["start"] == 0) & (assets["installed"].is_not_null() | (history.epoch is None))
+    at_once = pl.lit(new).gather("index") & (pl.col("age") == 0)
+    if not history.events.select(at_once.any()).item():
+        return history
+    return replace(
+        history,
+        events=history.events.with_columns(age=pl.when(at_once).then(_NEW).otherwise("age")),
+    )
+
+
+def _first_unobserved(groups: Strata) -> Floats:
+    """For each group, the first age past its youngest at which none of its assets was observed."""
+    windows = frame(group=groups.group, start=groups.records.start, stop=groups.records.stop)
+    reach = pl.col("stop").cum_max().shift().over("group")
+    holes = (
+        windows.filter(pl.col("stop") > pl.col("start"))
+        .sort("start")
+        .with_columns(reach=reach)
+        .filter(pl.col("start") > pl.col("reach") * _SLIGHT)
+    )
+    return -largest(holes["group"].to_numpy(), -holes["reach"].to_numpy(), groups.size)
 
 
 def _comparison(groups: Strata, amount: Floats) -> pl.DataFrame:
@@ -85,8 +131,7 @@ def _comparison(groups: Strata, amount: Floats) -> pl.DataFrame:
         ]
     ).T
     sizes = np.bincount(groups.group)
-    # A robust variance needs several assets on each side.
-    enough = np.where(np.minimum(sizes, sizes.sum() - sizes) >= 5, 1, np.nan)
+    enough = np.where(np.minimum(sizes, sizes.sum() - sizes) >= 2, 1, np.nan)
     return frame(group=groups.labels, assets=sizes, z=z * enough, p=adjusted_p(p * enough))
 
 

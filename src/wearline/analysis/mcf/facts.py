@@ -63,6 +63,15 @@ class SeenInMidLife(Doubt):
     """Some curves do not start from new."""
 
 
+@dataclass(frozen=True)
+class AgesUnobserved(Doubt):
+    """A curve stops at an age after which, for a while, nobody was observed."""
+
+    age: float
+    unit: str
+    weighty = True
+
+
 def split_of(history: FullHistory, cut: float, sides: pl.DataFrame, alpha: float) -> BeforeAndAfter:
     phrase, size = per_year(history)
     before, after = sides["rate"].fill_null(0) * size
@@ -84,3 +93,5 @@ def facts_of(found: BuildUp, alpha: float) -> Iterator[Fact]:
 def doubts_of(found: BuildUp) -> Iterator[Doubt]:
     if found.mid_life:
         yield SeenInMidLife()
+    if found.unobserved_from is not None:
+        yield AgesUnobserved(found.unobserved_from, found.history.unit)

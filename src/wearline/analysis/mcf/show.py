@@ -56,6 +56,14 @@ def _(doubt: facts.SeenInMidLife) -> str:
     )
 
 
+@sentence.register
+def _(doubt: facts.AgesUnobserved) -> str:
+    return (
+        f"No asset was observed for a stretch of ages after {span(doubt.age, doubt.unit)}, so the "
+        "curve stops there. What builds up in between is unknown."
+    )
+
+
 def show(found: BuildUp) -> Shown:
     ends = (
         *([Column("group", heading(found.by))] if found.by else []),
