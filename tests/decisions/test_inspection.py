@@ -59,3 +59,10 @@ def test_known_defects_get_visits_of_their_own():
     plan = {"rate": {"a": 1, "b": 9}, "delay_time": "90d"}
     assert found(wl.inspection(**plan, known=3), "reinspect_known_defects")
     assert not found(wl.inspection(**plan), "reinspect_known_defects")
+
+
+def test_known_defects_are_never_left_uninspected():
+    table = wl.inspection(rate={"a": 500}, known=3, delay_time="30d", consequence={"a": 5}).tables[
+        "inspection"
+    ]
+    assert table.filter(group="known defects")["relative_frequency"][0] >= 1 - 1e-6

@@ -26,6 +26,8 @@ _CERTAIN = 1e12
 _AMPLE_DEFECTS = 100
 # Enough for bounds that are shown to two digits.
 _DRAWS = 200
+# In standard errors: with less, whether assets differ is a toss-up.
+_LEAST_EVIDENCE = 0.2
 
 
 @dataclass(frozen=True)
@@ -88,6 +90,7 @@ def observed_rates(history: FullHistory, by: Names) -> pl.DataFrame:
             (counts + prior) / phi,
             (counts + prior) / (exposure + prior * exposure.sum() / counts.sum()),
         )
+        doubts = {}
     else:
         peers = asset_strata(history, natural_groups(history)[:2])
         length = (
@@ -99,6 +102,19 @@ def observed_rates(history: FullHistory, by: Names) -> pl.DataFrame:
         )
         shrunk = shrink(counts, exposure * length, peers.group, peers.size, phi)
         shape, rate = shrunk.shape, shrunk.rate * length
+        seen = total(peers.group, counts, peers.size)
+        usual = ((seen + 0.5) / total(peers.group, exposure * length, peers.size))[
+            peers.group
+        ] * length
+        expected = (usual * exposure)[exposure > 0]
+        excess = ((counts[exposure > 0] - expected) ** 2 / expected).sum() / phi - len(expected)
+        evidence = max(excess / np.sqrt((2 + 1 / expected).sum()), _LEAST_EVIDENCE)
+        doubts = {
+            "peers": peers.group,
+            "peer_shape": (seen[peers.group] + 0.5) / phi,
+            "peer_rate": usual,
+            "evidence": evidence,
+        }
     amounts = {}
     for name in ("consequence", "visit_cost"):
         values = np.ones(records.size)
@@ -115,6 +131,7 @@ def observed_rates(history: FullHistory, by: Names) -> pl.DataFrame:
         group=groups.labels,
         rate=rate,
         shape=shape,
+        **doubts,
         **amounts,
         items=total(groups.group, current, groups.size),
     ).filter(pl.col("items") > 0)
@@ -148,17 +165,42 @@ def with_known_defects(groups: pl.DataFrame, known: int, delay: float | None) ->
         visit_cost=pl.mean("visit_cost"),
         items=float(known),
     )
-    return pl.concat([groups, defects])
+    return pl.concat([groups, defects], how="diagonal")
+
+
+def _plausible_rates(groups: pl.DataFrame, rng: np.random.Generator) -> Floats:
+    """Draws of the true rates. A shrunk one is in doubt itself, and so are its peers' mean and
+    whether the assets differ from that mean at all.
+    """
+    rates, shape = groups["rate"].to_numpy(), groups["shape"].to_numpy()
+    draws = rng.gamma(shape, rates / shape, (_DRAWS, len(rates)))
+    if "peers" not in groups.columns:
+        return draws
+    own = groups["peers"].is_not_null().to_numpy()
+    peers, usual, sure = (
+        groups[name].drop_nulls().to_numpy() for name in ("peers", "peer_rate", "peer_shape")
+    )
+    _, first, place = np.unique(peers, return_index=True, return_inverse=True)
+    level = rng.gamma(sure[first], 1 / sure[first], (_DRAWS, len(first)))[:, place]
+    unlike = np.clip(1 + rng.normal(size=(_DRAWS, 1)) / groups["evidence"][0], 0, 1.5)
+    draws[:, own] = level * usual * (draws[:, own] / usual) ** unlike
+    return draws
 
 
 def best_plan(groups: pl.DataFrame, terms: Terms, confidence: float, seed: int) -> Plan:
-    rates, shape, weights, cost, number_of = (
-        groups[name].to_numpy() for name in ("rate", "shape", "consequence", "visit_cost", "items")
+    rates, weights, cost, number_of = (
+        groups[name].to_numpy() for name in ("rate", "consequence", "visit_cost", "items")
     )
-    today, effort, delay, limits = terms.today, terms.effort, terms.delay, (terms.least, terms.most)
+    today, effort, delay = terms.today, terms.effort, terms.delay
+    known = (groups["group"] == KNOWN).to_numpy()
     spend = today * float(cost @ number_of)
 
     def frequencies(multiple: float) -> Floats:
+        # A defect that is known to be there is never looked at less than the rest would be.
+        limits = (
+            np.maximum(terms.least, known * min(multiple * today, today, terms.most)),
+            terms.most,
+        )
         return best_frequencies(rates * weights, cost, number_of, multiple * spend, limits, delay)
 
     def risk(frequency: Floats | float, at: Floats = rates) -> Floats:
@@ -168,14 +210,14 @@ def best_plan(groups: pl.DataFrame, terms: Terms, confidence: float, seed: int) 
     needed = bisect(
         lambda x: now - risk(frequencies(x[0])).sum(keepdims=True), np.zeros(1), np.ones(1), 16
     )[0]
-    draws = np.random.default_rng(seed).gamma(shape, rates / shape, (_DRAWS, len(rates)))
+    draws = _plausible_rates(groups, np.random.default_rng(seed))
     alike = min(effort * today, terms.most)
     spread = np.quantile(
         1 - risk(best, draws).sum(axis=1) / risk(alike, draws).sum(axis=1),
         [(1 - confidence) / 2, (1 + confidence) / 2],
     )
     table = (
-        groups.drop("shape")
+        groups.drop("shape", "^peer.*$", "^evidence$")
         .hstack(
             frame(
                 frequency=best,

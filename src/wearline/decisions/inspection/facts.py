@@ -15,7 +15,7 @@ _WORTHWHILE = 0.001
 
 @dataclass(frozen=True)
 class EvenInspectionSuffices(Fact):
-    """No plan within the limits beats inspecting everything alike."""
+    """No plan within the limits clearly beats inspecting everything alike."""
 
     rests_on = RATES
 
@@ -64,7 +64,7 @@ class NoLongestInterval(Doubt):
 
 def facts_of(plan: Plan) -> Iterator[Fact]:
     table, terms = plan.table, plan.terms
-    if plan.summary["risk_reduction"][0] < _WORTHWHILE:
+    if plan.summary["risk_reduction_lower"][0] < _WORTHWHILE:
         yield EvenInspectionSuffices()
         return
     yield from rows_as(
