@@ -1,4 +1,5 @@
 import numpy as np
+import polars as pl
 import pytest
 from findings import found
 from fleets import assert_printed
@@ -50,3 +51,13 @@ def test_the_stock_is_told_with_only_what_was_asked_for():
     (stock,) = found(wl.spares(demand_per_year=12, lead_time="60d"), "stock_to_hold")
     assert (stock.values["stock"], stock.values["last_time_buy"]) == (5, None)
     assert "cheapest" not in stock.text
+
+
+def test_a_demand_in_days_with_half_a_failure_added():
+    table = pl.DataFrame(
+        {"asset": "A", "age": [100.0, 300, 500, 730], "event": ["failure"] * 3 + ["end"]}
+    )
+    demand = wl.spares(wl.read(table, unit="d"), lead_time="30d").tables["spares"][
+        "demand_per_year"
+    ]
+    assert demand[0] == pytest.approx(3.5 / 2)

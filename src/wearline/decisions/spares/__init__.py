@@ -69,18 +69,20 @@ def spares(
     if (holding_cost is None) != (shortage_cost is None):
         raise InputError("Give both --holding-cost and --shortage-cost, or neither.")
     log = None if history is None else opened(history)
+    lead = None if lead_time is None else duration(lead_time, "lead_time")
+    life = None if remaining_life is None else duration(remaining_life, "remaining_life")
     if log is not None:
-        demand = demand_in_log(log, by)
+        demand = demand_in_log(log, by, lead, life)
     elif demand_per_year is not None:
         demand = typed_demand(demand_per_year, demand_spread)
     else:
         demand = demand_in_tree(criticality, service)
     stock = stock_for(
-        demand.parts,
+        demand,
         service,
-        lead_time=None if lead_time is None else duration(lead_time, "lead_time"),
+        lead_time=lead,
         costs=(holding_cost, shortage_cost) if holding_cost and shortage_cost else None,
-        life=None if remaining_life is None else duration(remaining_life, "remaining_life"),
+        life=life,
     )
     tables = {"spares": stock.table, "stock_levels": stock.levels}
     return decided(log, show(stock), tables, facts_of(stock), doubts_of(demand))

@@ -13,7 +13,7 @@ _NAMED = 5
 
 @dataclass(frozen=True)
 class StockToHold(Fact):
-    """The stock of one of `of_groups` parts. The last three are None unless asked for."""
+    """The stock of one of `of_groups` parts. The last five may be None."""
 
     group: str
     of_groups: int
@@ -26,6 +26,8 @@ class StockToHold(Fact):
     cheapest_stock: int | None
     cheapest_cost: float | None
     last_time_buy: int | None
+    last_time_buy_upper: int | None
+    replayed_service: float | None
     rests_on = RATES
 
 
@@ -36,14 +38,27 @@ class OneSparePerFailure(Doubt):
 
 @dataclass(frozen=True)
 class DemandHasTrend(Doubt):
-    """The demand of these groups is from the last quarter of the record."""
+    """The demand of these groups is from the last stretch of the record."""
+
+    groups: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class DemandAges(Doubt):
+    """These parts wear out, so their last-time buy follows their ages."""
 
     groups: tuple[str, ...]
 
 
 def facts_of(stock: Stock) -> list[StockToHold]:
     table = stock.table
-    optional = ("cheapest_stock", "cheapest_cost", "last_time_buy")
+    optional = (
+        "cheapest_stock",
+        "cheapest_cost",
+        "last_time_buy",
+        "last_time_buy_upper",
+        "replayed_service",
+    )
     unasked = {name: None for name in optional if name not in table.columns}
     return rows_as(StockToHold, table.head(_NAMED), of_groups=table.height, unit="h", **unasked)
 
@@ -51,5 +66,7 @@ def facts_of(stock: Stock) -> list[StockToHold]:
 def doubts_of(demand: Demand) -> Iterator[Doubt]:
     if demand.from_failures:
         yield OneSparePerFailure()
+    if demand.futures:
+        yield DemandAges(tuple(demand.futures))
     if demand.trending:
         yield DemandHasTrend(demand.trending)

@@ -5,7 +5,12 @@ from wearline.base.answers import Shown
 from wearline.base.facts import Said, sentence
 from wearline.base.words import number, percent, shorten, span
 from wearline.decisions.spares.estimate import Stock
-from wearline.decisions.spares.facts import DemandHasTrend, OneSparePerFailure, StockToHold
+from wearline.decisions.spares.facts import (
+    DemandAges,
+    DemandHasTrend,
+    OneSparePerFailure,
+    StockToHold,
+)
 from wearline.result import Chart, Column, Remedy, View
 
 _COLUMNS = (
@@ -25,11 +30,17 @@ def _(fact: StockToHold) -> str:
         f"of {span(fact.lead_time, fact.unit)}; that stock covers it {percent(fact.service)} of "
         f"the time, and meets {percent(fact.fill_rate)} of demands from the shelf."
     )
+    if fact.replayed_service is not None:
+        text += (
+            f" It would have covered {percent(fact.replayed_service)} of the log's own lead times."
+        )
     if fact.cheapest_stock is not None and fact.cheapest_cost is not None:
         cost = number(fact.cheapest_cost)
         text += f" The cheapest stock is {fact.cheapest_stock:,}, at {cost} a year."
     if fact.last_time_buy is not None:
         text += f" For a last-time buy, get {fact.last_time_buy:,}, less those in stock."
+    if fact.last_time_buy_upper != fact.last_time_buy:
+        text += f" To allow for wear steeper than the fit's, get {fact.last_time_buy_upper:,}."
     return f"{shorten(fact.group)}: {text}" if fact.of_groups > 1 else text
 
 
@@ -47,8 +58,15 @@ def _(doubt: OneSparePerFailure) -> Said:
 @sentence.register
 def _(doubt: DemandHasTrend) -> str:
     return (
-        "Where the rate has a trend, demand is from the last quarter of the record. Review the "
+        "Where the rate has moved, demand is from the last stretch of the record. Review the "
         "stock as it moves."
+    )
+
+
+@sentence.register
+def _(doubt: DemandAges) -> str:
+    return (
+        "Where parts wear out, the last-time buy is simulated from the age of each one in service."
     )
 
 

@@ -1,39 +1,43 @@
 """The demand for each part, and the stock that covers it."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 import polars as pl
 
 from wearline.analysis.common import frame
-from wearline.analysis.trend.estimate.fits import fit_trends
 from wearline.base.settings import Names
 from wearline.decisions.common import YEAR, year_of
 from wearline.decisions.criticality.estimate import rank_tree
+from wearline.decisions.spares.estimate.demand import ageing_demands, logged, replayed
 from wearline.decisions.tree import read_tree
 from wearline.errors import InputError
-from wearline.history.groups import strata
 from wearline.history.model import FullHistory
 from wearline.history.settings import File
 from wearline.stats.counts import Counts
-from wearline.stats.rates import repeat_phi
-from wearline.stats.records import total
+from wearline.stats.records import Floats
 
-# Fewer failures, or a log under four weeks, say nothing of a yearly demand.
-_FEWEST_FAILURES, _FEWEST_YEARS = 3, 1 / 13
 # Far above the stock for a service level only holding cost is left, so the search can stop there.
 _AMPLE_SERVICE = 1 - 1e-7
+# A replay falls this far short of the true service by chance.
+_REPLAY_SLACK = 0.03
 
 
 @dataclass(frozen=True)
 class Demand:
     """`parts` has a row a part, in which `doubt` is the rate's relative variance and `phi` the
-    clustering of demands. The `trending` parts' demand is from the last quarter of a log.
+    clustering of demands. The `trending` parts' demand is from the last stretch of a log.
+    From a log, `swing` is what seasons add to a lead time's relative variance, `past` has each
+    part's demands in the log's own lead times, and `futures` those of a wearing part's remaining
+    life.
     """
 
     parts: pl.DataFrame
     from_failures: bool = False
     trending: tuple[str, ...] = ()
+    past: Mapping[str, Floats] = field(default_factory=dict)
+    futures: Mapping[str, Floats] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -48,42 +52,29 @@ def typed_demand(yearly: float, spread: float) -> Demand:
     return Demand(frame(group=["all"], demand_per_year=yearly, doubt=float(spread**2), phi=1.0))
 
 
-def demand_in_log(history: FullHistory, by: Names) -> Demand:
-    history.require_failures()
-    year, groups = year_of(history), strata(history, by)
-    records = groups.records
-    if len(records.age) < _FEWEST_FAILURES or history.clock.span[1] < year * _FEWEST_YEARS:
-        raise InputError(
-            f"{history.source.name} is too short to give a demand. Use a longer log, or "
-            "--demand-per-year."
-        )
-    verdict = fit_trends(history, groups, 0.9, 0.05).table["verdict"]
-    moving = verdict.is_in(["worsening", "improving"]).to_numpy()
-    if moving.any():
-        start = np.where(moving[groups.group], records.stop - records.exposure / 4, records.start)
-        records = records.cut(np.arange(records.size), start, records.stop)[0]
-    phi = repeat_phi(groups.records)
-    # Jeffreys' half a failure keeps the doubt finite for a part that has hardly failed.
-    counts = total(groups.group, records.counts, groups.size) + 0.5
-    yearly = (
-        counts
-        / total(groups.group, records.exposure, groups.size)
-        * total(
-            groups.group,
-            (history.spells.in_service * history.spells.pace)[groups.asset],
-            groups.size,
-        )
-        * year
+def demand_in_log(
+    history: FullHistory, by: Names, lead_time: float | None, life: float | None
+) -> Demand:
+    """`lead_time` and the remaining `life` are hours."""
+    log, year = logged(history, by), year_of(history)
+    swing, past = replayed(log, (lead_time or YEAR) * year / YEAR)
+    labels = log.groups.labels
+    table = frame(
+        group=labels,
+        demand_per_year=log.rate * log.pace * year,
+        doubt=log.phi / log.counts,
+        phi=log.phi,
+        swing=swing,
     )
-    table = frame(group=groups.labels, demand_per_year=yearly, doubt=phi / counts, phi=phi).filter(
-        pl.col("demand_per_year") > 0
-    )
+    table = table.filter(pl.col("demand_per_year") > 0)
     if table.is_empty():
         raise InputError("No asset is still in service, so there is no demand to cover.")
     return Demand(
         table.sort("demand_per_year", "group", descending=[True, False]),
         from_failures=True,
-        trending=tuple(pl.Series(groups.labels).filter(moving)),
+        trending=tuple(labels.filter(log.since > history.clock.span[0])),
+        past=dict(zip(labels, past, strict=True)),
+        futures={} if life is None else ageing_demands(log, by, life * year / YEAR),
     )
 
 
@@ -111,7 +102,7 @@ def demand_in_tree(source: File, service: float) -> Demand:
 
 
 def stock_for(
-    parts: pl.DataFrame,
+    demand: Demand,
     service: float,
     *,
     lead_time: float | None,
@@ -119,6 +110,9 @@ def stock_for(
     life: float | None,
 ) -> Stock:
     """`costs` are of holding and of shortage. `lead_time` and the remaining `life` are hours."""
+    parts = (
+        demand.parts if "swing" in demand.parts.columns else demand.parts.with_columns(swing=0.0)
+    )
     if lead_time is not None:
         parts = parts.with_columns(lead_time=lead_time)
     elif "lead_time" not in parts.columns:
@@ -128,13 +122,23 @@ def stock_for(
     if "target" not in parts.columns:
         parts = parts.with_columns(target=service)
     target, law = parts["target"].to_numpy(), _demand_within(parts)
-    stock = law.quantile(target)
+    past = [demand.past.get(name, np.zeros(0)) for name in parts["group"]]
+    # Where the log's own lead times belie the model, they set the stock.
+    least = [
+        np.ceil(np.quantile(p, max(t - _REPLAY_SLACK, 0), method="lower") - 1e-9) if len(p) else 0
+        for p, t in zip(past, target, strict=True)
+    ]
+    stock = np.maximum(law.quantile(target), least)
     columns = {
         "lead_time_demand": law.mean,
         "stock": stock.astype(int),
         "service": law.cdf(stock),
         "fill_rate": law.cdf(stock - 1),
     }
+    if demand.past:
+        columns["replayed_service"] = np.array(
+            [np.mean(p <= s + 0.5) if len(p) else np.nan for p, s in zip(past, stock, strict=True)]
+        )
     if costs:
         holding, shortage = costs
         most = np.maximum(law.quantile(_AMPLE_SERVICE) + 1, 399)
@@ -144,11 +148,19 @@ def stock_for(
         columns["cheapest_stock"] = levels[cost.argmin(axis=0), np.arange(len(stock))].astype(int)
         columns["cheapest_cost"] = cost.min(axis=0)
     if life is not None:
-        columns["last_time_buy"] = _demand_within(parts, life).quantile(target).astype(int)
+        steady = zip(
+            parts["group"], target, _demand_within(parts, life).quantile(target), strict=True
+        )
+        buys = [
+            np.quantile(demand.futures[g], t, axis=1) if g in demand.futures else (n, n)
+            for g, t, n in steady
+        ]
+        columns["last_time_buy"], most = np.ceil(buys).astype(int).T
+        columns["last_time_buy_upper"] = np.maximum(columns["last_time_buy"], most)
     first = _demand_within(parts.head(1))
     held = np.unique(np.round(np.linspace(0, first.quantile(max(0.999, target[0]))[0] + 1, 40)))
     return Stock(
-        parts.drop("doubt", "phi").hstack(frame(**columns)),
+        parts.drop("doubt", "phi", "swing").hstack(frame(**columns)),
         frame(stock=held.astype(int), service=first.cdf(held), fill_rate=first.cdf(held - 1)),
     )
 
@@ -159,4 +171,5 @@ def _demand_within(parts: pl.DataFrame, hours: float | None = None) -> Counts:
         parts[name].to_numpy() for name in ("demand_per_year", "doubt", "phi", "lead_time")
     )
     mean = yearly * (lead if hours is None else hours) / YEAR
-    return Counts(mean, phi * mean + doubt * mean**2)
+    swing = parts["swing"].to_numpy() if hours is None else 0
+    return Counts(mean, phi * mean + (doubt + swing) * mean**2)
