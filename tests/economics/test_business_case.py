@@ -11,9 +11,9 @@ import wearline as wl
 from wearline.economics.business_case.facts import (
     ForAverageAsset,
     MaintenanceStillNeeded,
-    NoDelayMinutes,
     UnmatchedCauses,
 )
+from wearline.economics.observed import NoDelayMinutes
 
 MONITORING = wl.samples.monitoring_case()
 

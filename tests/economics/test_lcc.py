@@ -1,3 +1,4 @@
+import polars as pl
 import pytest
 from findings import doubts, found
 
@@ -107,3 +108,18 @@ def test_unequal_lives_and_a_log_are_pointed_out(railway):
     logged = wl.lcc(SMALL, log=wl.read(railway.orders))
     assert doubts(logged, ScaledToLog) and not doubts(logged, UnequalLives)
     assert "for the average asset" in logged.warnings[-1]
+
+
+def test_the_subsystems_add_up_to_the_whole():
+    tables = wl.lcc(wl.samples.life_cycle_case()).tables
+    parts = (
+        tables["subsystems"]
+        .group_by("alternative", maintain_order=True)
+        .agg(pl.sum("present_value"))
+    )
+    assert parts["present_value"].to_list() == pytest.approx(
+        tables["totals"]["present_value"].to_list()
+    )
+    assert {"control_device", "crossing", "the rest"} <= set(
+        tables["subsystems"].filter(pl.col("present_value") > 0)["subsystem"]
+    )

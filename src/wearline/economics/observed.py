@@ -1,11 +1,13 @@
 """Each asset's own failure rate and delay, from a log, to stand in for a case's."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import polars as pl
 
+from wearline.base.facts import Doubt
 from wearline.history.build import read
 from wearline.history.groups import asset_strata, natural_groups
 from wearline.history.model import FullHistory, opened
@@ -14,6 +16,25 @@ from wearline.stats.records import Floats, total, without_float_warnings
 
 # An asset's own means and shares are blended with this many failures at the fleet's.
 _PRIOR_FAILURES = 5
+# A blank may mean no delay at all, and from this share on that could turn a verdict.
+_MANY_BLANK = 0.1
+
+
+@dataclass(frozen=True)
+class NoDelayMinutes(Doubt):
+    """The log gives no delays, so the case's stand in."""
+
+
+@dataclass(frozen=True)
+class DelaysFilledIn(Doubt):
+    """Failures with a blank delay take the mean of the rest."""
+
+    blank: int
+    share: float
+    mean_minutes: float
+
+    def is_weighty(self) -> bool:
+        return self.share > _MANY_BLANK
 
 
 @dataclass(frozen=True)
@@ -44,6 +65,12 @@ class Observed:
     def minutes(self) -> Floats | None:
         delays = self.history.failures["delay"]
         return delays.to_numpy() * 60 if delays.count() else None
+
+    def filled_in(self) -> Iterator[Doubt]:
+        if (minutes := self.minutes) is None:
+            yield NoDelayMinutes()
+        elif (blank := np.isnan(minutes)).any():
+            yield DelaysFilledIn(int(blank.sum()), float(blank.mean()), float(np.nanmean(minutes)))
 
 
 @without_float_warnings

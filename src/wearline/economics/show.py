@@ -7,9 +7,11 @@ import polars as pl
 
 from wearline.analysis.common import frame
 from wearline.base import charts
-from wearline.base.words import number
+from wearline.base.facts import Said, sentence
+from wearline.base.words import count, number, percent
+from wearline.economics.observed import DelaysFilledIn, NoDelayMinutes
 from wearline.economics.sensitivity import BreakEven
-from wearline.result import Chart, Column, View
+from wearline.result import Chart, Column, Remedy, View
 
 
 def in_currency(measure: str, currency: str) -> str:
@@ -94,3 +96,20 @@ def spread_views(tables: Mapping[str, pl.DataFrame], labels: Sequence[Column]) -
         View("Monte Carlo", tables.get("monte_carlo", pl.DataFrame()), (*labels, *spread)),
         View("Break-even values", tables.get("break_even", pl.DataFrame()), even, detail=True),
     ]
+
+
+@sentence.register
+def _(doubt: NoDelayMinutes) -> Said:
+    return Said(
+        "The log has no delay minutes, so each failure takes the case's.",
+        [Remedy("If a column holds them", {"col": {"delay": "COLUMN"}}, example=True)],
+    )
+
+
+@sentence.register
+def _(doubt: DelaysFilledIn) -> str:
+    return (
+        f"The delay is blank for {count(doubt.blank, 'failure')} ({percent(doubt.share)}), and is "
+        f"taken as the mean of the rest, {number(doubt.mean_minutes)} minutes. If a blank means no "
+        "delay, write 0."
+    )

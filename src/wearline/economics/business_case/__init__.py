@@ -9,7 +9,7 @@ from wearline.base.answers import result_of
 from wearline.base.settings import Confidence, Seed, checked
 from wearline.base.words import listing
 from wearline.economics.business_case.estimate import appraise, systems_of
-from wearline.economics.business_case.facts import doubts_of, facts_of
+from wearline.economics.business_case.facts import doubts_of, facts_of, is_unmatched
 from wearline.economics.business_case.fleet import fit_fleet
 from wearline.economics.business_case.show import ledgers_of, show
 from wearline.economics.cases import Case
@@ -48,8 +48,9 @@ def business_case(
     systems = systems_of(cases, set)
     fleet = None if log is None else fit_fleet(systems, observe(log), budget)
     found = appraise(systems, fleet, Sampling(draws, confidence, seed))
+    shown = show(found)
     result = result_of(
-        show(found),
+        replace(shown, views=(), charts=()) if is_unmatched(found) else shown,
         found.tables,
         facts_of(found),
         doubts_of(found),

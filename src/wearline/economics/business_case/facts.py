@@ -5,12 +5,14 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from wearline.base.facts import RATES, Doubt, Fact
+from wearline.base.facts import RATES, Doubt, Fact, Premise
 from wearline.economics.business_case.estimate import Appraisal
 from wearline.economics.business_case.fleet import Fleet
 from wearline.economics.cases import filled
 from wearline.economics.sensitivity import BreakEven, nearest_break_even
 from wearline.result import Level
+
+_PREMISES = (*RATES, Premise.MODES)
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,7 @@ class MonitoringPays(Fact):
     losing_levels: tuple[int, ...]
     currency: str
     level = "good"
-    rests_on = RATES
+    rests_on = _PREMISES
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,7 @@ class MonitoringDoesNotPay(Fact):
     best: Choice
     npv: float
     currency: str
-    rests_on = RATES
+    rests_on = _PREMISES
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,7 @@ class MonitoringBreakEven(Fact):
     """The inputs that need the least change to reverse the verdict. There may be none."""
 
     nearest: tuple[BreakEven, ...]
-    rests_on = RATES
+    rests_on = _PREMISES
 
 
 @dataclass(frozen=True)
@@ -63,7 +65,7 @@ class MonitoringNpvRange(Fact):
     chance_pays: float
     confidence: float
     currency: str
-    rests_on = RATES
+    rests_on = _PREMISES
 
 
 @dataclass(frozen=True)
@@ -77,15 +79,10 @@ class AssetsToMonitor(Fact):
     npv: float
     budget: float | None
     currency: str
-    rests_on = RATES
+    rests_on = _PREMISES
 
     def weight(self) -> Level:
         return "good" if self.chosen else "note"
-
-
-@dataclass(frozen=True)
-class NoDelayMinutes(Doubt):
-    """The log gives no delays, so the case's stand in."""
 
 
 @dataclass(frozen=True)
@@ -95,6 +92,28 @@ class UnmatchedCauses(Doubt):
     failures: int
     causes: tuple[str, ...]
     detected: float
+
+
+@dataclass(frozen=True)
+class NoModeMatched(Doubt):
+    """Nothing says how much of what fails in this log the monitoring would detect."""
+
+    modes: tuple[str, ...]
+    causes: tuple[str, ...]
+    weighty = True
+    undermines = (Premise.MODES,)
+    fatal = True
+
+
+@dataclass(frozen=True)
+class NoVerdict(Fact):
+    """The log and the case describe different failures."""
+
+    level = "watch"
+
+
+def is_unmatched(found: Appraisal) -> bool:
+    return found.fleet is not None and any(match.foreign for match in found.fleet.matches.values())
 
 
 @dataclass(frozen=True)
@@ -113,6 +132,8 @@ def choice_of(found: Appraisal) -> Choice:
 
 def facts_of(found: Appraisal) -> Iterator[Fact]:
     best, choice, currency = found.best, choice_of(found), found.currency
+    if is_unmatched(found):
+        yield NoVerdict()
     if found.fleet is not None:
         yield _assets_to_monitor(found.fleet, currency)
     if best.npv > 0:
@@ -145,10 +166,13 @@ def _assets_to_monitor(fleet: Fleet, currency: str) -> AssetsToMonitor:
 def doubts_of(found: Appraisal) -> Iterator[Doubt | str]:
     """The log's own warnings are among them."""
     if found.fleet is not None:
-        if found.fleet.observed.minutes is None:
-            yield NoDelayMinutes()
-        for match in found.fleet.matches.values():
-            if match.unmatched:
+        yield from found.fleet.observed.filled_in()
+        for name, match in found.fleet.matches.items():
+            if match.foreign:
+                yield NoModeMatched(
+                    tuple(mode["name"] for mode in found.systems[name]["modes"]), match.causes
+                )
+            elif match.unmatched:
                 yield UnmatchedCauses(match.unmatched, match.causes, match.other_detected)
         yield from found.fleet.observed.history.warnings
         yield ForAverageAsset()

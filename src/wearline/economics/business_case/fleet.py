@@ -17,7 +17,8 @@ from wearline.stats.records import Bools, Floats, Ints
 class Match:
     """A case with a log's failures as its modes: for `each` asset, a row each, and on `average`.
 
-    The `unmatched` failures, with their commonest `causes`, fit no mode.
+    The `unmatched` failures, with their commonest `causes`, fit no mode. If all do, and the case
+    does not say how many are detected, the log is `foreign` to it.
     """
 
     each: Document
@@ -25,6 +26,7 @@ class Match:
     unmatched: int
     causes: tuple[str, ...]
     other_detected: float
+    foreign: bool
 
 
 @dataclass(frozen=True)
@@ -91,6 +93,7 @@ def _match(document: Document, observed: Observed) -> Match:
         int(rest.sum()),
         tuple(commonest(named)),
         other["detected"],
+        bool(rest.all()) and "other_detected" not in plain,
     )
 
 

@@ -5,7 +5,7 @@ import polars as pl
 from wearline.analysis.show import ASSET
 from wearline.base import charts
 from wearline.base.answers import Shown
-from wearline.base.facts import Said, sentence
+from wearline.base.facts import sentence
 from wearline.base.words import count, listing, money, percent, quoted, shorten
 from wearline.economics.business_case.estimate import Appraisal
 from wearline.economics.business_case.facts import (
@@ -17,7 +17,8 @@ from wearline.economics.business_case.facts import (
     MonitoringDoesNotPay,
     MonitoringNpvRange,
     MonitoringPays,
-    NoDelayMinutes,
+    NoModeMatched,
+    NoVerdict,
     UnmatchedCauses,
     choice_of,
 )
@@ -29,7 +30,7 @@ from wearline.economics.show import (
     spread_views,
     tornado_chart,
 )
-from wearline.result import Chart, Column, Ledger, Remedy, View
+from wearline.result import Chart, Column, Ledger, View
 
 _LEVEL, _NPV = Column("level", "Level", "count"), Column("npv", "NPV", "money")
 _OUTCOMES = (
@@ -95,10 +96,20 @@ def _(fact: AssetsToMonitor) -> str:
 
 
 @sentence.register
-def _(doubt: NoDelayMinutes) -> Said:
-    return Said(
-        "The log has no delay minutes, so each failure takes the case's.",
-        [Remedy("If a column holds them", {"col": {"delay": "COLUMN"}}, example=True)],
+def _(fact: NoVerdict) -> str:
+    return "There is no verdict, since no failure in the log is of a kind that the case describes."
+
+
+@sentence.register
+def _(doubt: NoModeMatched) -> str:
+    causes = (
+        f"The log's causes are {quoted(doubt.causes, 4)}"
+        if doubt.causes
+        else "The log names no causes"
+    )
+    return (
+        f"{causes}, and the case's modes are {quoted(doubt.modes, 4)}. Name the modes as the log "
+        "does, or set other_detected in the case to the share that monitoring would detect."
     )
 
 

@@ -69,7 +69,7 @@ def cost_over_life(
     def gain(totals: Floats) -> Floats:
         return totals[:, :1] - totals[:, rival : rival + 1] if rival else totals
 
-    tables = _tables(ledgers, values)
+    tables = _tables(ledgers, values) | {"subsystems": _subsystems(cases, horizon, scales)}
     tables |= sensitivity(document, lambda trial: gain(model.totals(trial, scales)))
     draws = None
     if ranges_of(document):
@@ -124,6 +124,42 @@ def _tables(ledgers: list[Ledger], values: Floats) -> dict[str, pl.DataFrame]:
             cumulative_present_value=pl.col("present_value").cum_sum().over("alternative")
         ),
     }
+
+
+def _subsystems(cases: dict[str, list[Document]], horizon: int, scales: Scales) -> pl.DataFrame:
+    """A subsystem is a grouping of actions, such as [corrective.crossing], with their delays."""
+
+    def worth(case: Document) -> float:
+        flows = sum(flow[0] for flow in model.cash_flows(case, horizon, scales).values())
+        return float(model.discount(case, horizon)[0] @ flows)
+
+    rows = []
+    for alternative, types in cases.items():
+        for case in types:
+            grouped = {
+                name
+                for kind in model.CLASSES
+                for name, table in case.get(kind, {}).items()
+                if isinstance(table, dict)
+                and all(isinstance(inner, dict) for inner in table.values())
+            }
+            own = {}
+            for name in grouped:
+                rest = {
+                    kind: {n: t for n, t in case.get(kind, {}).items() if n != name}
+                    for kind in model.CLASSES
+                }
+                own[name] = worth(case) - worth(case | rest)
+            own["the rest"] = worth(case) - sum(own.values())
+            rows += [(alternative, name, value) for name, value in own.items()]
+    table = pl.DataFrame(rows, ["alternative", "subsystem", "present_value"], orient="row")
+    return (
+        table.group_by("alternative", "subsystem")
+        .sum()
+        .sort(
+            pl.col("alternative").cast(pl.Enum(list(cases))), -pl.col("present_value"), "subsystem"
+        )
+    )
 
 
 def _assets(observed: Observed, names: list[str], own: Floats) -> pl.DataFrame:

@@ -102,4 +102,5 @@ def doubts_of(costs: LifeCosts) -> Iterator[Doubt | str]:
         yield UnequalLives(costs.lives)
     if costs.observed is not None:
         yield from costs.observed.history.warnings
+        yield from costs.observed.filled_in()
         yield ScaledToLog()

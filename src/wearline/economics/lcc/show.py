@@ -91,6 +91,16 @@ def show(costs: LifeCosts) -> Shown:
     amounts = (Column(f"case {n}", name, "money") for n, name in enumerate(names))
     views = [
         View(f"Present value {currency}".strip(), wide, (Column("category", "Category"), *amounts)),
+        View(
+            "By subsystem",
+            tables["subsystems"],
+            (
+                Column("alternative", "Alternative"),
+                Column("subsystem", "Subsystem"),
+                Column("present_value", "Present value", "money"),
+            ),
+            detail=True,
+        ),
         *spread_views(tables, [Column("alternative", "Alternative")]),
         View("Each asset, with its own failures", tables.get("assets", pl.DataFrame()), _ASSETS),
     ]
