@@ -1,6 +1,7 @@
 import logging
 import subprocess
 import sys
+import time
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -10,7 +11,7 @@ from corridors import scores
 from polars.testing import assert_frame_equal
 
 import wearline as wl
-from wearline.wayside import scan
+from wearline.wayside import scan, workers
 
 
 @pytest.fixture(scope="module")
@@ -263,3 +264,31 @@ def test_a_cluster_gives_the_same_tables_when_a_worker_is_stopped(corridor, plai
             process.kill()
             process.wait()
     assert_same(result, plain)
+
+
+def test_a_cluster_that_cannot_work_says_why(monkeypatch, tmp_path):
+    from distributed import Client, LocalCluster
+
+    monkeypatch.setattr(workers, "_PATIENCE", 1)
+    with LocalCluster(
+        n_workers=1, processes=False, protocol="tcp", host="127.0.0.1", dashboard_address=None
+    ) as cluster:
+        address = cluster.scheduler_address
+        with (
+            pytest.raises(wl.InputError, match="cannot write to"),
+            workers.runner(address, None, tmp_path / "gone"),
+        ):
+            pass
+        with monkeypatch.context() as patch:
+            patch.setattr(Client, "run_on_scheduler", lambda *_: None)
+            with (
+                pytest.raises(wl.InputError, match="not installed for the scheduler"),
+                workers.runner(address, None, tmp_path),
+            ):
+                pass
+        with (
+            pytest.raises(wl.InputError, match="no worker left"),
+            workers.runner(address, None, tmp_path) as run,
+        ):
+            cluster.scale(0)
+            run(time.sleep, [(3,)] * 9)

@@ -145,7 +145,7 @@ def wayside(
         tempfile.TemporaryDirectory(
             prefix="wearline-", dir=scratch, ignore_cleanup_errors=True
         ) as name,
-        runner(scheduler, threads) as run,
+        runner(scheduler, threads, Path(name).resolve()) as run,
     ):
         folder = Path(name).resolve()
         jobs = [
