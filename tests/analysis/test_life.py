@@ -1,14 +1,16 @@
 import numpy as np
+import pandas as pd
 import polars as pl
 import pytest
-from findings import keys
+from findings import found, keys
 from fleets import ages, assert_printed, kijima_ages, log
 from scipy import optimize, stats
+from scipy.special import erfcx
 
 import wearline as wl
 from wearline.analysis.life.estimate.fits import Fitter
 from wearline.stats.distributions import DISTRIBUTIONS
-from wearline.stats.life_fit import fit_lives
+from wearline.stats.life_fit import _distinct_failures, fit_lives
 from wearline.stats.life_tests import bootstrap_p
 from wearline.stats.lives import Lives
 
@@ -85,7 +87,7 @@ def test_intervals(reference):
 )
 def test_hard_cases_are_ranked_whatever_fails(reference, name, settings):
     fits = wl.life(wl.read(reference / f"hard/{name}.csv"), **settings).tables["fits"]
-    assert fits.height == 8 and fits["rank"][0] == 1
+    assert fits.height == 9 and fits["rank"][0] == 1
     assert fits.filter(pl.col("status") != "ok").select("rank", "beta", "mu", "loglik").count().row(
         0
     ) == (0, 0, 0, 0)
@@ -415,3 +417,70 @@ def test_a_covariate_is_named_only_if_it_matters(factor, key):
     history = lives([*quantiles(2), *factor * quantiles(2, 40)], make=["a"] * 60 + ["b"] * 40)
     last = wl.life(history, model="weibull", covariates="make").findings[-1]
     assert last.key == key and last.values.get("estimate", 1) == pytest.approx(factor, rel=0.02)
+
+
+def test_remaining_life_by_hand():
+    result = wl.life(model="weibull", fix={"beta": 2, "eta": 100}, given=50)
+    row = result.tables["remaining_life"].row(0, named=True)
+    assert row["median"] == pytest.approx(100 * (0.25 + np.log(2)) ** 0.5 - 50)
+    assert row["mean"] == pytest.approx(50 * np.pi**0.5 * erfcx(0.5), rel=1e-4)
+    assert found(result, "remaining_life") and not found(
+        wl.life(lives(quantiles(2))), "remaining_life"
+    )
+
+
+def test_weibayes_with_no_failure():
+    history = lives([100, 200], [0, 0])
+    (bound,) = wl.life(history, model="weibull", fix={"beta": 2}).findings
+    assert bound.key == "life_at_least"
+    assert bound.values["eta_lower"] == pytest.approx((50_000 / np.log(10)) ** 0.5)
+    assert not found(wl.life(lives([100, 200]), model="weibull", fix={"beta": 2}), "life_at_least")
+
+
+def test_the_median_the_log_logistic_and_lognormal_regression_match_lifelines():
+    import lifelines
+
+    rng = np.random.default_rng(3)
+    load = rng.uniform(0, 2, 150)
+    life = np.exp(4 - 0.5 * load + 0.6 * rng.normal(size=150))
+    table = pl.DataFrame({"time": np.minimum(life, 70), "failed": life < 70, "load": load})
+    history, theirs = wl.read(table), pd.DataFrame(table.to_dict(as_series=False))
+    tables = wl.life(history, model="loglogistic").tables
+    peer = lifelines.LogLogisticFitter().fit(theirs["time"], theirs["failed"])
+    assert tables["fits"].select(pl.col("mu").exp(), 1 / pl.col("sigma"), "loglik").row(
+        0
+    ) == pytest.approx((peer.alpha_, peer.beta_, peer.log_likelihood_), rel=1e-3)
+    curve = lifelines.KaplanMeierFitter(alpha=0.1).fit(theirs["time"], theirs["failed"])
+    bounds = lifelines.utils.median_survival_times(curve.confidence_interval_).to_numpy()[0]
+    assert tables["median"].row(0)[1:] == pytest.approx(
+        (curve.median_survival_time_, *bounds), rel=0.02
+    )
+    ours = wl.life(history, model="lognormal", covariates="load").tables["regression"]
+    peer = lifelines.LogNormalAFTFitter().fit(theirs, "time", "failed").params_
+    assert ours["coefficient"].to_list() == pytest.approx(
+        [peer["mu_"]["Intercept"], peer["sigma_"]["Intercept"], peer["mu_"]["load"]], rel=1e-3
+    )
+
+
+def test_two_modes_are_offered_only_when_the_plot_bends():
+    history = lives([*quantiles(1.5, 40) / 10, *2 * quantiles(4, 80)])
+    (offer,) = found(wl.life(history), "two_modes")
+    assert [
+        offer.values[name] for name in ("early_share", "early_eta", "late_eta", "late_beta")
+    ] == pytest.approx([1 / 3, 10, 200, 4], rel=0.05)
+    asked = wl.life(history, model="weibull_mixture", at=[60])
+    assert asked.tables["reliability"]["reliability"][0] == pytest.approx(2 / 3, abs=0.02)
+    assert asked.tables["b_lives"].filter(failed=0.75)["time"][0] == pytest.approx(
+        200 * np.log(8 / 3) ** 0.25, rel=0.02
+    )
+    assert not found(wl.life(lives(quantiles(2))), "two_modes")
+
+
+def test_three_parameters_need_three_distinct_failures():
+    tied = lives([5, 5, 5, 9, 9, 9, 12], [1, 1, 1, 1, 1, 1, 0]).lives
+    spread = lives([5, 5, 7, 9, 9, 9, 12], [1, 1, 1, 1, 1, 1, 0]).lives
+    counts = [
+        _distinct_failures(Lives.of(t["lower"].to_numpy(), t["upper"].is_finite().to_numpy()))[0]
+        for t in (tied, spread)
+    ]
+    assert counts == [2, 3]

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from wearline.stats.records import Floats
+from wearline.stats.records import Floats, bisect
 
 Curve = Callable[..., Floats]
 _LOG_ROOT_2PI = 0.5 * np.log(2 * np.pi)
@@ -173,6 +173,20 @@ LOGNORMAL = Distribution(
     lambda log_s, mu, s: np.exp(NORMAL.quantile(log_s, mu, s)),
     lambda k, mu, s: np.exp(k * mu + (k * np.exp(s)) ** 2 / 2),
 )
+LOGLOGISTIC = Distribution(
+    "loglogistic",
+    "log-logistic",
+    ("mu", "sigma"),
+    lambda t, mu, s: (
+        special.log_expit(z := (np.log(t) - mu) * np.exp(-s))
+        + special.log_expit(-z)
+        - s
+        - np.log(t)
+    ),
+    lambda t, mu, s: special.log_expit((mu - np.log(t)) * np.exp(-s)),
+    lambda log_s, mu, s: np.exp(mu + np.exp(s) * (np.log(-np.expm1(log_s)) - log_s)),
+    lambda k, mu, s: np.where(k * np.exp(s) < 1, np.exp(k * mu) / np.sinc(k * np.exp(s)), np.inf),
+)
 GAMMA = Distribution(
     "gamma",
     "gamma",
@@ -193,9 +207,63 @@ GENGAMMA = Distribution(
     _gengamma_quantile,
     _gengamma_moment,
 )
+
+
+def _mixed(curve: Curve) -> Curve:
+    """θ is the first Weibull's; then the second's scale over it, its shape, and its odds."""
+
+    def mixed(
+        t: Floats, eta: Floats, beta: Floats, ratio: Floats, second: Floats, odds: Floats
+    ) -> Floats:
+        return np.asarray(
+            np.logaddexp(curve(t, eta, beta), odds + curve(t, eta + ratio, second))
+            - np.logaddexp(0, odds)
+        )
+
+    return mixed
+
+
+def _mixture_quantile(log_s: Floats, *theta: Floats) -> Floats:
+    own = np.log(
+        [
+            WEIBULL.quantile(log_s, *theta[:2]),
+            WEIBULL.quantile(log_s, theta[0] + theta[2], theta[3]),
+        ]
+    )
+    log_sf = _mixed(WEIBULL.log_sf)
+    return np.asarray(
+        np.exp(
+            bisect(lambda x: log_s - log_sf(np.exp(x), *theta), own.min(axis=0), own.max(axis=0))
+        )
+    )
+
+
+MIXTURE = Distribution(
+    "weibull_mixture",
+    "mixture of two Weibulls",
+    ("eta", "beta", "eta_ratio", "beta_2", "odds"),
+    _mixed(WEIBULL.log_pdf),
+    _mixed(WEIBULL.log_sf),
+    _mixture_quantile,
+    lambda k, *theta: np.exp(
+        _mixed(lambda k, e, b: k * e + special.gammaln(1 + k * np.exp(-b)))(k, *theta)
+    ),
+)
 EXPONENTIAL2 = _with_location(EXPONENTIAL, "exponential2", "shifted exponential")
 WEIBULL3 = _with_location(WEIBULL, "weibull3", "three-parameter Weibull")
 DISTRIBUTIONS = {
     d.name: d
-    for d in (EXPONENTIAL, WEIBULL, LOGNORMAL, GAMMA, NORMAL, EXPONENTIAL2, WEIBULL3, GENGAMMA)
+    for d in (
+        EXPONENTIAL,
+        WEIBULL,
+        LOGNORMAL,
+        GAMMA,
+        NORMAL,
+        EXPONENTIAL2,
+        WEIBULL3,
+        GENGAMMA,
+        LOGLOGISTIC,
+    )
 }
+# Five parameters can fit almost anything, so the mixture is never ranked with the others.
+MODELS = DISTRIBUTIONS | {MIXTURE.name: MIXTURE}

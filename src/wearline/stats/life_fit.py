@@ -16,6 +16,7 @@ from wearline.stats.weibull import fit_weibull
 # Trial distances from the first failure back to a location, in units of the data's range.
 LOCATION_GRID = np.geomspace(1e-4, 30, 28)
 # Past this the generalised gamma has become a hard limit on life, which is no maximum.
+_FEWEST_IN_A_MODE, _STEEPEST_MODE = 4, 30
 _WILDEST_LAMBDA = 7.0
 
 
@@ -107,6 +108,8 @@ def scales_of(distribution: Distribution, lives: Lives) -> Callable[[Floats], Fl
         elif second == ("shape",):
             sizes[:, 0] = np.maximum(np.exp(-theta[:, 1]), np.exp(-theta[:, 1] / 2))
             sizes[:, 1] = np.minimum(sizes[:, 0], 1)
+        if distribution is known.MIXTURE:
+            sizes[:, 2] = np.exp(-theta[:, 3])
         if distribution.shifted:
             sizes[:, -1] = np.minimum(lives.first_failure - theta[:, -1], np.exp(theta[:, 0]))
         return sizes
@@ -127,6 +130,8 @@ def fit_lives(
     weibull = weibull or fit_weibull(lives)
     if distribution is known.WEIBULL and not fixed and not lives.has_intervals:
         found = weibull
+    elif distribution is known.MIXTURE:
+        found = _mixture(lives, weibull)
     else:
         start = _start(distribution, lives, weibull, fixed.get("location"))
         for place, name in enumerate(distribution.parameters):
@@ -139,7 +144,9 @@ def fit_lives(
     runaway = (
         np.abs(found.theta[:, -1]) > _WILDEST_LAMBDA if distribution is known.GENGAMMA else False
     )
-    thin = (_distinct_failures(lives) < free.sum()) & (free.sum() > 2 or distribution.shifted)
+    thin = (_distinct_failures(lives) < min(free.sum(), 3)) & (
+        free.sum() > 2 or distribution.shifted
+    )
     status = np.select(
         [
             (lives.failures == 0) & free.any(),
@@ -159,6 +166,30 @@ def fit_lives(
         found.value * blank,
         status,
     )
+
+
+def _mixture(lives: Lives, weibull: Maxima) -> Maxima:
+    """The best peak from several splits into early and late. A spike on a few lives is none."""
+    early, (log_eta, log_beta) = np.array([[0.1], [0.3], [0.5], [0.75]]), weibull.theta.T
+    failed = lives.failures / lives.units
+    first, second = (
+        np.log(known.WEIBULL.quantile(np.log1p(-share * failed), log_eta, log_beta))
+        for share in (0.63 * early, early + 0.63 * (1 - early))
+    )
+    steeper = log_beta + 0.6 + 0 * first
+    start = np.stack([first, steeper, second - first, steeper, np.log(1 / (early * failed) - 1)], 2)
+    copies = lives.take(np.tile(np.arange(lives.size), len(early)))
+    found = _climb(known.MIXTURE, copies, start.reshape(-1, 5), np.ones(5, bool))
+    fewest = copies.units / (1 + np.exp(np.abs(found.theta[:, 4])))
+    sound = (
+        found.verified
+        & (fewest >= _FEWEST_IN_A_MODE)
+        & (found.theta[:, [1, 3]].max(axis=1) < np.log(_STEEPEST_MODE))
+    )
+    best = np.where(sound, found.value, -np.inf).reshape(-1, lives.size).argmax(
+        axis=0
+    ) * lives.size + np.arange(lives.size)
+    return Maxima(found.theta[best], found.value[best], found.covariance[best], sound[best])
 
 
 def _climb(
@@ -232,6 +263,8 @@ def _start(
         )
     early, late = (early, late) if distribution is known.NORMAL else np.log([early, late])
     z = known.NORMAL.quantile(log_s, 0.0, 0.0)
+    if distribution is known.LOGLOGISTIC:
+        z = np.log(distribution.quantile(log_s, 0.0, 0.0))
     sigma = (late - early) / (z[1] - z[0])
     return np.column_stack([late - sigma * z[1], np.log(sigma)])
 

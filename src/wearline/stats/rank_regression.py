@@ -19,10 +19,12 @@ def paper(
 ) -> tuple[Floats, Floats]:
     """The axes on which the distribution is straight. `extra` is θ's last member."""
     log_s = np.log1p(-share)
-    if distribution in (known.WEIBULL, known.WEIBULL3):
+    if distribution in (known.WEIBULL, known.WEIBULL3, known.MIXTURE):
         return np.log(time - extra if distribution.shifted else time), np.log(-log_s)
     if distribution is known.GENGAMMA:
         return np.log(time), np.log(distribution.quantile(log_s, 0.0, 0.0, extra))
+    if distribution is known.LOGLOGISTIC:
+        return np.log(time), np.log(share) - log_s
     if distribution is known.GAMMA:
         return time, distribution.quantile(log_s, 0.0, extra)
     if distribution in (known.NORMAL, known.LOGNORMAL):

@@ -31,12 +31,21 @@ from wearline.base.words import listing
 from wearline.errors import InputError
 from wearline.history.model import FullHistory, History, opened
 from wearline.result import Result
-from wearline.stats.distributions import DISTRIBUTIONS
+from wearline.stats.distributions import MODELS
 from wearline.stats.lives import Lives
 from wearline.stats.survival import Positions
 
 ModelName = Literal[
-    "exponential", "exponential2", "weibull", "weibull3", "normal", "lognormal", "gamma", "gengamma"
+    "exponential",
+    "exponential2",
+    "weibull",
+    "weibull3",
+    "normal",
+    "lognormal",
+    "gamma",
+    "gengamma",
+    "loglogistic",
+    "weibull_mixture",
 ]
 
 
@@ -63,7 +72,12 @@ def life(
         Field(description="Times at which to give the reliability: 1y,5y."),
     ] = (),
     given: Annotated[
-        Duration | None, Field(description="An age already survived; --at counts on from it.")
+        Duration | None,
+        Field(
+            description=(
+                "An age already survived, for the life that remains; --at counts on from it."
+            )
+        ),
     ] = None,
     failed: Annotated[
         Sequence[Share],
@@ -75,7 +89,14 @@ def life(
         PAIRS,
         Field(description="Hold a parameter: beta=2. With all held, no file is needed."),
     ] = {},
-    covariates: Annotated[Names, Field(description="Columns for Weibull regression.")] = (),
+    covariates: Annotated[
+        Names,
+        Field(
+            description=(
+                "Columns for regression: Weibull, unless --model is lognormal or loglogistic."
+            )
+        ),
+    ] = (),
     max_parameters: Annotated[
         int, Field(ge=1, le=3, description="Rank only models with at most this many.")
     ] = 3,
@@ -105,6 +126,8 @@ def life(
     >>> given = wl.life(model="weibull", fix={"beta": 2, "eta": 1000}, at=[500])
     """
     _check(model, fix, weights)
+    if model == "weibull_mixture" and (fix or method != "mle"):
+        raise InputError("A mixture is fitted by likelihood alone. Leave out --fix and --method.")
     log = None if history is None else opened(history, or_lives=True)
     sample = _sample(log, model, fix, by, covariates, preventive_renews, alpha)
     unit = (log and log.unit) or unit or ""
@@ -120,7 +143,7 @@ def life(
     )
     chosen = [
         d
-        for d in DISTRIBUTIONS.values()
+        for d in MODELS.values()
         if d.name == model or (not model and len(d.parameters) <= max_parameters)
     ]
     asked = Readings(np.array(failed), times, survived)
@@ -142,7 +165,7 @@ def _sample(
     alpha: float,
 ) -> Sample:
     if history is None:
-        if model is None or len(fix) < len(DISTRIBUTIONS[model].parameters):
+        if model is None or len(fix) < len(MODELS[model].parameters):
             raise InputError(
                 "Name a life table or a log; or give --model, and each of its parameters with "
                 "--fix."
@@ -163,7 +186,7 @@ def _check(model: str | None, fix: Mapping[str, float], weights: Sequence[float]
     for name, value in fix.items():
         if model is None:
             raise InputError("--fix needs a model. Add --model weibull, or another.")
-        distribution = DISTRIBUTIONS[model]
+        distribution = MODELS[model]
         if name not in distribution.parameters:
             raise InputError(
                 f'--fix: {model} has no parameter "{name}". It has '

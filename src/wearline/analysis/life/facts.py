@@ -10,6 +10,7 @@ from wearline.analysis.gaps.facts import NotLives
 from wearline.analysis.life.estimate import TESTED_GROUPS, Fitted
 from wearline.base.facts import COUNTS, Doubt, Fact, Premise
 from wearline.base.rows import rows_as
+from wearline.result import Level
 from wearline.stats.life_bounds import MOST_ROWS_FOR_LIKELIHOOD
 from wearline.stats.life_tests import MOST_UNITS
 
@@ -115,6 +116,48 @@ class NoCovariateEffect(Fact):
 
 
 @dataclass(frozen=True)
+class RemainingLife(Fact):
+    group: str | None
+    given: float
+    median: Bounded
+    mean: Bounded | None
+    unit: str
+    rests_on = _PREMISES
+
+
+@dataclass(frozen=True)
+class LifeAtLeast(Fact):
+    """Weibayes: what a run with no failure shows, if the shape is as given."""
+
+    group: str | None
+    units: int
+    beta: float
+    eta_lower: float
+    b10_lower: float
+    confidence: float
+    unit: str
+    rests_on = _PREMISES
+
+
+@dataclass(frozen=True)
+class TwoModes(Fact):
+    """A mixture of two Weibulls, which is `offered` if it was not asked for."""
+
+    group: str | None
+    early_share: float
+    early_eta: float
+    early_beta: float
+    late_eta: float
+    late_beta: float
+    offered: bool
+    unit: str
+    rests_on = _PREMISES
+
+    def weight(self) -> Level:
+        return "watch" if self.offered else "note"
+
+
+@dataclass(frozen=True)
 class MethodLimit(Doubt):
     """A method gave way to a simpler one, at this `size`."""
 
@@ -129,7 +172,24 @@ def facts_of(found: Fitted, unit: str, alpha: float) -> Iterator[Fact]:
     groups = tables["fits"].unique("group", keep="first", maintain_order=True)
     for name in groups.sort("failures", descending=True, maintain_order=True)["group"][:_NAMED]:
         own = tables["fits"].filter(group=name)
-        yield from _of_group(own, name if grouped else None, groups.height == 1, unit, alpha)
+        group, confidence = name if grouped else None, found.fitter.confidence
+        more = {
+            key: tables[key].filter(group=name)
+            for key in ("weibayes", "mixture", "remaining_life")
+            if key in tables
+        }
+        if "weibayes" in more and more["weibayes"].height:
+            yield from rows_as(
+                LifeAtLeast, more["weibayes"], group=group, confidence=confidence, unit=unit
+            )
+            continue
+        yield from _of_group(own, group, groups.height == 1, unit, alpha)
+        if "mixture" in more:
+            offered = own["model"][0] != "weibull_mixture"
+            yield from rows_as(TwoModes, more["mixture"], group=group, offered=offered, unit=unit)
+        for row in more.get("remaining_life", own.clear()).iter_rows(named=True):
+            if median := Bounded.of(row, "median"):
+                yield RemainingLife(group, row["given"], median, Bounded.of(row, "mean"), unit)
     for row in tables.get("reliability", pl.DataFrame()).head(_NAMED).iter_rows(named=True):
         if share := Bounded.of(row, "reliability"):
             yield ShareLasting(

@@ -18,9 +18,10 @@ from wearline.analysis.life.estimate.fits import (
     kaplan_meier_table,
     winners,
 )
+from wearline.analysis.life.estimate.readings import medians, modes_of, two_modes, weibayes
 from wearline.base.progress import step
 from wearline.errors import InputError
-from wearline.stats.distributions import Distribution
+from wearline.stats.distributions import LOGLOGISTIC, LOGNORMAL, MIXTURE, WEIBULL, Distribution
 from wearline.stats.life_fit import LifeFits
 from wearline.stats.life_tests import TESTS, bootstrap_p
 from wearline.stats.lives import Lives
@@ -70,18 +71,32 @@ def estimate(
         "kaplan_meier": kaplan_meier_table(fitter.steps, fitter.confidence),
         **_answers(best, asked.shares, asked.times, asked.given),
     }
+    tables["median"] = medians(tables["kaplan_meier"], fitter.lives.size)
+    if list(chosen) == [WEIBULL] and list(held := fitter.fixed or {}) == ["beta"]:
+        tables["weibayes"] = weibayes(fitter.lives, held["beta"], fitter.confidence)
+    modes = (
+        modes_of(models[0].fits)
+        if chosen[0] is MIXTURE
+        else two_modes(fitter.lives, tables["fits"])
+    )
+    if modes is not None:
+        tables["mixture"] = modes
     labels = pl.Series("group", sample.labels)
     keys = keyed(sample.keys, labels.to_frame()) if sample.keys.width else labels.to_frame()
     tables = {name: keyed(keys[t["_group"]], t.drop("_group")) for name, t in tables.items()}
     if sample.covariates.width:
-        tables["regression"] = regression(sample, fitter.confidence)
+        tables["regression"] = regression(
+            sample,
+            chosen[0] if list(chosen) in ([LOGNORMAL], [LOGLOGISTIC]) else WEIBULL,
+            fitter.confidence,
+        )
     return Fitted(sample, fitter, best, tables)
 
 
 def _answers(
     best: list[tuple[Model, Ints]], shares: Floats, times: Floats, given: float
 ) -> dict[str, pl.DataFrame]:
-    lives, chances = [], []
+    lives, chances, left = [], [], []
     for model, groups in best:
         name = model.fits.distribution.name
         if len(shares):
@@ -91,6 +106,17 @@ def _answers(
                     model=name,
                     failed=np.tile(shares, len(groups)),
                     **bounded("time", model.life(shares)[:, groups]),
+                )
+            )
+        if given:
+            median, mean = (values[:, groups] for values in model.remaining(given))
+            left.append(
+                frame(
+                    _group=groups,
+                    model=name,
+                    given=given,
+                    **bounded("median", median),
+                    **bounded("mean", mean),
                 )
             )
         if len(times):
@@ -106,7 +132,7 @@ def _answers(
             )
     return {
         name: pl.concat(blocks).sort("_group", maintain_order=True)
-        for name, blocks in (("b_lives", lives), ("reliability", chances))
+        for name, blocks in (("b_lives", lives), ("reliability", chances), ("remaining_life", left))
         if blocks
     }
 
@@ -118,7 +144,7 @@ def _with_p_values(
     lives = fitter.lives
     p = np.full((lives.size, len(TESTS)), np.nan)
     largest = np.argsort(-lives.failures, kind="stable")[:TESTED_GROUPS]
-    for model, groups in best:
+    for model, groups in (pair for pair in best if pair[0].fits.distribution is not MIXTURE):
         if lives.has_intervals:
             _, saturated, masses = turnbull(lives)
             freedom = masses - 1 - model.fits.free.sum()

@@ -9,7 +9,7 @@ import polars as pl
 from scipy import special
 
 from wearline.analysis.common import frame
-from wearline.stats.distributions import DISTRIBUTIONS, Distribution
+from wearline.stats.distributions import MODELS, Distribution
 from wearline.stats.life_bounds import MOST_ROWS_FOR_LIKELIHOOD, Bounds, Quantity, bounds_for
 from wearline.stats.life_fit import LifeFits, fit_lives
 from wearline.stats.life_tests import statistics
@@ -22,6 +22,7 @@ PARAMETERS = ("beta", "eta", "mean", "mu", "sigma", "shape", "scale", "lambda", 
 REGRESSION_BELOW = 30
 # A third parameter must gain this much AICc beyond its own penalty.
 _EARNS_ITS_PLACE = 2.0
+_NODES = np.linspace(-14, 4.5, 75)
 
 
 @dataclass(frozen=True)
@@ -110,6 +111,27 @@ class Model:
         return self.lifetime(
             lambda *theta: self.fits.distribution.quantile(np.log1p(-shares), *theta)
         )
+
+    @without_float_warnings
+    def remaining(self, given: float) -> tuple[Floats, Floats]:
+        """The median and the mean of the life left to a unit that has reached this age."""
+        distribution = self.fits.distribution
+
+        def left(further: Floats, *theta: Floats) -> Floats:
+            return (
+                distribution.quantile(
+                    distribution.log_sf(np.full(1, given), *theta) - further, *theta
+                )
+                - given
+            )
+
+        def mean(*theta: Floats) -> Floats:
+            # The hazard still to be used up is exponential, and its logarithm smooth at both ends.
+            weights = np.exp(_NODES - np.exp(_NODES)) * (_NODES[1] - _NODES[0])
+            whole = np.nan_to_num(left(np.exp(_NODES), *theta), posinf=0) @ weights
+            return np.asarray(whole[..., None] + 0 * distribution.mean(*theta))
+
+        return self.lifetime(lambda *theta: left(np.log([2.0]), *theta)), self.lifetime(mean)
 
     @without_float_warnings
     def reliability(self, times: Floats, given: float = 0.0) -> Floats:
@@ -253,5 +275,5 @@ def kaplan_meier_table(steps: Steps, confidence: float) -> pl.DataFrame:
     )
 
 
-LABELS = {name: distribution.label for name, distribution in DISTRIBUTIONS.items()}
-PARAMETERS_OF = {name: distribution.parameters for name, distribution in DISTRIBUTIONS.items()}
+LABELS = {name: distribution.label for name, distribution in MODELS.items()}
+PARAMETERS_OF = {name: distribution.parameters for name, distribution in MODELS.items()}

@@ -30,7 +30,7 @@ def _described(fits: pl.DataFrame) -> pl.DataFrame:
             f"{_SYMBOLS.get(name, name)} {number(row[name], 4)}"
             for name in reversed(PARAMETERS_OF[row["model"]])
         )
-        if row["status"] == "ok"
+        if row["status"] == "ok" and row["model"] != "weibull_mixture"
         else row["status"]
         for row in fits.iter_rows(named=True)
     ]
@@ -90,7 +90,7 @@ def _views(
             detail=bool(group),
         ),
         View(
-            "Weibull regression",
+            "Regression",
             tables.get("regression", empty),
             (
                 Column("term", "Term"),
@@ -98,6 +98,12 @@ def _views(
                 Column("estimate", "Estimate, or times the life", "number", bounds=True),
                 Column("p", "p", "p"),
             ),
+        ),
+        View(
+            "Median, from the data alone",
+            tables["median"].drop_nulls("median"),
+            (*group, Column("median", "Half fail by", "duration", bounds=True)),
+            detail=True,
         ),
         View("Fit tests", fits, (*group, model, *tests), detail=True),
         View(

@@ -3,8 +3,9 @@
 from wearline.analysis.life import facts
 from wearline.analysis.life.estimate.fits import LABELS
 from wearline.analysis.show import heading
-from wearline.base.facts import sentence
+from wearline.base.facts import Said, sentence
 from wearline.base.words import count, listing, number, percent, shorten, span
+from wearline.result import Remedy
 
 _LIMITS = {
     "intervals": "With intervals, reliability is Turnbull's estimate, and only the chi-square test "
@@ -58,8 +59,46 @@ def _(fact: facts.NoLifeModel) -> str:
 
 
 @sentence.register
-def _(fact: facts.NoLifeFit) -> str:
-    return _about(fact.group, f"No distribution could be fitted: {fact.status}.")
+def _(fact: facts.NoLifeFit) -> Said:
+    shape = Remedy(
+        "For a bound from an assumed shape",
+        {"model": "weibull", "fix": {"beta": "SHAPE"}},
+        example=True,
+    )
+    text = _about(fact.group, f"No distribution could be fitted: {fact.status}.")
+    return Said(text, [shape] if fact.status == "no failures" else [])
+
+
+@sentence.register
+def _(fact: facts.RemainingLife) -> str:
+    mean = f", and {between(fact.mean, fact.unit)} on average" if fact.mean else ""
+    return _about(
+        fact.group,
+        f"Of those that reach {span(fact.given, fact.unit)}, half last another "
+        f"{between(fact.median, fact.unit)}{mean}.",
+    )
+
+
+@sentence.register
+def _(fact: facts.LifeAtLeast) -> str:
+    return _about(
+        fact.group,
+        f"None of {count(fact.units, 'unit')} has failed. If β is {number(fact.beta)}, then with "
+        f"{fact.confidence:.0%} confidence 90% last at least {span(fact.b10_lower, fact.unit)}, "
+        f"and η is at least {span(fact.eta_lower, fact.unit)}.",
+    )
+
+
+@sentence.register
+def _(fact: facts.TwoModes) -> Said:
+    lead = "The plot bends, and two modes fit far better" if fact.offered else "Of the two modes"
+    text = (
+        f"{lead}: {percent(fact.early_share)} fail early (η {span(fact.early_eta, fact.unit)}, β "
+        f"{number(fact.early_beta, 2)}), and the rest later (η {span(fact.late_eta, fact.unit)}, β "
+        f"{number(fact.late_beta, 2)})."
+    )
+    use = Remedy("To read lives from that", {"model": "weibull_mixture"})
+    return Said(_about(fact.group, text), [use] if fact.offered else [])
 
 
 @sentence.register
