@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from wearline.analysis.repair import repair
     from wearline.analysis.seasons import seasons
     from wearline.analysis.trend import trend
+    from wearline.analysis.workload import workload
     from wearline.decisions.criticality import criticality
     from wearline.decisions.inspection import inspection
     from wearline.decisions.interval import interval
@@ -74,6 +75,7 @@ __all__ = [
     "spares",
     "trend",
     "wayside",
+    "workload",
     "zero_failure",
 ]
 _HOMES = {

@@ -18,7 +18,9 @@ from wearline.analysis.life.facts import LifeFit
 from wearline.analysis.pareto import pareto
 from wearline.analysis.trend import trend
 from wearline.analysis.trend.facts import AssetTrend, FleetTrend, NoneWorse
-from wearline.base.facts import findings_of
+from wearline.analysis.workload import workload
+from wearline.analysis.workload.facts import OpenOrders
+from wearline.base.facts import Fact, findings_of
 from wearline.base.settings import Alpha, By, Confidence, checked
 from wearline.decisions.work_list.facts import NextJobs
 from wearline.history.groups import columns_of, find
@@ -39,6 +41,7 @@ _SECTIONS = (
     sections.risk_factors,
     sections.build_up,
     sections.programme,
+    sections.work_done,
     sections.outlook,
     models.suited_models,
     sections.cold_and_warm,
@@ -89,8 +92,9 @@ def report(
             history, [life(history, by=by, confidence=confidence, alpha=alpha), quality]
         )
     if history.shape == "backlog":
-        waiting = [pareto(history)] if history.failures.height else []
-        return replace(combined(history, [*waiting, quality]), findings=findings_of([Backlog()]))
+        waiting = [workload(history), *([pareto(history)] if history.failures.height else [])]
+        whole = combined(history, [*waiting, quality], OpenOrders)
+        return replace(whole, findings=(*findings_of([Backlog()]), *whole.findings))
     if not history.failures.height:
         return replace(combined(history, [quality]), findings=findings_of([facts.NoFailures()]))
     # NumPy and Polars let go of the interpreter, so on a large log a second thread pays.
@@ -119,12 +123,12 @@ def report(
     )
 
 
-def combined(history: FullHistory, parts: Sequence[Result]) -> Result:
+def combined(history: FullHistory, parts: Sequence[Result], *main: type[Fact]) -> Result:
     """The weightiest findings move to the top, and are not said again below."""
     # Within a level the sections take turns, so that one does not fill the list.
     turns = zip_longest(*(part.findings for part in parts))
     every = dict.fromkeys(filter(None, chain.from_iterable(turns)))
-    leading = [f for f in every if f.level != "note" or isinstance(f._fact, _MAIN)]
+    leading = [f for f in every if f.level != "note" or isinstance(f._fact, (*_MAIN, *main))]
     leading.sort(key=lambda finding: _LEVELS.index(finding.level))
     headlines = (*leading[:_HEADLINES], *(f for f in every if isinstance(f._fact, NextJobs)))
     rest = tuple(

@@ -30,6 +30,7 @@ from wearline.analysis.trend.facts import (
     NoGroupTrend,
     ShareWearing,
 )
+from wearline.analysis.workload import workload
 from wearline.base.facts import Fact, findings_of
 from wearline.base.settings import Names, duration, settings_of, validated
 from wearline.decisions.work_list import work_list
@@ -261,3 +262,8 @@ def uptime(context: Context) -> Result | None:
         return None
     by: dict[str, Any] = {"by": context.lines} if context.lines else {}
     return below(availability(history, confidence=context.confidence, **by))
+
+
+def work_done(context: Context) -> Result | None:
+    part = None if context.history.epoch is None else workload(context.history)
+    return below(part) if part and part.findings else None
