@@ -48,3 +48,14 @@ def test_a_bad_period_is_an_alert_and_an_ordinary_one_is_not():
     )
     assert "had 34 failures" in fleet.text and "more than chance" in fleet.text
     assert (high.level, high.assets, lapse.values["since"]) == ("alert", ("A",), 13)
+
+
+def test_every_cell_lies_within_its_chart(coilers):
+    for chart in wl.monitor(coilers).charts:
+        boxes = [
+            box
+            for layer in chart.spec["layer"]
+            if layer["mark"]["type"] == "rect"
+            for box in layer["data"]["values"]
+        ]
+        assert max(box["x2"] for box in boxes) <= chart.spec["width"]

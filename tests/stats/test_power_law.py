@@ -1,6 +1,8 @@
 import numpy as np
 import pytest
+from fleets import ages
 
+import wearline as wl
 from wearline.stats.power_law import fit_power_law
 from wearline.stats.power_law_bounds import power_law_bounds
 from wearline.stats.power_law_fit_test import fit_test
@@ -36,3 +38,15 @@ def test_bounds_cover_and_the_fit_test_keeps_its_level(start, closed):
     assert 0.87 < np.mean((bounds.beta_lower < 1.5) & (bounds.beta_upper > 1.5)) < 0.93
     assert 0.87 < np.mean((bounds.imtbf_lower < mtbf) & (bounds.imtbf_upper > mtbf)) < 0.94
     assert 0.035 < np.mean(fit_test(fits)[1] < 0.05) < 0.065
+
+
+def test_crows_bounds_for_a_record_that_ends_at_a_failure():
+    """The true MTBF over the estimate is n² over a product of gamma variables, of shapes n and
+    n − 1.
+    """
+    row = wl.trend(ages(A=([3, 10, 22, 40, 41, 70, 88, 100],))).tables["trend"].row(0, named=True)
+    rng = np.random.default_rng(1)
+    ratios = np.quantile(64 / rng.gamma(8, size=400_000) / rng.gamma(7, size=400_000), [0.05, 0.95])
+    assert [row["imtbf_lower"], row["imtbf_upper"]] == pytest.approx(
+        row["imtbf"] * ratios, rel=0.01
+    )
