@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import polars as pl
+from decision_trials import trials
 from scipy import stats
 
 import wearline as wl
@@ -244,6 +245,7 @@ if __name__ == "__main__":
             lives=markdown(header, lives(Path(folder))),
             decisions=markdown(header, decisions()),
             coverage=markdown(["Simulation", "Bounds on", "Held the truth"], coverage()),
+            trials=markdown(["Trial", "Outcome"], trials()),
             runs=f"{RUNS:,}",
         )
     )
