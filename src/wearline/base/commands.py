@@ -48,6 +48,7 @@ KEEPING_TOPIC = "Keep it up to date"
 KEEPING = {
     "import": "Add an export to a stored history.",
     "imports": "What has been imported?",
+    "orders": "Which stored orders are in doubt?",
     "undo": "Take an import back.",
     "export": "Write a workspace to plain files.",
     "serve": "Open the workbench in a browser.",

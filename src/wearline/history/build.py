@@ -246,7 +246,7 @@ def _from_orders(
     first, last = _log_window(funnel, settings, order, notes, name)
     _drop_out_of_service(funnel, assets)
     funnel.require_rows(name)
-    kept = windows.kept(funnel.orders, first, last, settings)
+    kept = windows.kept(funnel.orders, first, last, settings, log.unrecorded)
     assets = windows.with_spells(assets, funnel.orders, kept, settings.window, fixed=bool(placed))
     usage = usage_of(settings, log, funnel.orders, assets, attributes, kept.first, kept.inner)
     if excluded is not None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import date
 
 import polars as pl
 
@@ -40,7 +41,10 @@ class Role:
 
 @dataclass(frozen=True)
 class Log:
-    """`cells` has each of `orders` as it came. `other_kinds` could hold the work types instead."""
+    """`cells` has each of `orders` as it came. `other_kinds` could hold the work types instead.
+
+    `unrecorded` are the first and last days of stretches that no export covers.
+    """
 
     name: str
     orders: pl.DataFrame
@@ -50,6 +54,7 @@ class Log:
     notes: tuple[Doubt, ...]
     questions: tuple[Question, ...] = ()
     other_kinds: tuple[Profile, ...] = ()
+    unrecorded: tuple[tuple[date, date], ...] = ()
 
     @property
     def columns(self) -> dict[str, str]:

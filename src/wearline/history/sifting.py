@@ -40,6 +40,9 @@ class Sifted:
 def sift(orders: pl.DataFrame, log: Log, settings: ReadSettings, placed: Track | None) -> Sifted:
     sifted = Sifted(Funnel(orders.with_columns(fitted="removed")))
     funnel = sifted.funnel
+    if "withdrawn" in orders.columns:
+        reason = pl.col("withdrawn")
+        funnel.drop("withdrawn", reason.is_not_null(), "withdrawn: " + reason)
     funnel.drop("malformed row", pl.col("fault").is_not_null(), "malformed row: " + pl.col("fault"))
     if placed:
         _drop_cancelled(sifted, settings)

@@ -1,7 +1,8 @@
 """When the log was kept, and when each asset was there: as stated, or else as inferred."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from wearline.history.scale import Scale
 from wearline.history.settings import ReadSettings
 from wearline.stats import recording
 from wearline.stats.presence import presence
-from wearline.stats.records import Floats, largest
+from wearline.stats.records import Floats, Ints, largest
 
 GAPS: dict[str, Any] = {
     "start": pl.Datetime("us"),
@@ -53,7 +54,13 @@ def midnights(times: pl.Series) -> tuple[datetime, datetime]:
     return first, last + timedelta(days=1)
 
 
-def kept(orders: pl.DataFrame, first: datetime, last: datetime, settings: ReadSettings) -> Kept:
+def kept(
+    orders: pl.DataFrame,
+    first: datetime,
+    last: datetime,
+    settings: ReadSettings,
+    unrecorded: Sequence[tuple[date, date]] = (),
+) -> Kept:
     """Take from the log's span the time in which, by all signs, nobody was keeping it."""
     if settings.window != "auto":
         return Kept(first, last, pl.DataFrame(schema=GAPS))
@@ -67,7 +74,10 @@ def kept(orders: pl.DataFrame, first: datetime, last: datetime, settings: ReadSe
         high -= recording.stray_days(counts[low:high][::-1]) if settings.until is None else 0
         low += recording.stray_days(counts[low:high]) if free else 0
     found += [(0, low, "stray dates"), (high, len(counts), "stray dates")]
-    inner = recording.silences(counts[low:high]) + low
+    known = np.array([[(end - zero.date()).days for end in ends] for ends in unrecorded], np.intp)
+    known = known.reshape(-1, 2) + np.array([0, 1])
+    known = known[(known[:, 0] > low) & (known[:, 1] < high)]
+    inner = _joined(np.vstack([recording.silences(counts[low:high]) + low, known]), high)
     if free:
         scale = Scale(inner.astype(float))
         inside = (day >= low) & (day < high) & (scale.in_gap(day) == 0)
@@ -79,7 +89,9 @@ def kept(orders: pl.DataFrame, first: datetime, last: datetime, settings: ReadSe
         going = int(scale.calendar(np.array([low + slow + 0.5]))[0])
         found.append((low, going, "slow start"))
         low, inner = going, inner[inner[:, 0] > going]
-    found += [(start, stop, "no records") for start, stop in inner.tolist()]
+    for start, stop in inner.tolist():
+        imported = not ((known[:, 0] >= start) & (known[:, 0] < stop)).any()
+        found.append((start, stop, "no records" if imported else "not imported"))
     rows = [
         (zero + timedelta(start), zero + timedelta(stop), reason, counts[start:stop].sum())
         for start, stop, reason in sorted(found)
@@ -90,6 +102,13 @@ def kept(orders: pl.DataFrame, first: datetime, last: datetime, settings: ReadSe
         zero + timedelta(high) if high < len(counts) else last,
         pl.DataFrame(rows, GAPS, orient="row"),
     )
+
+
+def _joined(stretches: Ints, days: int) -> Ints:
+    inside = np.zeros(days + 1, bool)
+    for start, stop in stretches:
+        inside[start:stop] = True
+    return np.flatnonzero(np.diff(inside, prepend=False)).reshape(-1, 2)
 
 
 def with_spells(

@@ -10,8 +10,11 @@ from wearline.errors import InputError
 from wearline.history.model import FullHistory
 from wearline.result import Result
 from wearline.web.workbench import Workbench
+from wearline.workspace.assembly import Snapshot
 from wearline.workspace.documents import Document, MissingError
-from wearline.workspace.exclusions import identity_of
+from wearline.workspace.exclusions import anchor
+from wearline.workspace.ledger import Ledger, as_key
+from wearline.workspace.review import lines_named
 
 
 def require_asset(history: FullHistory, name: str) -> None:
@@ -40,8 +43,10 @@ def asset_result(bench: Workbench, name: str) -> Result:
     return bench.page(("asset", name, tuple(noted)), compute)
 
 
-def add_note(bench: Workbench, asset: str, text: str, when: date | None) -> Document:
-    """A note with a date is a countermeasure."""
+def add_note(
+    bench: Workbench, asset: str, text: str, when: date | None, key: str | None = None
+) -> Document:
+    """A note with a date is a countermeasure. With a `key`, it is about that order."""
     history = bench.history()
     require_asset(history, asset)
     if not text.strip():
@@ -49,7 +54,27 @@ def add_note(bench: Workbench, asset: str, text: str, when: date | None) -> Docu
     if when:
         history.require_dates("A countermeasure")
     body = {"asset": asset, "date": when and when.isoformat(), "text": text.strip()}
+    if key:
+        ledger = ledger_of(bench.snapshot())
+        [held] = anchor(ledger, lines_named(ledger, [key]))
+        body |= {"key": held["key"], "version": held["version"]}
     return bench.documents.add("note", asset, body)
+
+
+def ledger_of(snapshot: Snapshot) -> Ledger:
+    if snapshot.ledger is None:
+        raise InputError("Only the orders of a dated log can be excluded or noted.")
+    return snapshot.ledger
+
+
+def with_keys(orders: pl.DataFrame, snapshot: Snapshot) -> pl.DataFrame:
+    keys = (
+        pl.Series("key", [], pl.Int64)
+        if snapshot.ledger is None
+        else snapshot.ledger.entries["key"]
+    )
+    found = pl.lit(keys).gather(pl.col("line"), null_on_oob=True)
+    return orders.with_columns(key=found).with_columns(as_key())
 
 
 def exclude(bench: Workbench, line: int, revision: str, reason: str) -> Document:
@@ -57,8 +82,7 @@ def exclude(bench: Workbench, line: int, revision: str, reason: str) -> Document
     snapshot = bench.snapshot()
     if not reason.strip():
         raise InputError("Give the reason for excluding this order.")
-    if snapshot.log is None:
-        raise InputError("Only the orders of a dated log can be excluded.")
+    ledger = ledger_of(snapshot)
     if revision != snapshot.revision:
         raise InputError(
             "The history has changed since that list was shown. Load it again, and choose the "
@@ -68,8 +92,8 @@ def exclude(bench: Workbench, line: int, revision: str, reason: str) -> Document
     for order in events.filter(pl.col("line") == max(min(line, 2**32 - 1), -1)).iter_rows(
         named=True
     ):
-        facts = {"asset": order["asset"], "time": order["time"].isoformat(), "id": order["id"]}
-        body = {**facts, "reason": reason.strip(), **identity_of(snapshot.log.orders, line)}
+        [held] = anchor(ledger, [line])
+        body = {**held, "asset": order["asset"], "reason": reason.strip()}
         return bench.documents.add("exclusion", order["asset"], body)
     raise MissingError(f"There is no order at line {line}.")
 

@@ -43,6 +43,7 @@ class Note(BaseModel):
     asset: str
     text: str
     day: date | None = Field(None, alias="date", description="With a date, it is a countermeasure.")
+    key: str | None = Field(None, description="The order that it is about, from /api/orders.")
 
 
 class Exclusion(BaseModel):
@@ -80,6 +81,11 @@ def add_import(
     settings: Annotated[
         str, Form(description='Reading settings, as JSON: {"failure": "CM"}.')
     ] = "{}",
+    dry_run: Annotated[bool, Form(description="Only show what would change.")] = False,
+    newest: Annotated[bool, Form(description="Take these as newer than all stored.")] = False,
+    withdraw_missing: Annotated[
+        bool, Form(description="Withdraw the orders that they lack.")
+    ] = False,
 ) -> Response:
     """Import exports, in one transaction."""
     try:
@@ -89,11 +95,11 @@ def add_import(
     _safe(given)
     orders, register = bench.uploads.keep(files), bench.uploads.keep([assets])
     given |= {"assets": bench.uploads.files(register)[0]} if register else {}
-    return _json(
-        bench.workspace._add(
-            importing.offer(bench.uploads.files(orders) if orders else [], None, given)
-        )
+    sources = bench.uploads.files(orders) if orders else []
+    offered = importing.offer(
+        sources, None, given, newest=newest, withdraw_missing=withdraw_missing
     )
+    return _json(bench.workspace._take(offered, dry_run))
 
 
 @router.delete("/imports/{number}", response_model=Answer)
@@ -154,8 +160,18 @@ def orders(
     """The orders in use, latest first."""
     snapshot = bench.snapshot()
     rows = annotations.orders_of(snapshot.history, asset, None, None).slice(offset, limit)
-    rows = rows.drop("index", "assumed").with_columns(revision=pl.lit(snapshot.revision))
+    rows = (
+        annotations.with_keys(rows, snapshot)
+        .drop("index", "assumed")
+        .with_columns(revision=pl.lit(snapshot.revision))
+    )
     return _json(Result("Orders", {"orders": rows}))
+
+
+@router.get("/order", response_model=Answer)
+def order(bench: Bench, key: str) -> Response:
+    """Every stored version of the order with this key or number."""
+    return _json(bench.workspace.orders(key))
 
 
 @router.get("/notes")
@@ -167,7 +183,7 @@ def notes(bench: Bench) -> list[dict[str, Any]]:
 @router.post("/notes", status_code=201)
 def add_note(bench: Bench, note: Note) -> dict[str, Any]:
     """Record a note, or a countermeasure."""
-    added = annotations.add_note(bench, note.asset, note.text, note.day)
+    added = annotations.add_note(bench, note.asset, note.text, note.day, note.key)
     return {"id": added.id, **added.body}
 
 

@@ -21,8 +21,9 @@ from wearline.web import forms
 from wearline.web.cache import Cache
 from wearline.web.jobs import Job
 from wearline.web.uploads import Uploads
+from wearline.workspace.assembly import Snapshot
 from wearline.workspace.documents import Document, MissingError
-from wearline.workspace.store import Snapshot, Workspace
+from wearline.workspace.store import Workspace
 
 T = TypeVar("T")
 Typed = Mapping[str, str]

@@ -1,8 +1,12 @@
 """From a workspace's contents to a History, by the rules that hold now."""
 
-from collections.abc import Callable, Mapping
+import hashlib
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
+
+import polars as pl
+import sqlalchemy as sa
 
 from wearline.base.facts import Doubt
 from wearline.base.progress import step
@@ -15,12 +19,27 @@ from wearline.history.track import position_header
 from wearline.reading.table import Table, key
 from wearline.recognition.roles import DEFECTS, LOG
 from wearline.recognition.weighing import has_columns
-from wearline.workspace import exclusions
-from wearline.workspace.contents import DIALECT, PREVENTIVE, Contents, Source
-from wearline.workspace.doubts import ExcludedByHand, LostExclusion
-from wearline.workspace.merging import Tally, merge, merge_ages
+from wearline.workspace import saving
+from wearline.workspace.ages import merge_ages
+from wearline.workspace.changes import Tally
+from wearline.workspace.contents import (
+    DIALECT,
+    NEWEST,
+    PREVENTIVE,
+    Contents,
+    Source,
+    keep_keys,
+    keys_of,
+    load,
+)
+from wearline.workspace.coverage import SURE, uncovered
+from wearline.workspace.doubts import ExcludedByHand, LostExclusion, StoredRules, Unsettled
+from wearline.workspace.exclusions import Decided, decided
+from wearline.workspace.ledger import Ledger
+from wearline.workspace.merging import Arrival, begun, merge
 
-Loader = Callable[[Source], Table]
+# The rules by which rows are left out of every result.
+_HIDING = ("from_", "until", "where", "exclude", "min_outage", "min_assets", "min_failures", "top")
 
 
 class EmptyError(InputError):
@@ -29,11 +48,14 @@ class EmptyError(InputError):
 
 @dataclass(frozen=True)
 class Merged:
-    """The orders of these tables, each read by these settings, laid over one another."""
+    """The orders of some tables, laid over one another. A step is a table with how it was read."""
 
-    steps: tuple[tuple[str, ReadSettings], ...] = ()
-    rows: Log | Table | None = None
-    tallies: tuple[Tally, ...] = ()
+    steps: tuple[str, ...] = ()
+    rows: Ledger | Table | None = None
+
+    @property
+    def ledger(self) -> Ledger | None:
+        return self.rows if isinstance(self.rows, Ledger) else None
 
 
 def reading_of(source: Source, contents: Contents, stated: Mapping[str, Any] = {}) -> ReadSettings:
@@ -58,76 +80,146 @@ def read_source(source: Source, table: Table, reading: ReadSettings) -> Log:
     return replace(log, orders=log.orders.with_columns(preventive_log=True), questions=())
 
 
+def steps_of(contents: Contents, stated: Mapping[str, Any] = {}) -> tuple[str, ...]:
+    readings = (reading_of(source, contents, stated) for source in contents.orders)
+    said = (
+        f"{source.id} {source.digest} {sorted(source.dialect.items())} "
+        + reading.model_dump_json(exclude_defaults=True, warnings=False)
+        for source, reading in zip(contents.orders, readings, strict=True)
+    )
+    return tuple(hashlib.sha256(text.encode()).hexdigest()[:16] for text in said)
+
+
 def merged(
-    contents: Contents,
-    stated: Mapping[str, Any],
-    load: Loader,
-    known: Merged,
-) -> Merged:
-    """Carries on from `known` if the contents begin with the same steps."""
-    steps = tuple((s.digest + s.name, reading_of(s, contents, stated)) for s in contents.orders)
-    if steps[: len(known.steps)] != known.steps:
-        known = Merged()
-    rows, tallies = known.rows, known.tallies
-    for source, (_, reading) in list(zip(contents.orders, steps, strict=True))[len(known.steps) :]:
+    connection: sa.Connection, contents: Contents, stated: Mapping[str, Any], known: Merged
+) -> tuple[Merged, dict[int, Tally]]:
+    """Carries on from `known`, or from the saved state, if the contents begin with its steps.
+
+    Gives too what each table that had to be merged did.
+    """
+    steps, tallies = steps_of(contents, stated), {}
+    known = known if steps[: len(known.steps)] == known.steps else Merged()
+    if known.steps != steps:
+        saved = saving.saved_steps(connection)
+        if steps[: len(saved)] == saved and len(saved) > len(known.steps):
+            known = Merged(saved, saving.restore(connection))
+    rows = known.rows
+    for source in contents.orders[len(known.steps) :]:
         step(f"Merging {source.name}")
-        rows, tally = _laid_over(rows, source, load(source), reading)
-        tallies += (tally,)
-    return Merged(steps, rows, tallies)
+        reading = reading_of(source, contents, stated)
+        rows, tallies[source.id] = _laid_over(connection, rows, source, reading)
+    return Merged(steps, rows), tallies
+
+
+def keep(connection: sa.Connection, state: Merged) -> None:
+    if state.ledger:
+        keep_keys(connection, state.ledger)
+    if saving.saved_steps(connection) != state.steps:
+        saving.save(connection, state.steps, state.rows)
 
 
 def _laid_over(
-    rows: Log | Table | None, source: Source, table: Table, reading: ReadSettings
-) -> tuple[Log | Table, Tally]:
-    fresh = table if is_aged(table, reading) else read_source(source, table, reading)
-    if rows is None:
-        return fresh, Tally(table.cells.height)
-    if isinstance(rows, Log) and isinstance(fresh, Log):
-        if ("asset" in rows.columns) != ("asset" in fresh.columns):
-            raise InputError(
-                f"{(fresh if 'asset' in rows.columns else rows).name} has no asset column, and "
-                "the other orders have. Name it with --col asset=COLUMN."
-            )
-        if reading.segments is not None:
-            was, now = (position_header(log, reading.col) for log in (rows, fresh))
-            if key(was) != key(now):
-                raise InputError(
-                    f'{table.name} gives positions as "{now}", and the stored defects as "{was}". '
-                    "Use the same header and unit."
-                )
-        return merge(rows, fresh, defects=reading.segments is not None)
-    if isinstance(rows, Table) and isinstance(fresh, Table):
-        return merge_ages(rows, fresh)
-    raise InputError(
-        f"{table.name} cannot join this workspace: one holds ages and the other dates. Give each "
-        "a workspace of its own."
-    )
-
-
-def with_sides(contents: Contents, settings: ReadSettings, load: Loader) -> ReadSettings:
-    """The settings with the stored register and its like, unless they name others."""
-    stored = {r: load(s) for r, s in contents.sides.items() if getattr(settings, r) is None}
-    return settings.model_copy(update=stored)
-
-
-def history_of(
-    name: str, rows: Log | Table | None, contents: Contents, settings: ReadSettings
-) -> FullHistory:
-    if rows is None:
-        raise EmptyError(f"The workspace {name} holds no orders yet. Import an export first.")
+    connection: sa.Connection, rows: Ledger | Table | None, source: Source, reading: ReadSettings
+) -> tuple[Ledger | Table, Tally]:
+    table = load(connection, source)
+    aged = is_aged(table, reading)
+    if rows is not None and aged != isinstance(rows, Table):
+        raise InputError(
+            f"{table.name} cannot join this workspace: one holds ages and the other dates. Give "
+            "each a workspace of its own."
+        )
     if isinstance(rows, Table):
-        return from_tables([replace(rows, name=name)], settings, contents.sections)
+        return merge_ages(rows, table)
+    if aged:
+        return table, Tally(table.cells.height)
+    arrival = Arrival(
+        source.id,
+        read_source(source, table, reading),
+        keys_of(connection, source),
+        bool(source.dialect.get(NEWEST)),
+        reading.segments is not None,
+    )
+    if rows is None:
+        return begun(arrival)
+    _check_fit(rows.log, arrival.log, reading)
+    return merge(rows, arrival)
+
+
+def _check_fit(stored: Log, fresh: Log, reading: ReadSettings) -> None:
+    if ("asset" in stored.columns) != ("asset" in fresh.columns):
+        raise InputError(
+            f"{(fresh if 'asset' in stored.columns else stored).name} has no asset column, and "
+            "the other orders have. Name it with --col asset=COLUMN."
+        )
+    if reading.segments is not None:
+        was, now = (position_header(log, reading.col) for log in (stored, fresh))
+        if key(was) != key(now):
+            raise InputError(
+                f'{fresh.name} gives positions as "{now}", and the stored defects as "{was}". '
+                "Use the same header and unit."
+            )
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """The history at one revision. An event's `line` is its row of the ledger's orders."""
+
+    revision: str
+    history: FullHistory
+    ledger: Ledger | None = None
+    decided: Decided | None = None
+
+
+def snapshot(
+    connection: sa.Connection, name: str, state: Merged, held: Contents, stated: Mapping[str, Any]
+) -> Snapshot:
+    if state.rows is None:
+        raise EmptyError(f"The workspace {name} holds no orders yet. Import an export first.")
+    stored = held.settings
+    settings = stored.model_copy(update={**stated, "col": {**stored.col, **stated.get("col", {})}})
+    sides = {r: load(connection, s) for r, s in held.sides.items() if getattr(settings, r) is None}
+    settings = settings.model_copy(update=sides)
+    rules = tuple(
+        (rule, value)
+        for rule, value in held.rules.items()
+        if rule in _HIDING
+        and value
+        and (rule not in stated or _still_holds(rule, stored, settings))
+    )
+    notes: list[Doubt] = [StoredRules(rules)] if rules else []
+    if isinstance(state.rows, Table):
+        table = replace(state.rows, name=name, notes=(*state.rows.notes, *notes))
+        return Snapshot(held.revision, from_tables([table], settings, held.sections))
+    ledger, log = state.rows, state.rows.log
     for role, wanted in settings.col.items():
         own = role in LOG and role != "installed"
-        if own and not any(has_columns(s.header, wanted) for s in contents.orders):
-            Table(name, rows.cells, rows.orders).column(wanted, f"--col {role}")
-    rows = with_preventive(replace(rows, name=name), settings)
-    if not contents.exclusions:
-        return from_log(rows, settings, contents.sections)
-    reasons, lost = exclusions.reasons(rows.orders, contents.exclusions)
-    notes: list[Doubt] = [LostExclusion(gone["asset"], gone["time"][:10]) for gone in lost]
-    if reasons.count():
-        notes.append(ExcludedByHand(reasons.count()))
-    return from_log(
-        replace(rows, notes=(*rows.notes, *notes)), settings, contents.sections, reasons
+        if own and not any(has_columns(s.header, wanted) for s in held.orders):
+            Table(name, log.cells, log.orders).column(wanted, f"--col {role}")
+    found = decided(ledger, held.exclusions, held.kept)
+    gaps = uncovered(ledger).filter(pl.col("expected") >= SURE)
+    log = replace(
+        with_preventive(replace(log, name=name), settings),
+        unrecorded=tuple(gaps.select("start", "end").iter_rows()),
     )
+    log = replace(log, notes=(*log.notes, *notes, *_doubts(found)))
+    excluded, withdrawn = (
+        reasons.extend_constant(None, log.orders.height - len(reasons)) if reasons.count() else None
+        for reasons in (found.excluded, found.withdrawn)
+    )
+    if withdrawn is not None:
+        log = replace(log, orders=log.orders.with_columns(withdrawn=withdrawn))
+    return Snapshot(held.revision, from_log(log, settings, held.sections, excluded), ledger, found)
+
+
+def _still_holds(rule: str, stored: ReadSettings, settings: ReadSettings) -> bool:
+    """A page's filter adds to the stored one, where any other setting replaces it."""
+    return rule == "where" and stored.where.items() <= settings.where.items()
+
+
+def _doubts(found: Decided) -> Iterator[Doubt]:
+    yield from (LostExclusion(gone["asset"], gone["time"][:10]) for gone in found.lost)
+    if found.excluded.count():
+        yield ExcludedByHand(found.excluded.count())
+    likely = found.duplicates.filter("likely")["key"]
+    if doubtful := pl.concat([likely, found.missing["key"]]).n_unique():
+        yield Unsettled(doubtful)

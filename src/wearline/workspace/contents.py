@@ -6,7 +6,7 @@ import uuid
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import reduce
-from typing import Any
+from typing import Any, Literal
 
 import polars as pl
 import sqlalchemy as sa
@@ -17,21 +17,24 @@ from wearline.history.settings import ReadSettings
 from wearline.reading.table import Table, all_text, key
 from wearline.workspace import schema
 from wearline.workspace.doubts import StoredNote
+from wearline.workspace.ledger import Ledger
 
 ORDERS = "orders"
 # These describe how one file is written, and stay with it. The others are rules for the whole.
 DIALECT = ("col", "date_order", "decimal", "downtime_unit", "delay_unit")
 # Set in the dialect of a table whose rows are all preventive.
 PREVENTIVE = "preventive"
+# Set in the dialect of a table that the user has called newer than all before it.
+NEWEST = "newest"
 OPENING = ("encoding", "sheet", "query")
-_BLOCK_ROWS = 250_000
+BLOCK_ROWS = 250_000
 
 
 @dataclass(frozen=True)
 class Source:
     """A table that is stored, or about to be; only the latter has its `table` to hand."""
 
-    id: int | None
+    id: int
     role: str
     name: str
     digest: str
@@ -50,6 +53,8 @@ class Contents:
     exclusions: tuple[Mapping[str, Any], ...]
     rules: Mapping[str, Any] = field(default_factory=dict)
     columns: tuple[tuple[str, str], ...] = ()
+    kept: tuple[Mapping[str, Any], ...] = ()
+    next_table: int = 1
 
     def changed(self, changes: Mapping[str, Any]) -> "Contents":
         """None takes a setting back to its default. `more` adds to `col` or to `sections`."""
@@ -90,12 +95,14 @@ def contents(connection: sa.Connection) -> Contents:
             sa.select(tables).join(schema.imports).where(standing).order_by(tables.c.id)
         )
     ]
-    excluded = sa.select(documents.c.body).filter_by(kind="exclusion").order_by(documents.c.id)
+    bodies = sa.select(documents.c.body).order_by(documents.c.id)
     held = Contents(
         revision(connection),
         tuple(source for source in sources if source.role == ORDERS),
         {source.role: source for source in sources if source.role != ORDERS},
-        tuple(connection.scalars(excluded)),
+        tuple(connection.scalars(bodies.filter_by(kind="exclusion"))),
+        kept=tuple(connection.scalars(bodies.filter_by(kind="kept"))),
+        next_table=(connection.scalar(sa.select(sa.func.max(tables.c.id))) or 0) + 1,
     )
     in_order = sa.select(changes.c.changes).outerjoin(schema.imports).order_by(changes.c.id)
     return reduce(Contents.changed, connection.scalars(in_order.where(standing)), held)
@@ -104,30 +111,27 @@ def contents(connection: sa.Connection) -> Contents:
 def as_source(table: Table, role: str) -> Source:
     """The digest is of the cells, so a copy under another name or encoding is the same table."""
     digest = hashlib.sha256(repr([key(name) for name in table.cells.columns]).encode())
-    for block in table.cells.iter_slices(_BLOCK_ROWS):
+    for block in table.cells.iter_slices(BLOCK_ROWS):
         text = io.BytesIO()
         all_text(block).write_csv(text, include_header=False)
         digest.update(text.getbuffer())
-    return Source(None, role, table.name, digest.hexdigest(), table.cells.columns, {}, table)
+    return Source(0, role, table.name, digest.hexdigest(), table.cells.columns, {}, table)
 
 
 def store(connection: sa.Connection, source: Source, number: int) -> None:
     table = load(connection, source)
-    facts = {
-        name: getattr(source, name) for name in ("role", "name", "digest", "header", "dialect")
-    }
-    table_id = connection.scalar(
-        schema.tables.insert()
-        .values(**facts, import_id=number, notes=notices(table.notes), decimal=table.decimal)
-        .returning(schema.tables.c.id)
+    facts = {n: getattr(source, n) for n in ("id", "role", "name", "digest", "header", "dialect")}
+    notes = [str(note) for note in notices(table.notes)]
+    connection.execute(
+        schema.tables.insert().values(**facts, import_id=number, notes=notes, decimal=table.decimal)
     )
-    for block, first in enumerate(range(0, max(table.cells.height, 1), _BLOCK_ROWS)):
+    for block, first in enumerate(range(0, max(table.cells.height, 1), BLOCK_ROWS)):
         cells, origin = (
-            parquet(part.slice(first, _BLOCK_ROWS)) for part in (table.cells, table.origin)
+            parquet(part.slice(first, BLOCK_ROWS)) for part in (table.cells, table.origin)
         )
         connection.execute(
             schema.blocks.insert().values(
-                table_id=table_id, number=block, cells=cells, origin=origin
+                table_id=source.id, number=block, cells=cells, origin=origin
             )
         )
 
@@ -148,7 +152,20 @@ def load(connection: sa.Connection, source: Source) -> Table:
     )
 
 
-def parquet(frame: pl.DataFrame) -> bytes:
+def keys_of(connection: sa.Connection, source: Source) -> pl.Series | None:
+    data = connection.scalar(sa.select(schema.keys.c.data).filter_by(table_id=source.id))
+    return None if data is None else pl.read_parquet(data).to_series()
+
+
+def keep_keys(connection: sa.Connection, ledger: Ledger) -> None:
+    """Store the keys of the tables that have none yet."""
+    keyed = set(connection.scalars(sa.select(schema.keys.c.table_id)))
+    for table in (export.table for export in ledger.exports if export.table not in keyed):
+        data = parquet(ledger.keys_in(table).to_frame())
+        connection.execute(schema.keys.insert().values(table_id=table, data=data))
+
+
+def parquet(frame: pl.DataFrame, compression: Literal["zstd", "lz4"] = "zstd") -> bytes:
     file = io.BytesIO()
-    frame.write_parquet(file, compression="zstd")
+    frame.write_parquet(file, compression=compression)
     return file.getvalue()

@@ -15,6 +15,10 @@ _WAIT_SECONDS = 900
 _LOCK = 0x776561726C696E65  # "wearline", as PostgreSQL's key for the writers' queue.
 
 
+class AbsentError(InputError):
+    """There is no workspace there yet."""
+
+
 class Database:
     def __init__(self, place: str | PathLike[str], create: bool) -> None:
         self._url = (
@@ -80,7 +84,7 @@ class Database:
             raise self._absent()
 
     def _absent(self) -> InputError:
-        return InputError(
+        return AbsentError(
             f"There is no workspace in {self.name}. `wearline import FILE` starts one."
         )
 
@@ -107,11 +111,14 @@ class Database:
     def _migrate(self) -> None:
         from alembic import command, config
 
+        from wearline.workspace.migrations.anchoring import anchor_exclusions
+
         with self.writing() as connection:
             if not self._is_current(connection, create=True):
                 settings = config.Config(attributes={"connection": connection})
                 settings.set_main_option("script_location", str(_migrations()).replace("%", "%%"))
                 command.upgrade(settings, "head")
+                anchor_exclusions(connection)
 
 
 def _migrations() -> Path:

@@ -1,6 +1,6 @@
 """What people write in a workspace: notes, exclusions, cases and interviews."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any, Literal
@@ -12,7 +12,8 @@ from wearline.workspace import contents
 from wearline.workspace.database import Database
 from wearline.workspace.schema import documents
 
-Kind = Literal["note", "exclusion", "case", "interview"]
+Kind = Literal["note", "exclusion", "kept", "action", "case", "interview"]
+_IN_THE_HISTORY = ("exclusion", "kept")
 
 
 class MissingError(InputError):
@@ -37,6 +38,15 @@ def every(connection: sa.Connection, kind: Kind) -> list[Document]:
     return [Document(*row) for row in rows]
 
 
+def add_all(
+    connection: sa.Connection, kind: Kind, named: Iterable[tuple[str, Mapping[str, Any]]]
+) -> None:
+    rows = [{"kind": kind, "name": n.replace("\0", ""), "body": b, "at": now()} for n, b in named]
+    if rows:
+        connection.execute(documents.insert(), rows)
+        contents.touch(connection)
+
+
 class Documents:
     def __init__(self, database: Database) -> None:
         self._database = database
@@ -53,7 +63,7 @@ class Documents:
         with self._database.writing() as connection:
             values = {"kind": kind, "name": name.replace("\0", ""), "body": body, "at": now()}
             row = connection.execute(documents.insert().values(values).returning(documents)).one()
-            if kind == "exclusion":
+            if kind in _IN_THE_HISTORY:
                 contents.touch(connection)
         return Document(**row._mapping)
 
@@ -69,7 +79,7 @@ class Documents:
         with self._database.writing() as connection:
             document = _one(connection, kind, number)
             connection.execute(documents.delete().filter_by(id=number))
-            if kind == "exclusion":
+            if kind in _IN_THE_HISTORY:
                 contents.touch(connection)
         return document
 

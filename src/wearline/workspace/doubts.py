@@ -1,6 +1,8 @@
 """What to check about an import, or about the history that the imports add up to."""
 
 from dataclasses import dataclass
+from datetime import date
+from typing import Any
 
 from wearline.base.facts import Doubt
 from wearline.history.doubts import NoDatedOrders
@@ -42,10 +44,75 @@ class ReusedNumbers(Doubt):
 
 
 @dataclass(frozen=True)
-class PerhapsEdited(Doubt):
-    """Unnumbered rows that have the asset and day of a stored order, but other details."""
+class NumbersNameRows(Doubt):
+    """The order numbers of two exports name different jobs, so they were not relied on."""
 
-    rows: int
+    weighty = True
+
+
+@dataclass(frozen=True)
+class OlderExport(Doubt):
+    """It shows these `orders` as they were before, so they were left alone."""
+
+    source: str
+    orders: int
+    weighty = True
+
+
+@dataclass(frozen=True)
+class TakenAsNewer(Doubt):
+    """It ends before a stored export, and yet changes these `orders`."""
+
+    source: str
+    orders: int
+    weighty = True
+
+
+@dataclass(frozen=True)
+class OrdersReverted(Doubt):
+    source: str
+    orders: int
+    weighty = True
+
+
+@dataclass(frozen=True)
+class TimesShifted(Doubt):
+    source: str
+    hours: float
+    weighty = True
+
+
+@dataclass(frozen=True)
+class OrdersMissing(Doubt):
+    orders: int
+    weighty = True
+
+
+@dataclass(frozen=True)
+class PossibleDuplicates(Doubt):
+    pairs: int
+    weighty = True
+
+
+@dataclass(frozen=True)
+class DaysUncovered(Doubt):
+    stretches: tuple[tuple[date, date], ...]
+    weighty = True
+
+
+@dataclass(frozen=True)
+class Unsettled(Doubt):
+    """Stored orders that are missing from a newer export, or are likely duplicates."""
+
+    orders: int
+    weighty = True
+
+
+@dataclass(frozen=True)
+class StoredRules(Doubt):
+    """The stored settings that leave rows out, each with its value."""
+
+    rules: tuple[tuple[str, Any], ...]
     weighty = True
 
 

@@ -11,13 +11,14 @@ import sqlalchemy as sa
 
 from wearline.decisions.interview import tree_of
 from wearline.errors import InputError
-from wearline.history.log import Log
 from wearline.history.settings import study_text
 from wearline.reading.sql import is_url
 from wearline.reading.table import all_text
 from wearline.render.data import csv_bytes
 from wearline.workspace import contents, documents
-from wearline.workspace.contents import Contents
+from wearline.workspace.contents import Contents, Source
+from wearline.workspace.exclusions import decided
+from wearline.workspace.ledger import Ledger, as_key
 
 _EXPORTED = (
     *("file", "row", "fault", "site", "id", "parent", "status", "cause", "component", "text"),
@@ -31,12 +32,15 @@ def _stem(number: int | None, name: str) -> str:
     return f"{number:03}-{plain[:60]}"
 
 
+def places_of(held: Contents) -> dict[str, Source]:
+    return {**{f"orders/{_stem(s.id, s.name)}": s for s in held.orders}, **held.sides}
+
+
 def stored_files(
     connection: sa.Connection, held: Contents, imports: pl.DataFrame
 ) -> dict[str, bytes]:
     files = {"imports.csv": csv_bytes(imports)}
-    places = {f"orders/{_stem(source.id, source.name)}": source for source in held.orders}
-    for place, source in {**places, **held.sides}.items():
+    for place, source in places_of(held).items():
         cells = contents.load(connection, source).cells
         texts = all_text(cells)
         files[f"{place}.csv"] = csv_bytes(texts)
@@ -52,6 +56,7 @@ def stored_files(
     fields: dict[documents.Kind, tuple[str, ...]] = {
         "note": ("asset", "date", "text"),
         "exclusion": ("asset", "time", "id", "reason"),
+        "action": ("asset", "text", "owner", "due", "status", "done"),
     }
     for kind, names in fields.items():
         rows = [[found.body.get(n) for n in names] for found in documents.every(connection, kind)]
@@ -66,14 +71,15 @@ def stored_files(
     return files
 
 
-def merged_files(log: Log | None) -> dict[str, bytes]:
+def merged_files(ledger: Ledger | None, held: Contents) -> dict[str, bytes]:
     """Each order once, in its latest state, under Wearline's own column names."""
-    if log is None:
+    if ledger is None:
         return {}
     kind = pl.when("preventive_log").then(pl.lit("preventive")).otherwise("work_type")
     orders = (
-        log.orders.with_columns(work_type=kind)
-        .select(_EXPORTED)
+        ledger.log.orders.with_columns(ledger.entries["key"], work_type=kind)
+        .filter(decided(ledger, held.exclusions, held.kept).withdrawn.is_null())
+        .select(*_EXPORTED, as_key())
         .rename({"downtime": "downtime_h", "delay": "delay_h", "work_type": "kind"})
     )
     return {"history.csv": csv_bytes(pl.DataFrame([column for column in orders if column.count()]))}
@@ -87,7 +93,7 @@ def write_folder(folder: Path, files: Mapping[str, bytes]) -> Path:
             raise InputError(f"{folder} already holds something. Name a new or empty folder.")
         with tempfile.TemporaryDirectory(dir=folder.parent, prefix=".wearline-") as draft:
             for name, data in files.items():
-                Path(draft, name).parent.mkdir(exist_ok=True)
+                Path(draft, name).parent.mkdir(parents=True, exist_ok=True)
                 Path(draft, name).write_bytes(data)
             folder.mkdir(exist_ok=True)
             for entry in Path(draft).iterdir():

@@ -41,3 +41,31 @@ class NoImportsYet(Fact):
 class ImportUndone(Fact):
     number: int
     source: str
+
+
+@dataclass(frozen=True)
+class WouldImport(Fact):
+    source: str
+    new: int
+    changed: int
+    unchanged: int
+
+
+@dataclass(frozen=True)
+class OrdersSettled(Fact):
+    withdrawn: int
+    kept: int
+
+
+@dataclass(frozen=True)
+class OrdersInDoubt(Fact):
+    missing: int
+    duplicates: int
+
+
+@dataclass(frozen=True)
+class WorkspaceRestored(Fact):
+    source: str
+    imports: int
+    documents: int
+    done: bool

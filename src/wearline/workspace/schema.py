@@ -2,7 +2,7 @@
 
 import sqlalchemy as sa
 
-VERSION = "0001"
+VERSION = "0002"
 metadata = sa.MetaData()
 
 # One row. The revision changes whenever the history does.
@@ -46,6 +46,23 @@ blocks = sa.Table(
     sa.Column("cells", sa.LargeBinary, nullable=False),
     sa.Column("origin", sa.LargeBinary, nullable=False),
 )
+# The key that each of a table's rows was given, as Parquet. It outlasts the undoing of others.
+keys = sa.Table(
+    "order_keys",
+    metadata,
+    sa.Column("table_id", sa.ForeignKey("source_tables.id"), primary_key=True),
+    sa.Column("data", sa.LargeBinary, nullable=False),
+)
+
+# The orders as merged. It can be made anew from the rest.
+merged = sa.Table(
+    "merged",
+    metadata,
+    sa.Column("part", sa.Integer, primary_key=True, autoincrement=False),
+    sa.Column("number", sa.Integer, primary_key=True, autoincrement=False),
+    sa.Column("data", sa.LargeBinary, nullable=False),
+)
+
 # The settings are these changes applied in order, less those of undone imports.
 settings = sa.Table(
     "setting_changes",
@@ -54,7 +71,7 @@ settings = sa.Table(
     sa.Column("import_id", sa.ForeignKey("imports.id")),
     sa.Column("changes", sa.JSON, nullable=False),
 )
-# Notes, exclusions, cases and interviews.
+# Notes, actions, decisions about orders, cases and interviews.
 documents = sa.Table(
     "documents",
     metadata,

@@ -1,8 +1,7 @@
 """The workspace itself."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from functools import partial
+from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 from typing import Any, Self
@@ -14,22 +13,31 @@ from wearline.base.answers import result_of
 from wearline.base.facts import Fact
 from wearline.base.progress import step
 from wearline.base.questions import as_table
-from wearline.base.settings import flag, names
+from wearline.base.settings import Names, flag, names
 from wearline.errors import InputError
-from wearline.history.build import read_settings
-from wearline.history.log import Log
-from wearline.history.model import FullHistory, History
+from wearline.history.build import flattened, read_settings
+from wearline.history.model import History
 from wearline.reading.sources import Source
-from wearline.reading.table import Table
 from wearline.recognition.roles import check_role_names
 from wearline.result import Result
-from wearline.workspace import assembly, contents, exporting, facts, importing, schema, show
-from wearline.workspace.assembly import Merged
+from wearline.workspace import (
+    assembly,
+    contents,
+    exporting,
+    facts,
+    importing,
+    restoring,
+    review,
+    saving,
+    schema,
+    show,
+)
+from wearline.workspace.assembly import EmptyError, Merged, Snapshot
 from wearline.workspace.contents import Contents
 from wearline.workspace.database import Database
 from wearline.workspace.documents import Documents, now
-from wearline.workspace.doubts import LaterRowsLeftOut, NewWorkTypes
-from wearline.workspace.merging import Tally
+from wearline.workspace.restoring import Backup
+from wearline.workspace.review import Rehearsal
 
 _LISTING: dict[str, Any] = {
     "import": pl.Int64,
@@ -40,20 +48,10 @@ _LISTING: dict[str, Any] = {
 }
 
 
-@dataclass(frozen=True)
-class Snapshot:
-    """The history at one revision. An event's `line` is its row of the log's orders."""
-
-    revision: str
-    history: FullHistory
-    log: Log | None
-    tallies: tuple[Tally, ...]
-
-
 class Workspace:
     """A stored history, in a SQLite file or at a PostgreSQL URL. It is made if it does not exist.
 
-    `add`, `read`, `imports`, `undo`, `export` and `close` are public.
+    `add`, `read`, `imports`, `orders`, `undo`, `export` and `close` are public.
     """
 
     def __init__(self, place: str | PathLike[str], *, create: bool = True) -> None:
@@ -78,10 +76,71 @@ class Workspace:
         self,
         *sources: Source | Sequence[Source],
         config: str | PathLike[str] | None = None,
+        dry_run: bool = False,
+        newest: bool = False,
+        withdraw_missing: bool = False,
+        forget: Names | None = None,
         **settings: Any,
     ) -> Result:
-        """Import exports, in one transaction. The settings are those of `read`, and are kept."""
-        return self._add(importing.offer(sources, config, settings))
+        """Import exports, in one transaction. The settings are those of `read`, and are kept.
+
+        A folder written by `export` is restored whole.
+
+        Parameters
+        ----------
+        dry_run : only show what would change.
+        newest : take these exports as newer than all stored ones, whatever they hold.
+        withdraw_missing : withdraw the stored orders that these exports of their days lack.
+        forget : stored rules to drop, such as "until".
+
+        Returns
+        -------
+        Result, with the tables import, new, changed, outdated, missing, duplicates, uncovered and
+        questions.
+        """
+        options = {"newest": newest, "withdraw_missing": withdraw_missing, "forget": forget}
+        return self._take(offered_in(sources, config, settings, options), dry_run)
+
+    def orders(
+        self, order: str | None = None, *, withdraw: Names | None = None, keep: Names | None = None
+    ) -> Result:
+        """List the stored orders that are in doubt, settle some, or show one order's versions.
+
+        Parameters
+        ----------
+        order : the key or number of an order, for its table of versions.
+        withdraw : the keys of orders that were deleted at the source, or are stored twice.
+        keep : the keys of orders that are real, and no duplicates.
+
+        Returns
+        -------
+        Result, with the tables missing, duplicates and uncovered, or else versions.
+        """
+        settling, found = bool(withdraw or keep), list[Fact]()
+        with self._database.writing() if settling else self._database.reading() as connection:
+            held = contents.contents(connection)
+            ledger = self._merge(connection, held).ledger
+            if ledger is None:
+                raise EmptyError(f"The workspace {self._name} holds no dated orders.")
+            if settling:
+                gone, kept = (
+                    review.withdrawn(ledger, names(withdraw)),
+                    review.kept(ledger, names(keep)),
+                )
+                review.record(connection, "exclusion", gone)
+                review.record(connection, "kept", kept)
+                held, found = (
+                    contents.contents(connection),
+                    [facts.OrdersSettled(len(gone), len(kept))],
+                )
+            if order is None:
+                tables = review.unsettled(ledger, held)
+                found.append(
+                    facts.OrdersInDoubt(tables["missing"].height, tables["duplicates"].height)
+                )
+            else:
+                tables = {"versions": review.versions(connection, ledger, held, order)}
+        return result_of(show.orders(tables), tables, found, subtitle=self._name)
 
     def read(self, *, config: str | PathLike[str] | None = None, **settings: Any) -> History:
         """The whole history. Settings given here override the stored ones, and are not kept."""
@@ -109,6 +168,9 @@ class Workspace:
                     f"There is no import{which} to undo. `wearline imports` lists them."
                 )
             number, source = table["import"][0], table["source"][0]
+            # The orders take their keys now, while the import that first had them still stands.
+            with suppress(InputError):
+                assembly.keep(connection, self._merge(connection, contents.contents(connection)))
             connection.execute(schema.imports.update().filter_by(id=number).values(undone_at=now()))
             contents.touch(connection)
         tables = {"imports": table.with_columns(undone=True)}
@@ -121,13 +183,15 @@ class Workspace:
 
     def _plain_files(self) -> dict[str, bytes]:
         with self._database.reading() as connection:
-            held = contents.contents(connection)
-            files = exporting.stored_files(connection, held, _listing(connection))
-            try:
-                return files | exporting.merged_files(self._assemble(connection, held).log)
-            except InputError:
-                # Rules that no longer fit must not lock anyone out of their own data.
-                return files
+            held, ledger = contents.contents(connection), None
+            # Rules that no longer fit must not lock anyone out of their own data.
+            with suppress(InputError):
+                ledger = self._merge(connection, held).ledger
+            return (
+                exporting.stored_files(connection, held, _listing(connection))
+                | exporting.merged_files(ledger, held)
+                | restoring.exact_files(connection)
+            )
 
     def _revision(self) -> str:
         with self._database.reading() as connection:
@@ -136,11 +200,6 @@ class Workspace:
     def _contents(self) -> Contents:
         with self._database.reading() as connection:
             return contents.contents(connection)
-
-    def _load(self, source: contents.Source) -> Table:
-        # Stored tables never change, so each can be fetched in a short transaction of its own.
-        with self._database.reading() as connection:
-            return contents.load(connection, source)
 
     def _snapshot(
         self, config: str | PathLike[str] | None = None, given: Mapping[str, Any] = {}
@@ -156,53 +215,56 @@ class Workspace:
                 raise InputError(
                     f"{flag(name)} applies to a file as it is imported, not to a workspace."
                 )
-        held = self._contents().changed({"more": {"sections": sections}})
-        return self._assemble(None, held, stated)
+        with self._database.reading() as connection:
+            held = contents.contents(connection).changed({"more": {"sections": sections}})
+            state = self._merge(connection, held, stated)
+            stale = saving.saved_steps(connection) != state.steps == assembly.steps_of(held)
+            found = assembly.snapshot(connection, self._name, state, held, stated)
+        if stale:
+            # Someone who may only read the workspace merges it each time.
+            with suppress(InputError), self._database.writing() as connection:
+                if contents.revision(connection) == held.revision:
+                    assembly.keep(connection, state)
+        return found
 
-    def _assemble(
-        self, connection: sa.Connection | None, held: Contents, stated: Mapping[str, Any] = {}
-    ) -> Snapshot:
-        load = self._load if connection is None else partial(contents.load, connection)
-        stored = held.settings
-        settings = stored.model_copy(
-            update={**stated, "col": {**stored.col, **stated.get("col", {})}}
-        )
-        settings = assembly.with_sides(held, settings, load)
-        merged = self._merged = assembly.merged(held, stated, load, self._merged)
-        history = assembly.history_of(self._name, merged.rows, held, settings)
-        return Snapshot(
-            held.revision,
-            history,
-            merged.rows if isinstance(merged.rows, Log) else None,
-            merged.tallies,
-        )
+    def _merge(
+        self, connection: sa.Connection, held: Contents, stated: Mapping[str, Any] = {}
+    ) -> Merged:
+        state, _ = assembly.merged(connection, held, stated, self._merged)
+        self._merged = state
+        return state
 
-    def _rehearse(
-        self, offered: importing.Offer, connection: sa.Connection | None = None
-    ) -> tuple[importing.Plan, Tally, FullHistory | None]:
-        """What an import would do. It fails now if the history could not be read afterwards."""
-        held = self._contents() if connection is None else contents.contents(connection)
-        plan = importing.plan(offered, held)
-        tally = Tally(unchanged=plan.repeated_rows, notes=plan.notes)
-        if not plan.contents.orders:
-            return plan, tally, None
-        trial = self._assemble(connection, plan.contents)
-        history, tally = trial.history, sum(trial.tallies[len(held.orders) :], tally)
-        strange = history.events.filter(pl.col("work_type").is_in(tally.new_types), kind="other")
-        if strange.height and history.settings.failure:
-            types = tuple(strange["work_type"].unique().sort())
-            tally += Tally(notes=(NewWorkTypes(types, tuple(names(history.settings.failure))),))
-        late = history.source.funnel.filter(step="after --until")["rows"].sum()
-        if late and tally.new:
-            tally += Tally(notes=(LaterRowsLeftOut(int(late)),))
-        return plan, tally, history
+    def _rehearse(self, offered: importing.Offer) -> Rehearsal:
+        with self._database.reading() as connection:
+            return review.rehearse(connection, self._name, offered, self._merged)
+
+    def _take(self, offered: importing.Offer | Backup, dry_run: bool = False) -> Result:
+        if isinstance(offered, Backup):
+            return self._restore(offered, dry_run)
+        if not dry_run:
+            return self._add(offered)
+        trial = self._rehearse(offered)
+        source = importing.label((*offered.orders, *offered.sides))
+        return self._report(trial, None, source, [facts.WouldImport(source, **_counts(trial))])
+
+    def _restore(self, backup: Backup, dry_run: bool) -> Result:
+        with self._database.reading() if dry_run else self._database.writing() as connection:
+            done: Fact = facts.NothingAdded(backup.rows)
+            if restoring.is_needed(connection, backup, self._name):
+                done = facts.WorkspaceRestored(
+                    backup.name, len(backup.imports), len(backup.documents), not dry_run
+                )
+                if not dry_run:
+                    restoring.restore(connection, backup)
+            tables = {"import": _listing(connection)}
+        return result_of(show.imported({}), tables, [done], subtitle=self._name)
 
     def _add(self, offered: importing.Offer) -> Result:
         step("Waiting for the workspace")
         with self._database.writing() as connection:
-            plan, tally, history = self._rehearse(offered, connection)
+            trial = review.rehearse(connection, self._name, offered, self._merged)
+            plan, counts = trial.plan, _counts(trial)
             number, source = None, importing.label((*offered.orders, *offered.sides))
-            counts = {name: getattr(tally, name) for name in ("new", "changed", "unchanged")}
             if plan.added or plan.changes:
                 step("Storing the rows")
                 source = importing.label(plan.added)
@@ -217,22 +279,34 @@ class Workspace:
                     connection.execute(
                         schema.settings.insert().values(import_id=number, changes=plan.changes)
                     )
+                assembly.keep(connection, trial.state)
                 contents.touch(connection)
-        table = pl.DataFrame(
-            [(number, now(), source, *counts.values(), False)], _LISTING, orient="row"
-        )
+            review.record(connection, "exclusion", trial.withdrawals)
+        self._merged = trial.state
         done: Fact
         if number is None:
-            done = facts.NothingAdded(tally.unchanged)
+            done = facts.NothingAdded(trial.tally.unchanged)
         elif offered.orders:
             done = facts.OrdersImported(number, source, **counts)
         else:
             done = facts.StoredWithoutOrders(number, source)
+        settled = facts.OrdersSettled(len(trial.withdrawals), 0) if trial.withdrawals else None
+        return self._report(trial, number, source, [done, settled])
+
+    def _report(
+        self, trial: Rehearsal, number: int | None, source: str, found: list[Fact | None]
+    ) -> Result:
+        row, history = (number, now(), source, *_counts(trial).values(), False), trial.history
+        tables = {
+            "import": pl.DataFrame([row], _LISTING, orient="row"),
+            "questions": history.questions if history else as_table([]),
+            **trial.tables,
+        }
         return result_of(
-            show.IMPORT,
-            {"import": table, "questions": history.questions if history else as_table([])},
-            [done, None if history else facts.NoOrdersYet()],
-            (*tally.notes, *(history.warnings if history else ())),
+            show.imported(tables),
+            tables,
+            [*found, None if history else facts.NoOrdersYet()],
+            (*trial.tally.notes, *(history.warnings if history else ())),
             subtitle=history.describe() if history else self._name,
         )
 
@@ -242,7 +316,9 @@ class Workspace:
             held = contents.contents(connection).changed(changes)
             check_role_names(held.settings.col)
             if held.orders:
-                self._assemble(connection, held)
+                state = self._merge(connection, held)
+                assembly.snapshot(connection, self._name, state, held, {})
+                assembly.keep(connection, state)
             connection.execute(schema.settings.insert().values(changes=changes))
             contents.touch(connection)
 
@@ -252,3 +328,25 @@ def _listing(connection: sa.Connection) -> pl.DataFrame:
     return pl.DataFrame(
         [(*row[:-1], row.undone_at is not None) for row in rows], _LISTING, orient="row"
     )
+
+
+def _counts(trial: Rehearsal) -> dict[str, int]:
+    return {name: getattr(trial.tally, name) for name in ("new", "changed", "unchanged")}
+
+
+def offered_in(
+    sources: Sequence[Any],
+    config: str | PathLike[str] | None,
+    given: Mapping[str, Any],
+    options: Mapping[str, Any],
+) -> importing.Offer | Backup:
+    """Everything is read before the workspace is touched."""
+    folders = [source for source in flattened(sources) if restoring.is_export(source)]
+    if not folders:
+        return importing.offer(sources, config, given, **options)
+    if len(flattened(sources)) > 1 or config or given or any(options.values()):
+        raise InputError(
+            f"{folders[0]} is a workspace's export, and is restored as it was. Import it alone, "
+            "and give other files or settings afterwards."
+        )
+    return restoring.read_backup(Path(folders[0]))

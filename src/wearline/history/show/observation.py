@@ -11,6 +11,7 @@ _WHOLE_LOG = Remedy("To count all the time", {"window": "log"})
 def _gap(gap: doubts.Gap) -> str:
     why = {
         "stray dates": f"{count(gap.records, 'stray record')}",
+        "not imported": "no import covers those days",
         "slow start": "recording was starting up",
     }.get(gap.reason, "next to no records" if gap.records else "no records")
     return f"{period(gap.start, gap.end, 'h')} ({why})"

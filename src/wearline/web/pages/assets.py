@@ -17,6 +17,8 @@ from wearline.result import Column, View
 from wearline.web import annotations
 from wearline.web.showing import address, download, fragment, go, page, with_links
 from wearline.web.workbench import SCOPE, Bench
+from wearline.workspace.exclusions import lines_of
+from wearline.workspace.review import lines_named
 
 router = APIRouter()
 _ROWS = 50
@@ -102,15 +104,34 @@ def orders(
     )
 
 
+@router.get("/order")
+def order(bench: Bench, key: str) -> Response:
+    snapshot = bench.snapshot()
+    ledger, notes = annotations.ledger_of(snapshot), bench.documents.all("note")
+    [line], result = lines_named(ledger, [key]), bench.workspace.orders(key)
+    own = ledger.log.orders.row(line, named=True)
+    named = snapshot.history.events.filter(line=line)["asset"]
+    about = lines_of(ledger, [note.body for note in notes])
+    return page(
+        "order.html",
+        key=key,
+        order=own,
+        asset=named[0] if len(named) else own["asset"],
+        view=result._views[0],
+        notes=[note for note, on in zip(notes, about, strict=True) if on == line],
+    )
+
+
 @router.post("/notes")
 def add_note(
     bench: Bench,
     asset: Annotated[str, Form()],
     text: Annotated[str, Form()] = "",
     day: Annotated[date | None, Form()] = None,
+    key: Annotated[str, Form()] = "",
 ) -> Response:
-    annotations.add_note(bench, asset, text, day)
-    return go(address("/asset", name=asset))
+    annotations.add_note(bench, asset, text, day, key)
+    return go(address("/order", key=key) if key else address("/asset", name=asset))
 
 
 @router.post("/notes/{number}/delete")

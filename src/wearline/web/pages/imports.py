@@ -1,10 +1,11 @@
 """Dropping in an export, seeing how it is read, and importing it."""
 
 import secrets
+from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from typing import Annotated, Any
 
-from fastapi import APIRouter, Request
+from fastapi import APIRouter, Form, Request
 from fastapi.responses import JSONResponse, Response
 
 from wearline.analysis.check import check
@@ -20,6 +21,7 @@ from wearline.web.showing import Posted, address, go, page, texts
 from wearline.web.workbench import Bench, Typed, Workbench
 from wearline.workspace import importing
 from wearline.workspace.documents import MissingError
+from wearline.workspace.show import lists as lists_of
 
 router = APIRouter()
 _UPLOADS = ("orders", *SIDE_TABLES)
@@ -27,10 +29,15 @@ _UPLOADS = ("orders", *SIDE_TABLES)
 
 @router.get("/import")
 def start(bench: Bench) -> Response:
+    doubtful = None
+    # This page must open whatever is wrong, since it is where an import is undone.
+    with suppress(InputError):
+        doubtful = bench.result("doubtful", bench.workspace.orders).tables
     return page(
         "import.html",
         imports=bench.workspace.imports().tables["imports"].reverse().to_dicts(),
         sides=[f for f in forms.fields(ReadSettings, {}) if f.name in SIDE_TABLES],
+        doubtful=doubtful,
         most=limits.UPLOAD.most,
     )
 
@@ -83,6 +90,15 @@ def progress(bench: Bench, token: str) -> Response:
     return page("job.html", job=job, error=job.error and bench.uploads.without_paths(job.error))
 
 
+@router.post("/import/settle")
+def settle(
+    bench: Bench, withdraw: Annotated[str, Form()] = "", keep: Annotated[str, Form()] = ""
+) -> Response:
+    every = bench.workspace.orders().tables["missing"]["key"] if withdraw == "missing" else None
+    bench.workspace.orders(withdraw=withdraw if every is None else every.to_list(), keep=keep)
+    return go("/import#doubts")
+
+
 @router.post("/imports/{number}/undo")
 def undo(bench: Bench, number: int) -> Response:
     bench.workspace.undo(number)
@@ -103,7 +119,8 @@ def _with_choices(offered: importing.Offer, typed: Typed) -> importing.Offer:
     given: dict[str, Any] = {name: typed[name] for name in named if typed.get(name)}
     given["col"] = mapping.chosen_columns(typed)
     given |= {kind: codes or None for kind, codes in mapping.chosen_types(typed).items()}
-    return replace(offered, settings=validated(ReadSettings, given))
+    ticked: dict[str, Any] = {n: bool(typed.get(n)) for n in ("newest", "withdraw_missing")}
+    return replace(offered, settings=validated(ReadSettings, given), **ticked)
 
 
 def _preview(bench: Workbench, typed: Typed) -> Response:
@@ -125,12 +142,13 @@ def _preview(bench: Workbench, typed: Typed) -> Response:
                 "roles": mapping.recognised(table, {**held.settings.col, **columns}),
             }
         lists |= mapping.chosen_types(typed)
-        plan, tally, history = bench.workspace._rehearse(_with_choices(offered, typed))
+        trial = bench.workspace._rehearse(_with_choices(offered, typed))
+        plan, history = trial.plan, trial.history
         for source in (s for s in plan.added if s.table is shown["table"] and "col" in s.dialect):
             shown["roles"] = mapping.recognised(
                 shown["table"], {**source.dialect["col"], **columns}
             )
-        shown["tally"] = tally
+        shown |= {"tally": trial.tally, "trial": trial, "lists_of": lists_of(trial.tables)}
         if history is not None:
             shown |= {
                 "history": history,

@@ -1,0 +1,1 @@
+"""Bringing an older workspace up to date."""
