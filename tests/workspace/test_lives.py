@@ -60,6 +60,7 @@ def test_any_cuts_in_any_order_lose_nothing(tmp_path, seed, numbered, timed):
                 .rows()
                 for key in own["key"]
             ]
+        assert twice["job"].n_unique() <= 0.15 * truth.height
         if numbered:
             workspace.orders(withdraw=doubts["missing"]["key"].to_list())
             stored = workspace.read().events.select(

@@ -1,7 +1,7 @@
 """How the times of a new export stand to the stored ones: their rounding, and any shift."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import timedelta
 
 import polars as pl
@@ -27,12 +27,39 @@ class Clocks:
     def agree(self, was: pl.Expr, now: pl.Expr) -> pl.Expr:
         return pl.any_horizontal((now - was - shift).abs() < self.grain for shift in self.shifts)
 
+    def used_by(self, was: pl.Series, now: pl.Series) -> "Clocks":
+        """With only the shifts that some pair of these times shows."""
+        used = (s for s in self.shifts if not s or ((now - was - s).abs() < self.grain).any())
+        return replace(self, shifts=tuple(used))
 
-def clocks_of(sides: Sides, offsets: Iterable[int]) -> Clocks:
-    """`offsets` are those from UTC that either side states, in microseconds."""
-    grain = max(_grain(rows.filter("timed")["time"]) for rows in (sides.before, sides.after))
-    stated = {timedelta(microseconds=sign * offset) for offset in offsets for sign in (1, -1)}
-    return Clocks(_shifts(sides, grain, stated), grain)
+
+def clocks_of(
+    sides: Sides, holders: pl.Series, offsets: Iterable[float], met: Iterable[float]
+) -> Clocks:
+    """`holders` has the table that each stored order's times came from, each on its own clock.
+
+    Stated `offsets` need less proof, and shifts `met` in earlier imports none. Both are seconds.
+    """
+    stated, known = (
+        {timedelta(seconds=way * s) for s in each for way in (1, -1)} for each in (offsets, met)
+    )
+    old = _overlap(sides.before.with_columns(holder=holders), sides.after)
+    new = _overlap(sides.after, old)
+    tables = (sides.after, *old.select("holder", "timed", "time").partition_by("holder"))
+    grain = max(_grain(rows.filter("timed")["time"]) for rows in tables)
+    if new.is_empty():
+        return Clocks((timedelta(),), grain)
+    sample = new.gather_every(-(-new.height // _SAMPLE))
+    pairs = _with_shifts(_namesakes(old, sample, sides.fields), grain)
+    # Rows that are found where they should be need no other explanation.
+    in_place = pairs.filter(shift=timedelta())["new"].implode()
+    displaced = pairs.filter(~pl.col("new").is_in(in_place))["holder"].unique().sort()
+    shifts = [timedelta()]
+    for holder in displaced:
+        own = old.filter(holder=holder)
+        rows = min(_overlap(sample, own).height, own.height * sample.height / new.height)
+        shifts += _shifts(pairs.filter(holder=holder), rows, stated)
+    return Clocks(tuple(dict.fromkeys([*shifts, *sorted(s for s in known if s % _DAY)])), grain)
 
 
 def _grain(times: pl.Series) -> timedelta:
@@ -43,26 +70,23 @@ def _grain(times: pl.Series) -> timedelta:
     return timedelta(seconds=next(found, 1))
 
 
-def _shifts(sides: Sides, grain: timedelta, stated: set[timedelta]) -> tuple[timedelta, ...]:
-    none = (timedelta(),)
-    old, new = _overlap(sides.before, sides.after), _overlap(sides.after, sides.before)
-    if old.is_empty() or new.is_empty():
-        return none
-    sample = new.gather_every(-(-new.height // _SAMPLE))
-    pairs = _namesakes(old, sample, sides.fields)
-    if pairs.is_empty():
-        return none
+def _with_shifts(pairs: pl.DataFrame, grain: timedelta) -> pl.DataFrame:
     quarter = pl.col("lag").dt.total_seconds().truediv(900).round().cast(pl.Int64) * 900
     zone = pl.duration(seconds=quarter)
     minute = pl.duration(minutes=pl.col("lag").dt.total_seconds().truediv(60).round())
-    pairs = pairs.with_columns(
+    return pairs.with_columns(
         shift=pl.when((pl.col("lag") - zone).abs() < max(grain, MINUTE))
         .then(zone)
         .otherwise(minute)
     )
+
+
+def _shifts(pairs: pl.DataFrame, rows: float, stated: set[timedelta]) -> tuple[timedelta, ...]:
+    """Those between the export and one stored table, with which it may share this many `rows`."""
     support = pairs.group_by("shift").agg(
         rows=pl.col("new").n_unique(),
         varied=pl.struct(pl.col("time").dt.time(), "text").n_unique(),
+        minutes=pl.col("time").dt.minute().n_unique(),
         days=pl.col("day").unique(),
     )
     ranked = support.sort("rows", pl.col("shift").abs(), descending=[True, False]).to_dicts()
@@ -83,10 +107,13 @@ def _shifts(sides: Sides, grain: timedelta, stated: set[timedelta]) -> tuple[tim
     # A routine that recurs at fixed hours would fit any shift, so the rows must be varied.
     needed = 1 if best["shift"] in stated else max(2, min(explained, 10) / 2)
     routine = not best["shift"] % _DAY and len(best["days"]) < 3
-    enough = explained >= _MOST * min(sample.height, old.height * sample.height / new.height)
+    enough = explained >= _MOST * rows or (best["shift"] in stated and not unshifted)
+    # Odd minutes that agree are no chance, however many other rows were edited meanwhile.
+    rival = max((each["rows"] for each in ranked if each["shift"] not in shifts), default=0)
+    enough = enough or (best["minutes"] >= 3 and explained > 4 * rival)
     if enough and best["varied"] >= needed and explained > 4 * unshifted and not routine:
         return shifts
-    return none
+    return ()
 
 
 def _overlap(rows: pl.DataFrame, other: pl.DataFrame) -> pl.DataFrame:
@@ -99,9 +126,10 @@ def _overlap(rows: pl.DataFrame, other: pl.DataFrame) -> pl.DataFrame:
 def _namesakes(old: pl.DataFrame, new: pl.DataFrame, fields: Sequence[str]) -> pl.DataFrame:
     """Rows that say the same, at about the same time, with the `lag` between them."""
     numbered = old["id"].count() and new["id"].count()
-    said = ("id",) if numbered else ("work_type", "text", "component", "cause", "cost")
+    said: tuple[str, ...] = ("id",) if numbered else ("work_type", "text", "component")
+    said += () if numbered or "text" in fields else ("cause", "cost")
     keys = ["asset", *(name for name in said if name in fields)]
-    stored = old.select(*keys, was="time", was_timed="timed", near="day")
+    stored = old.select(*keys, was="time", was_timed="timed", near="day", holder="holder")
     stored = stored.filter(pl.int_range(pl.len()).over(*keys, "near") < 50)
     days = pl.concat(new.with_columns(near=pl.col("day") + _DAY * step) for step in (-1, 0, 1))
     # Bare dates can be a day out, but only their words can show that.

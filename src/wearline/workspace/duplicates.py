@@ -9,8 +9,8 @@ from wearline.workspace.comparing import folded, is_timed, plain_words
 from wearline.workspace.ledger import Ledger, table_of
 
 PAIRS: dict[str, Any] = {"key": pl.Int64, "other": pl.Int64, "why": pl.String, "likely": pl.Boolean}
-# Of the orders alike on one asset and day, this many from each table are weighed.
-_CROWD = 30
+# Where very many orders are alike, only so many from each table are weighed.
+_CROWD, _COMPARISONS = 30, 100_000
 # The best few partners of an order say all that a person needs.
 _PARTNERS = 3
 
@@ -20,14 +20,21 @@ def possible(ledger: Ledger, arrived: pl.Series) -> pl.DataFrame:
     rows = ledger.keyed("asset", "site", "time", "text", "cost", "id").with_columns(
         folded("asset"), plain_words("text"), day=pl.col("time").dt.date(), timed=is_timed()
     )
+    rows = rows.with_columns(night=(pl.col("time") + timedelta(hours=12)).dt.date())
     own = rows.filter(pl.col("key").is_in(arrived.implode()))
     lacked = own.filter(pl.col("lacked_by").is_not_null())
     found = [
         _partners(own, rows, ["asset", "day"], "the same asset and day"),
+        # Another zone can carry an order over midnight.
+        _partners(
+            own.filter("timed"), rows, ["asset", "text", "night"], "the same asset and words"
+        ),
         *(
             _partners(lacked, rows, keys, why)
             for keys, why in (
                 (["asset", "text"], "the same asset and words, on another day"),
+                (["night", "text"], "the same words, on another asset"),
+                (["asset", "night"], "the same asset, within hours"),
                 (["day", "text"], "the same day and words, on another asset"),
                 (["asset", "cost"], "the same asset and cost, on another day"),
                 (["time", "cost"], "the same time and cost, on another asset"),
@@ -51,7 +58,8 @@ def possible(ledger: Ledger, arrived: pl.Series) -> pl.DataFrame:
 def _partners(own: pl.DataFrame, rows: pl.DataFrame, keys: list[str], why: str) -> pl.DataFrame:
     own = own.filter(pl.int_range(pl.len()).over(*keys, table_of("key")) < 10 * _CROWD)
     near = rows.join(own, on=keys, how="semi")
-    near = near.filter(pl.int_range(pl.len()).over(*keys, table_of("key")) < _CROWD)
+    most = max(_CROWD, _COMPARISONS // max(own.height, 1))
+    near = near.filter(pl.int_range(pl.len()).over(*keys, table_of("key")) < most)
     pairs = own.join(near, on=keys, suffix="_other", coalesce=False)
 
     def same(name: str) -> pl.Expr:
@@ -66,7 +74,17 @@ def _partners(own: pl.DataFrame, rows: pl.DataFrame, keys: list[str], why: str) 
     return pairs.filter(
         table_of("key") != table_of("key_other"),
         (pl.col("site") == pl.col("site_other")).fill_null(True),
-        (unnumbered & (bare | lacked | same("text") | (apart <= timedelta(hours=1)))) | renumbered,
+        (
+            unnumbered
+            & (
+                bare
+                | lacked
+                | same("text")
+                | same("cost") & (pl.col("cost") != 0)
+                | (apart <= timedelta(hours=1))
+            )
+        )
+        | renumbered,
         pl.lit(True) if "cost" not in keys else (pl.col("cost") != 0) & (same("text") | unnumbered),
     ).select(
         "key",

@@ -19,7 +19,8 @@ _ROWS = 1 << 32
 class Export:
     """A stored table of orders. It holds the orders from `first` to `last`, and shows them `as_of`.
 
-    `fields` and `headers` are those that it has columns for.
+    `fields` and `headers` are those that it has columns for. `shifts` are the seconds by which its
+    times differed from those stored before it.
     """
 
     table: int
@@ -30,6 +31,7 @@ class Export:
     fields: tuple[str, ...]
     headers: tuple[str, ...]
     preventive: bool = False
+    shifts: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -68,11 +68,16 @@ def begun(arrival: Arrival) -> tuple[Ledger, Tally]:
 def merge(ledger: Ledger, arrival: Arrival) -> tuple[Ledger, Tally]:
     old, new = ledger.log, arrival.log
     sides = compared(old, new)
-    offsets = pl.concat([log.orders["offset"].unique() for log in (old, new)]).drop_nulls()
-    clocks = clocks_of(sides, offsets)
+    offsets = pl.concat([log.orders["offset"].unique() for log in (old, new)]).drop_nulls() / 1e6
+    holders = ledger.entries.select(table_of("version")).to_series()
+    clocks = clocks_of(sides, holders, offsets, [s for e in ledger.exports for s in e.shifts])
     pairing = Pairing(sides, clocks, arrival.defects)
     pairs = _judged(pairing.pairs.sort("new"), ledger, sides, clocks)
-    export = arrival.export(_as_of(ledger, arrival, pairs, sides, clocks))
+    clocks = clocks.used_by(sides.before["time"][pairs["old"]], sides.after["time"][pairs["new"]])
+    export = replace(
+        arrival.export(_as_of(ledger, arrival, pairs, sides, clocks)),
+        shifts=tuple(shift.total_seconds() for shift in clocks.shifts if shift),
+    )
     wins = pl.col("held") <= export.as_of
     earlier = earlier_places(pairs, new.orders.height)
     keys = (
@@ -157,11 +162,12 @@ def _judged(pairs: pl.DataFrame, ledger: Ledger, sides: Sides, clocks: Clocks) -
 def _as_of(
     ledger: Ledger, arrival: Arrival, pairs: pl.DataFrame, sides: Sides, clocks: Clocks
 ) -> datetime:
-    latest = recency.reach(arrival.log) - clocks.shifts[0]
+    latest = recency.reach(arrival.log)
     if arrival.newest:
         return max(latest, *(export.as_of for export in ledger.exports))
     timed = sides.before["timed"].any() and sides.after["timed"].any()
     slack = max(clocks.grain, MINUTE) if timed and not sides.zoned else timedelta(hours=12)
+    slack += max(map(abs, clocks.shifts))
     # With nothing changed, the unchanged rows still show an export to be level with another.
     telling = pairs.filter(pl.col("changed") | ((pl.col("held") - latest).abs() <= slack))
     return recency.as_of(latest, slack, telling, arrival.log.orders.height)
