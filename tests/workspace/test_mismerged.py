@@ -186,3 +186,12 @@ def test_a_dry_run_shows_what_the_import_will_and_stores_nothing(run, tmp_path):
         assert trial.tables[name] == done[name]
     versions = run("orders", "3", *first[2:]).tables["versions"]
     assert [(v["status"], v["current"]) for v in versions] == [("closed", True), ("open", False)]
+
+
+def test_orders_that_were_reopened_since_do_not_make_an_old_export_new(workspace, write):
+    def export(*statuses):
+        rows = (f"{n},A,2024-01-{13 + 3 * n},{status}\n" for n, status in enumerate(statuses, 1))
+        return write("order,asset,date,status\n" + "".join(rows))
+
+    workspace.add(export("open", "open", "closed", "closed"))
+    assert workspace.add(export("closed", "closed", "open")).tables["outdated"].height == 3

@@ -68,10 +68,16 @@ def side_by_side(old: Log, new: Log, pairs: pl.DataFrame, twins: Mapping[str, st
     """A row an order. `pairs` has its `key`, and says for each field whether it differs."""
     pairs = pairs.head(MOST_LISTED)
     own = {twin: name for name, twin in twins.items()}
-    headers = {field: column for role, column in new.columns.items() for field in LOG[role].stored}
+    headers = {
+        field: column
+        for role, column in reversed(new.columns.items())
+        for field in LOG[role].stored
+    }
     parts: dict[str, list[pl.Expr]] = {"fields": [], "old": [], "new": []}
     for field in (name for name in pairs.columns if name.startswith("differs ")):
         name = field.removeprefix("differs ")
+        if name in ("open", "cancelled") and "differs status" in pairs.columns:
+            continue
         if name.startswith(CELL):
             label = name.removeprefix(CELL)
             values = old.cells[label], new.cells[own[label]]

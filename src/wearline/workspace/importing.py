@@ -281,4 +281,6 @@ SIDE_NAMES = {
     "aliases": "aliases",
     "install_dates": "install dates",
     "movements": "movements",
+    "meters": "meters",
+    "terms": "terms",
 }

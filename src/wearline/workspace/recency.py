@@ -16,8 +16,9 @@ from wearline.stats import recording
 _NEVER = datetime(1, 1, 2)
 # An open order dated further than this beyond all finished work is planned, not past.
 _AHEAD = timedelta(days=14)
-# So many orders moving one way, and next to none the other, outweigh the dates.
-_PLAIN = 3
+# Sites do reopen orders, so only moves that are nearly all one way outweigh the dates. Against the
+# later import, there must be a few of them too.
+_ONE_WAY, _PLAIN = 9, 3
 
 
 def reach(log: Log) -> datetime:
@@ -67,9 +68,9 @@ def as_of(latest: datetime, slack: timedelta, changed: pl.DataFrame, rows: int) 
     behind = changed.filter(pl.col("held") < latest - slack)
     # A fresh export of old days closes orders, and a list of corrections holds nothing else.
     corrections = ahead.height == rows and not ahead["back"].any()
-    if ahead.height and (_progress(ahead) > 0 or corrections):
+    if ahead.height and (ahead["forward"].sum() > _ONE_WAY * ahead["back"].sum() or corrections):
         return _extreme(ahead["held"].max())
-    if behind["back"].sum() >= max(_PLAIN, 9 * behind["forward"].sum()):
+    if behind["back"].sum() >= max(_PLAIN, _ONE_WAY * behind["forward"].sum()):
         return _extreme(behind.filter("back")["held"].min()) - timedelta.resolution
     if _progress(level) < 0:
         return _extreme(level.filter("back")["held"].min()) - timedelta.resolution

@@ -23,7 +23,7 @@ from wearline.errors import InputError
 from wearline.workspace import schema
 from wearline.workspace.contents import BLOCK_ROWS, parquet
 
-_PACKAGES = ("reading", "recognition", "history", "workspace")
+_PACKAGES = ("base", "reading", "recognition", "history", "workspace")
 _HOLDERS: dict[str, Any] = {"dict": dict, "tuple": tuple, "list": list, "frozenset": frozenset}
 
 
