@@ -263,7 +263,10 @@ def _from_orders(
         usage.unit,
         notices((*notes, *usage.doubts, *register.doubts)),
         source=Origin(
-            name, log.cells, {**log.roles, **(placed.roles if placed else {}), **register.roles}
+            name,
+            log.cells,
+            {**log.roles, **(placed.roles if placed else {}), **register.roles},
+            texts=log.orders["text"],
         ),
         epoch=kept.first,
         scale=usage.scale,

@@ -6,13 +6,22 @@ import numpy as np
 import polars as pl
 
 from wearline.base.settings import Names, names
+from wearline.base.words import quoted
 from wearline.errors import InputError
 from wearline.history.model import FullHistory
+from wearline.history.tags import tags_of
+from wearline.history.tags.grammar import TAGS
 from wearline.reading.table import as_text, find_column, key, match_column
 from wearline.recognition.lexicon import says
 from wearline.stats.records import Ints, Records
 
 UNKNOWN = "(unknown)"
+_TAGGED = {"component": "part", "cause": "problem", **{tag: tag for tag in TAGS}}
+_UNTAGGED = {
+    "no text": "no text to read it from",
+    "one text": "its texts all say the same",
+    "no lists": "its texts are in no language that Wearline has word lists for",
+}
 _EVENT_ROLES = ("status", "cause", "component", "text", "site")
 
 
@@ -66,6 +75,8 @@ def find(history: FullHistory, wanted: str, option: str = "--by") -> tuple[str, 
     elif key(wanted) in (*_EVENT_ROLES, "kind") and key(wanted) in history.source.columns:
         name = key(wanted)
         values = history.events["work_type" if name == "kind" else name]
+    elif key(wanted) in _TAGGED and history.lives is None:
+        return key(wanted), _tag(history, key(wanted), option), False
     else:
         known = [*history.register.columns, *history.source.cells.columns]
         place = "the log or the register" if history.register.width else history.source.name
@@ -79,6 +90,22 @@ def find(history: FullHistory, wanted: str, option: str = "--by") -> tuple[str, 
         return name, values, False
     blank = pl.Series([None], dtype=pl.String).new_from_index(0, history.assets.height)
     return name, blank.scatter(pairs["index"], pairs["value"]) if pairs.height else blank, True
+
+
+def _tag(history: FullHistory, name: str, option: str) -> pl.Series:
+    """From the orders' words, unless the log has a code for it."""
+    tag = _TAGGED[name]
+    role = {"part": "component", "problem": "cause"}.get(tag, "")
+    if role in history.source.columns:
+        return history.events[role].alias(name)
+    tagging = tags_of(history)
+    if tagging.obstacle:
+        known = [*history.register.columns, *history.source.cells.columns]
+        raise InputError(
+            f'{option}: there is no column "{name}" in {history.source.name}, and '
+            f"{_UNTAGGED[tagging.obstacle]}. The columns are {quoted(dict.fromkeys(known), 40)}."
+        )
+    return tagging.of(history.events["text"], tag).to_series().alias(name)
 
 
 def columns_of(history: FullHistory, by: Names) -> list[str]:

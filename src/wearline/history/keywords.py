@@ -38,6 +38,7 @@ class ReadKeywords(TypedDict, total=False):
     merge_within: Duration | None
     exclude: Names | None
     keywords: Mapping[str, Names] | Sequence[str]
+    terms: Source | None
     group: Names | None
     min_assets: int | None
     min_failures: int | None

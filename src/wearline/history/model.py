@@ -64,12 +64,17 @@ class Track:
 
 @dataclass(frozen=True)
 class Origin:
-    """The log as it came. An event's `line` is its row of `cells`."""
+    """The log as it came. An event's `line` is its row of `cells`, and of `texts`.
+
+    `memory` keeps what is learnt from the whole log, for every history that is cut from it.
+    """
 
     name: str
     cells: pl.DataFrame
     roles: Mapping[str, Role]
     funnel: pl.DataFrame = field(default_factory=pl.DataFrame)
+    texts: pl.Series | None = None
+    memory: dict[str, Any] = field(default_factory=dict)
 
     @cached_property
     def columns(self) -> dict[str, str]:

@@ -21,7 +21,12 @@ def part_column(history: FullHistory, by: Names) -> str | None:
     found = (find(history, wanted) for wanted in columns_of(history, by))
     component = history.source.columns.get("component")
     return next(
-        (n for n, _, fixed in found if not fixed and (n == component or says(n, "component"))), None
+        (
+            n
+            for n, _, fixed in found
+            if not fixed and (n in (component, "part", "item") or says(n, "component"))
+        ),
+        None,
     )
 
 

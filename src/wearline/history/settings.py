@@ -16,7 +16,7 @@ from wearline.base.words import suggestion
 from wearline.errors import InputError
 from wearline.recognition.shapes import Shape
 
-SIDE_TABLES = ("assets", "segments", "aliases", "install_dates", "movements", "meters")
+SIDE_TABLES = ("assets", "segments", "aliases", "install_dates", "movements", "meters", "terms")
 FILES = (*SIDE_TABLES, "preventive_log")
 Unit = Literal["s", "min", "h", "d"]
 File = Annotated[Any, "FILE"]
@@ -76,6 +76,7 @@ class ReadSettings(BaseModel):
     keywords: Annotated[Mapping[str, Names], PAIRS] = _option(
         "CLASS=WORD,WORD defines a keyword class.", {}
     )
+    terms: File = _option("A table of term, type and name, which overrules how the texts are read.")
     group: Names | None = _option("The groups that the next three limits count (default: --by).")
     min_assets: int | None = _option("Keep groups with at least this many assets.", ge=1)
     min_failures: int | None = _option("Keep groups with at least this many failures.", ge=1)
