@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from wearline.analysis.life import life
     from wearline.analysis.linear import linear
     from wearline.analysis.mcf import mcf
+    from wearline.analysis.modes import modes
     from wearline.analysis.monitor import monitor
     from wearline.analysis.pareto import pareto
     from wearline.analysis.repair import repair
@@ -66,6 +67,7 @@ __all__ = [
     "life",
     "linear",
     "mcf",
+    "modes",
     "monitor",
     "pareto",
     "read",

@@ -6,6 +6,7 @@ from findings import doubts, found
 from fleets import log
 
 import wearline as wl
+from wearline.analysis.modes.estimate import worksheet
 from wearline.decisions.work_list import work_list
 from wearline.decisions.work_list.facts import (
     CriticalityFromRegister,
@@ -25,13 +26,13 @@ def test_the_work_list(railway, switches):
     assert report.findings[-1].text.startswith("What to do next")
 
 
-def listed(scores=None, crew_hours=None, tree=None, forecast_for=NAMES):
+def listed(scores=None, crew_hours=None, tree=None, forecast_for=NAMES, causes=["Ice"] * 4):
     """A worsens, B fails often, and D's failures are dear."""
     orders = log(
         NAMES * 4,
         [100.0 * n for n in range(20)],
         cost=[10, 10, 10, 50, 10] * 4,
-        cause=["Ice", None, None, None, None] * 4,
+        cause=[cause for own in causes for cause in (own, None, None, None, None)],
     )
     register = scores and pl.DataFrame({"asset": NAMES, "criticality": scores})
     history = wl.read(orders, assets=register, from_="2019-12-31")
@@ -39,6 +40,7 @@ def listed(scores=None, crew_hours=None, tree=None, forecast_for=NAMES):
         {
             "asset": NAMES,
             "now": ["rising", "steady", "steady", "steady", "steady"],
+            "now_since": history.epoch,
             "service": "in service",
             "rate_ratio": [3.0, 2.5, 2.0, 1.0, 0.2],
             "rate_ratio_p": [0.001, 0.001, 0.02, 0.9, 0.001],
@@ -48,19 +50,21 @@ def listed(scores=None, crew_hours=None, tree=None, forecast_for=NAMES):
     forecast = SimpleNamespace(
         tables={"forecast": ahead.filter(pl.col("asset").is_in(forecast_for))}
     )
-    return work_list(history, trend, forecast, crew_hours, None, tree)
+    sheet = worksheet(history, (None, None), 0.9, 0.05)
+    return work_list(history, trend, forecast, sheet, crew_hours, None, tree)
 
 
 def test_the_first_jobs_are_named_with_their_actions():
     result = listed()
     (first,) = found(result, "next_jobs")
     assert first.text == (
-        "What to do next, by expected cost: A (overhaul or renew), B (find the root cause) and "
+        "What to do next, by expected cost: A (find what has changed: Ice), B (find the root "
+        "cause) and "
         "D (inspect, and prepare for a quick repair)."
     )
     assert first.assets == ("A", "B", "D")
     assert result.tables["work_list"]["reason"].to_list() == [
-        "Failing more and more often; often: Ice",
+        "Failing more and more often; Ice in 4 of its last 4",
         "Fails 2.5 times as often as the rest",
         "Its failures bring unusually high cost",
         "Ranked by its expected failures",
@@ -98,3 +102,10 @@ def test_a_crews_hours_are_shared_out_in_whole_jobs():
     assert result.warnings[-1] == "The work list allows 2 h a job, so 3 jobs a period."
     with pytest.raises(wl.InputError, match="less than one job of 2 h"):
         listed(crew_hours=1)
+
+
+@pytest.mark.parametrize(
+    ("causes", "action"), [("WXYZ", "Overhaul or renew"), ("WWWX", "Find what has changed: W")]
+)
+def test_renewal_is_advised_only_for_a_rise_across_several_parts(causes, action):
+    assert listed(causes=causes).tables["work_list"]["action"][0] == action

@@ -74,6 +74,7 @@ COMMANDS = {
         ),
         Command("check", "analysis.check", "How was my file read?", _START, asks=True),
         Command("pareto", "analysis.pareto", "What hurts most?", _FLEET),
+        Command("modes", "analysis.modes", "What fails, and how?", _FLEET),
         Command("trend", "analysis.trend", "Is it getting better or worse?", _FLEET),
         Command("monitor", "analysis.monitor", "What changed this period?", _FLEET),
         Command("forecast", "analysis.forecast", "What comes next?", _FLEET),

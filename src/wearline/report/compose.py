@@ -15,6 +15,7 @@ from wearline.analysis.forecast import forecast
 from wearline.analysis.forecast.facts import ExpectedFailures
 from wearline.analysis.life import life
 from wearline.analysis.life.facts import LifeFit
+from wearline.analysis.modes.facts import LargestModes
 from wearline.analysis.pareto import pareto
 from wearline.analysis.trend import trend
 from wearline.analysis.trend.facts import AssetTrend, FleetTrend, NoneWorse
@@ -31,6 +32,7 @@ from wearline.report.drill_down import drill_down
 from wearline.result import Finding, Result
 
 _SECTIONS = (
+    sections.what_fails,
     sections.next_steps,
     sections.front_panel,
     sections.along_the_line,
@@ -49,7 +51,15 @@ _SECTIONS = (
 )
 _HEADLINES, _LARGE = 7, 50_000
 # These lead even when they are plain notes.
-_MAIN = (FleetTrend, AssetTrend, NoneWorse, facts.NoneStandsOut, ExpectedFailures, LifeFit)
+_MAIN = (
+    LargestModes,
+    FleetTrend,
+    AssetTrend,
+    NoneWorse,
+    facts.NoneStandsOut,
+    ExpectedFailures,
+    LifeFit,
+)
 _LEVELS = ("alert", "watch", "good", "note")
 
 

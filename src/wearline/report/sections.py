@@ -17,6 +17,8 @@ from wearline.analysis.factors import factors
 from wearline.analysis.linear import linear
 from wearline.analysis.mcf import mcf
 from wearline.analysis.mcf.facts import BuiltUp
+from wearline.analysis.modes import summary
+from wearline.analysis.modes.estimate import worksheet
 from wearline.analysis.monitor import monitor, watch
 from wearline.analysis.pareto import pareto
 from wearline.analysis.pareto.facts import LargestShares
@@ -99,6 +101,14 @@ def panel_for(history: FullHistory, assets: Result, stated: Mapping[str, Any]) -
     concern = by_urgency(assets.tables["trend"].with_row_index())["index"].head(_WATCHED)
     length = duration(settings.pop("period"), "period", history.time_unit)
     return watch(history, concern.to_numpy().astype(np.intp), length=length, **settings, recent=14)
+
+
+def what_fails(context: Context) -> Result | None:
+    history = context.history
+    if history.epoch is None or history.track is not None:
+        return None
+    part = summary(history.on_calendar, (None, None), context.confidence, context.alpha)
+    return only(part, charts=["modes"])
 
 
 def trends(context: Context) -> Result:
@@ -200,9 +210,13 @@ def outlook(context: Context) -> Result | None:
 def next_steps(context: Context) -> Result | None:
     if context.forecast is None or context.history.assets.height < 2:
         return None
-    return work_list(
-        context.history, context.assets.tables["trend"], context.forecast, *context.planning
+    history, trends = context.history, context.assets.tables["trend"]
+    sheet = (
+        worksheet(history.on_calendar, (None, None), context.confidence, context.alpha)
+        if history.epoch
+        else None
     )
+    return work_list(history, trends, context.forecast, sheet, *context.planning)
 
 
 def programme(context: Context) -> Result | None:

@@ -14,7 +14,7 @@ from wearline.base.fields import Shape, choices, default_text, shape
 from wearline.history.settings import ReadSettings
 
 # These would reach the server's files, its network or its processors.
-NEVER = ("save", "scratch", "scheduler", "threads", "partition", "query", "set")
+NEVER = ("save", "save_terms", "scratch", "scheduler", "threads", "partition", "query", "set")
 _LABELS = {
     "by": "Group by",
     "from_": "From",

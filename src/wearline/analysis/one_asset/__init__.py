@@ -9,13 +9,15 @@ import numpy as np
 from wearline.analysis.common import default_period
 from wearline.analysis.mcf.estimate import before_and_after
 from wearline.analysis.mcf.facts import split_of
+from wearline.analysis.modes.estimate import worksheet
+from wearline.analysis.modes.show import excess_view
 from wearline.analysis.monitor import watch
 from wearline.analysis.one_asset import facts, show
 from wearline.analysis.trend.facts import bursts, of_assets
 from wearline.analysis.trend.show.charts import cumulative
 from wearline.base.answers import Shown, result_of
 from wearline.base.facts import Fact, is_weighty
-from wearline.base.rows import first_as
+from wearline.base.rows import first_as, rows_as
 from wearline.history.model import FullHistory
 from wearline.history.selection import with_assets
 from wearline.result import Result
@@ -62,7 +64,15 @@ def one_asset(
     ]
     if history.clock.span[1] >= 2 * (length := default_period(fleet)):
         drawn += watch(history, np.arange(1), (), length, recent=14).charts
-    shown = Shown("asset", name, show.views(history, tables), drawn)
+    views = show.views(history, tables)
+    if fleet.epoch:
+        more = worksheet(fleet.on_calendar, (None, None), _CONFIDENCE, _ALPHA).excess.filter(
+            asset=name
+        )
+        tables["asset_modes"] = more
+        views.insert(0, excess_view(more, of_one=True))
+        found += rows_as(facts.MoreThanPeers, more.head(2))
+    shown = Shown("asset", name, views, drawn)
     weighty = [warning for warning in fleet.warnings if is_weighty(warning)]
     result = result_of(shown, tables, found, weighty, unit=history.unit)
     # The page is the asset's own, so no finding links to it.

@@ -54,3 +54,13 @@ def judge(text: str, sides: pl.DataFrame, change: BeforeAndAfter) -> Countermeas
     expected = (sides["rate"][0] or 0) * sides["exposure"][1]
     early = sides["failures"].sum() < _FEWEST or expected < _FEWEST_EXPECTED
     return CountermeasureEffect(text, change, sides["failures"][1], early)
+
+
+@dataclass(frozen=True)
+class MoreThanPeers(Fact):
+    part: str
+    failures: int
+    expected: float
+    since: datetime | None
+    level = "watch"
+    rests_on = RATES

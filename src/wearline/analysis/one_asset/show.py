@@ -52,6 +52,15 @@ def _(fact: facts.CountermeasureEffect) -> str:
     return text
 
 
+@sentence.register
+def _(fact: facts.MoreThanPeers) -> str:
+    since = f" The rate has been higher since {day(fact.since)}." if fact.since else ""
+    return (
+        f"It has had {count(fact.failures, 'failure')} of the kind “{shorten(fact.part)}”, where "
+        f"its peers would have had {number(fact.expected, 2)}.{since}"
+    )
+
+
 def figures(trend: pl.DataFrame, fleet: FullHistory) -> tuple[tuple[str, str], ...]:
     row = readable(trend).row(0, named=True)
     known = [column for column in (MTBF, MTBF_NOW) if row[column.name]]

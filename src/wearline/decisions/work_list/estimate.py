@@ -6,6 +6,7 @@ from enum import StrEnum
 import numpy as np
 import polars as pl
 
+from wearline.analysis.modes.estimate.orders import loss_measure
 from wearline.decisions.criticality.estimate import rank_tree
 from wearline.decisions.tree import read_tree
 from wearline.errors import InputError
@@ -18,8 +19,6 @@ from wearline.reading.table import match_column
 _JOB_HOURS = 2.0
 # An asset's own mean loss is blended with this many failures at the fleet's.
 _PRIOR_FAILURES = 3
-# A cause is usual if it has come back, and makes up a fair share of the asset's failures.
-_USUAL_COUNT, _USUAL_SHARE = 3, 0.3
 # A search for a root cause is dear, so it takes stronger evidence than a finding does.
 _FREQUENT_P = 0.01
 # Multiples of the fleet's mean. Losses scatter more widely than scores from 1 to 10.
@@ -68,7 +67,7 @@ def plan_work(
     job_hours: float | None,
     tree: Source | None,
 ) -> Plan:
-    failures, measure = history.failures, _measure(history.failures)
+    failures, measure = history.failures, loss_measure(history.failures)
     loss = pl.lit(1.0) if measure == "failures" else pl.col(measure)
     usual = failures.select(loss.mean()).item()
     own = (
@@ -77,7 +76,7 @@ def plan_work(
         .agg(each=(pl.sum("loss") + _PRIOR_FAILURES * usual) / (pl.count("loss") + _PRIOR_FAILURES))
     )
     weights, each, weight = _weights(history, tree), pl.col("each"), pl.col("criticality")
-    verdicts = trend.select("asset", "now", "rate_ratio", "rate_ratio_p")
+    verdicts = trend.select("asset", "now", "now_since", "rate_ratio", "rate_ratio_p")
     ground = (
         pl.when(pl.col("now") == "rising")
         .then(pl.lit(Ground.WORSENING.value))
@@ -101,7 +100,6 @@ def plan_work(
         )
         .filter(pl.col("asset").is_in(trend.filter(service="in service")["asset"].implode()))
         .sort("expected_loss", "asset", descending=[True, False])
-        .join(_usual_causes(history), on="asset", how="left", maintain_order="left")
         .with_columns(priority=pl.int_range(1, pl.len() + 1), ground=ground)
     )
     hours = job_hours or _usual_job_hours(history)
@@ -115,27 +113,6 @@ def plan_work(
     fitting = int(crew_hours / hours + 1e-9)
     jobs = jobs.with_columns(period=(pl.col("priority") - 1) // fitting + 1)
     return Plan(jobs, measure, weights, hours, fitting)
-
-
-def _measure(failures: pl.DataFrame) -> str:
-    """The first amount that at least half of the failures have, or else their number."""
-    for name in ("cost", "downtime", "delay"):
-        if (failures[name] > 0).sum() >= failures.height / 2:
-            return name
-    return "failures"
-
-
-def _usual_causes(history: FullHistory) -> pl.DataFrame:
-    role, n = next(iter(history.cause_roles), None), pl.col("len")
-    return (
-        history.failures.select("asset", cause=pl.col(role) if role else pl.lit(None, pl.String))
-        .drop_nulls()
-        .group_by("asset", "cause")
-        .len()
-        .filter(n >= _USUAL_COUNT, n >= _USUAL_SHARE * n.sum().over("asset"))
-        .sort("len", "cause")
-        .unique("asset", keep="last")
-    )
 
 
 def _usual_job_hours(history: FullHistory) -> float:

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import polars as pl
+
 from wearline.base.facts import RATES, Doubt, Fact, Premise
 from wearline.decisions.work_list.estimate import Plan
 
@@ -13,11 +15,17 @@ _PREMISES = {"downtime": (*RATES, Premise.DOWNTIME), "cost": (*RATES, Premise.CO
 
 @dataclass(frozen=True)
 class NextJobs(Fact):
-    """The assets with the largest expected loss, and the ground for working on each."""
+    """The assets with the largest expected loss, and the ground for working on each.
+
+    Each may have a part behind it, with that part's policy, or a rise that is `widespread`.
+    """
 
     measure: str
     assets: tuple[str, ...]
     grounds: tuple[str, ...]
+    parts: tuple[str | None, ...]
+    policies: tuple[str | None, ...]
+    widespread: tuple[bool, ...]
 
     def premises(self) -> tuple[Premise, ...]:
         return _PREMISES.get(self.measure, RATES)
@@ -47,7 +55,10 @@ class JobLengthAssumed(Doubt):
 def facts_of(plan: Plan) -> Iterator[Fact]:
     first = plan.jobs.head(_NAMED)
     if first.height:
-        yield NextJobs(plan.measure, tuple(first["asset"]), tuple(first["ground"]))
+        named = first.select(
+            "asset", "ground", pl.coalesce("part", "problem"), "policy", "widespread"
+        )
+        yield NextJobs(plan.measure, *map(tuple, named))
 
 
 def doubts_of(plan: Plan) -> Iterator[Doubt]:

@@ -1,7 +1,12 @@
 """The work list in a planner's words."""
 
+import functools
+from itertools import starmap
+
 import polars as pl
 
+from wearline.analysis.modes.estimate import Policy
+from wearline.analysis.modes.show import mode_names
 from wearline.analysis.show import ASSET
 from wearline.base.answers import Shown
 from wearline.base.facts import sentence
@@ -17,18 +22,42 @@ from wearline.decisions.work_list.facts import (
 from wearline.result import Column, View
 
 _ACTIONS: dict[str, str] = {
-    Ground.WORSENING: "Overhaul or renew",
+    Ground.WORSENING: "Find what has changed",
     Ground.FREQUENT: "Find the root cause",
     Ground.CRITICAL: "Inspect, and check its spares",
     Ground.COSTLY: "Inspect, and prepare for a quick repair",
     Ground.EXPECTED: "Inspect",
 }
+_BY_POLICY: dict[str, str] = {
+    Policy.REPLACE: "Replace on schedule",
+    Policy.FITTING: "Check the fitting and the parts used",
+    Policy.FEW_ASSETS: "Find the root cause",
+    Policy.INSPECT: "Inspect",
+    Policy.RUN: "Have a spare ready",
+}
+_RENEW = "Overhaul or renew"
+
+
+def _action(ground: str, policy: str | None, widespread: bool, mode: str | None) -> str:
+    if widespread:
+        return _RENEW
+    if policy is None or mode is None:
+        return _ACTIONS[ground]
+    # What suits the fleet's part is too little for an asset that stands out with it.
+    stands_out = ground in (Ground.WORSENING, Ground.FREQUENT)
+    mild = policy in (Policy.INSPECT, Policy.RUN)
+    return f"{_ACTIONS[ground] if stands_out and mild else _BY_POLICY[policy]}: {shorten(mode)}"
 
 
 @sentence.register
 def _(fact: NextJobs) -> str:
-    pairs = zip(fact.assets, fact.grounds, strict=True)
-    steps = listing(f"{shorten(asset)} ({_ACTIONS[ground].lower()})" for asset, ground in pairs)
+    actions = starmap(
+        _action, zip(fact.grounds, fact.policies, fact.widespread, fact.parts, strict=True)
+    )
+    pairs = zip(fact.assets, actions, strict=True)
+    steps = listing(
+        f"{shorten(asset)} ({action[0].lower()}{action[1:]})" for asset, action in pairs
+    )
     return f"What to do next, by expected {fact.measure}: {steps}."
 
 
@@ -65,17 +94,23 @@ def worded(plan: Plan) -> pl.DataFrame:
         Ground.EXPECTED: pl.lit("Ranked by its expected failures"),
     }
     reason = pl.coalesce(pl.when(ground=ground.value).then(why) for ground, why in reasons.items())
+    said = plan.jobs.select("ground", "policy", "widespread", pl.coalesce("part", "problem"))
+    actions = list(starmap(functools.cache(_action), said.iter_rows()))
+    usual = pl.format("{} in {} of its last {}", mode_names(), "of_mode", "latest")
+    every = pl.format("cheapest every {} days", (pl.col("interval") / 24).round().cast(pl.Int64))
     table = plan.jobs.select(
         "priority",
         "asset",
-        pl.col("ground").replace(_ACTIONS).alias("action"),
-        pl.concat_str(reason, "often: " + pl.col("cause"), separator="; ", ignore_nulls=True).alias(
-            "reason"
-        ),
+        pl.Series("action", actions, pl.String),
+        pl.concat_str(reason, usual, every, separator="; ", ignore_nulls=True).alias("reason"),
         "expected_loss",
         "expected_failures",
         "p_failure",
         "criticality",
+        "part",
+        "problem",
+        "policy",
+        "last_orders",
         hours=pl.lit(plan.job_hours),
         loss_measure=pl.lit(plan.measure),
     )
@@ -96,6 +131,8 @@ def show(plan: Plan, table: pl.DataFrame) -> Shown:
             timed=True,
         ),
     ]
+    if table["last_orders"].n_unique() > 1:
+        columns.append(Column("last_orders", "Its last orders"))
     if plan.jobs_a_period:
         columns.insert(0, Column("period", "Period", "count"))
     note = "A planner can load it as CSV: it is the table work_list."

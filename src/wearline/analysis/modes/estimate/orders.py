@@ -1,0 +1,37 @@
+"""Each order with its mode: the recorded codes where there are any, and else the tags."""
+
+import polars as pl
+
+from wearline.history.model import FullHistory
+from wearline.history.tags import tags_of
+from wearline.history.tags.grammar import TAGS
+
+MODE = ("part", "problem")
+IS_NAMED = pl.col("part").is_not_null() | pl.col("problem").is_not_null()
+_CODES = {"part": "component", "problem": "cause"}
+
+
+def tagged_orders(history: FullHistory) -> pl.DataFrame:
+    """The history's events, with the tags as further columns."""
+
+    def tag() -> pl.DataFrame:
+        events = history.events
+        # Where codes name both for every failure, the words add nothing worth their time.
+        if all(history.failures[code].null_count() == 0 for code in _CODES.values()):
+            tags = pl.DataFrame(schema=dict.fromkeys(TAGS, pl.String)).clear(events.height)
+        else:
+            tags = tags_of(history).of(events["text"], *TAGS)
+        return events.hstack(tags).with_columns(
+            *(pl.coalesce(code, name).alias(name) for name, code in _CODES.items()),
+            item=pl.when(pl.col("component").is_null()).then("item").otherwise("component"),
+        )
+
+    return history.remembered("tagged orders", tag)
+
+
+def loss_measure(failures: pl.DataFrame) -> str:
+    """The first amount that at least half of the failures have, or else their number."""
+    for name in ("cost", "downtime", "delay"):
+        if (failures[name] > 0).sum() >= failures.height / 2:
+            return name
+    return "failures"
