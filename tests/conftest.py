@@ -112,7 +112,7 @@ def serve():
     def serve(place, *options):
         command = [sys.executable, "-m", "wearline", "serve", "--workspace", place, "--port", "0"]
         servers.append(subprocess.Popen([*command, *options], stderr=subprocess.PIPE, text=True))
-        return re.search(r"http://\S+(?=/ )", servers[-1].stderr.readline())[0]
+        return re.search(r"https?://\S+(?=/ )", servers[-1].stderr.readline())[0]
 
     yield serve
     for server in servers:

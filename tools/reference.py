@@ -21,6 +21,7 @@ def declared(command):
     own = tables_of(folder)
     if command.name == "report":
         own |= tables_of(Path(wl.__file__).parent / "decisions" / "work_list")
+        own |= tables_of(Path(wl.__file__).parent / "report" / "overview")
     return own
 
 

@@ -12,7 +12,17 @@ import polars as pl
 
 Level = Literal["alert", "watch", "good", "note"]
 Kind = Literal[
-    "text", "count", "number", "duration", "share", "fraction", "money", "p", "moment", "verdict"
+    "text",
+    "count",
+    "number",
+    "duration",
+    "share",
+    "fraction",
+    "money",
+    "p",
+    "moment",
+    "verdict",
+    "marked",
 ]
 
 
@@ -61,11 +71,15 @@ class Chart:
     spec: Mapping[str, Any] = field(repr=False)
     caption: str = ""
     _key: str = field(default="", repr=False)
+    _detail: bool = field(default=False, repr=False)
 
 
 @dataclass(frozen=True)
 class Column:
-    """A `timed` duration, such as downtime, stays in hours where the data counts usage."""
+    """A `timed` duration, such as downtime, stays in hours where the data counts usage.
+
+    A `marked` count is high or low as the column `mark NAME` says.
+    """
 
     name: str
     label: str
@@ -84,6 +98,17 @@ class View:
     detail: bool = False
     note: str = ""
     key: str = ""
+
+
+@dataclass(frozen=True)
+class Tile:
+    """A figure with its recent `course`. Its `mark` says if it is unusually high or low."""
+
+    label: str
+    value: str
+    note: str
+    course: tuple[float | None, ...]
+    mark: str = ""
 
 
 @dataclass(frozen=True)
@@ -135,6 +160,9 @@ class Result:
     _ledgers: tuple[Ledger, ...] = ()
     _drill_down: Callable[[], DrillDown] | None = None
     _key: str = ""
+    _tiles: tuple[Tile, ...] = ()
+    _overview: "Result | None" = None
+    _annex: "Result | None" = None
 
     def __post_init__(self) -> None:
         known = {name: _unknown_as_null(table) for name, table in self.tables.items()}

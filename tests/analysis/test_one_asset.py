@@ -1,24 +1,27 @@
-from datetime import datetime
+from datetime import date
 
 import numpy as np
 import polars as pl
-from findings import keys
+from findings import found, keys
 from fleets import log
 
 import wearline as wl
 from wearline.analysis.one_asset import one_asset
+from wearline.history.planning import Action
 
 
-def test_an_assets_page_judges_each_countermeasure_that_the_record_covers():
+def test_an_assets_page_follows_each_action_and_opens_with_its_timeline():
     hours = np.r_[np.arange(0, 4368, 48), np.arange(4368, 8736, 400)] + 1
     history = wl.read(log("A", hours), assets=pl.DataFrame({"asset": ["A", "B"]}))
     trend, forecast = wl.trend(history), wl.forecast(history)
-    noted = [(datetime(2020, 7, 1), "New seal"), (datetime(2022, 1, 1), "Planned")]
-    page = one_asset(history, "A", trend, forecast, noted)
-    assert keys(page)[-3:] == ["asset_outlook", "countermeasure_effect", "countermeasure_uncovered"]
-    effect = page.findings[-2]
-    assert effect.level == "good" and effect.text.startswith("New seal: Since 1 Jul 2020 it has")
-    assert not {"countermeasure_effect", "never_failed"} & {
-        *keys(one_asset(history, "A", trend, None, []))
-    }
+    done = [
+        Action(n, text, "A", status="done", done=day)
+        for n, (text, day) in enumerate(
+            {"New seal": date(2020, 7, 1), "Later": date(2022, 1, 1)}.items()
+        )
+    ]
+    page = one_asset(history, "A", trend, forecast, done)
+    assert [f.values["verdict"] for f in found(page, "action_followed")] == ["better", "too early"]
+    assert "asset_outlook" in keys(page) and page.charts[0].title == "Timeline"
+    assert page.tables["countermeasures"].height == 2
     assert keys(one_asset(history, "B", trend, forecast, [])) == ["never_failed"]

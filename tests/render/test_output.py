@@ -54,7 +54,7 @@ def test_the_report_is_offline_and_its_names_stay_text(nasty, tmp_path, page):
     page.fill("#pick", NASTY[0])
     assert page.inner_text("#asset h3") == NASTY[0]
     assert page.locator("#asset tr").count() == 13
-    assert page.locator("script").count() == 3
+    assert page.locator("script").count() == 4
     page.set_viewport_size({"width": 375, "height": 700})
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
 
@@ -62,11 +62,21 @@ def test_the_report_is_offline_and_its_names_stay_text(nasty, tmp_path, page):
 def test_demo(run, tmp_path):
     assert run("demo").code == 0
     text = (tmp_path / "report.html").read_text()
-    assert (
-        text.index("4 assets are getting worse")
-        < text.index("Front panel")
-        < text.index("Coiler 4")
-    )
+    assert text.index("4 assets are getting worse") < text.index("<h2>Front panel")
+    assert "Coiler 4" not in text and 'href="report-studies.html"' in text
+    assert "Coiler 4" in (tmp_path / "report-studies.html").read_text()
+
+
+def test_the_reports_tables_sort_search_and_hold_every_row(switches, tmp_path, page):
+    page.goto(wl.report(switches).save(tmp_path / "report.html").as_uri())
+    work = page.locator("section", has=page.get_by_role("heading", name="Work list"))
+    rows = work.locator("tbody tr:visible")
+    work.get_by_role("button", name="Show all").click()
+    assert rows.count() == switches.assets.height
+    work.get_by_role("button", name="Priority").click()
+    assert rows.first.locator("td").first.inner_text() == str(switches.assets.height)
+    work.get_by_role("searchbox").fill("sw-007")
+    assert rows.count() == 1 and page.get_by_role("link", name="Summary").is_visible()
 
 
 def test_json_is_all_that_is_printed(run, exports):

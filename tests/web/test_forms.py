@@ -3,11 +3,12 @@ from wearline.result import Remedy
 from wearline.web import forms
 
 
-def test_a_remedy_names_its_field_and_users_text_is_left_alone():
+def test_a_remedy_is_a_button_and_users_text_is_left_alone():
     words = Said("Asset <b>--until</b> is odd.", [Remedy("If so", {"from_": "2024-01-01"})])
     assert forms.said(words) == (
-        "Asset &lt;b&gt;--until&lt;/b&gt; is odd. If so, set "
-        '<a href="/settings#from_">From</a> to <code>2024-01-01</code>.'
+        "Asset &lt;b&gt;--until&lt;/b&gt; is odd. "
+        '<button class="remedy" form="remedy" name="remedy" '
+        'value="{&#34;from_&#34;: &#34;2024-01-01&#34;}">So</button>'
     )
 
 

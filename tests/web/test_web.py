@@ -169,11 +169,11 @@ def test_a_countermeasure_shows_before_and_after(client, exports):
 def test_each_cell_of_the_panel_leads_to_its_own_orders(client):
     cells = client.get("/api/analyses/monitor").json()["tables"]["monitor"]
     for start, stop in set(
-        re.findall(r"name=00104&start=([\d.]+)&stop=([\d.]+)", text(client.get("/panel")))
+        re.findall(r"name=00104&start=([\d.]+)&stop=([\d.]+)", text(client.get("/panel/scales")))
     ):
         [cell] = [c for c in cells if c["asset"] == "00104" and c["period"] == float(stop) / 672]
         page = text(client.get(f"/asset?name=00104&start={start}&stop={stop}"))
-        assert page.count('"kind">failure<') == cell["failures"]
+        assert page.count("<td>failure<") == cell["failures"]
     assert start
 
 
@@ -206,11 +206,20 @@ def test_users_text_stays_text(client):
         )
     )
     client.post("/notes", data={"asset": name, "text": name, "day": "2023-05-01"})
+    client.post("/api/actions", json={"asset": name, "text": name, "owner": name})
     client.post("/cases", data={"model": "lcc", "name": name})
     for path in (
         "/",
         "/panel",
+        "/panel/scales",
         "/assets",
+        "/orders",
+        "/order?key=T2R1",
+        "/work",
+        "/actions",
+        "/actions/new?asset=" + quote(name),
+        "/settings",
+        f"/assets?where=asset%3D{quote(name)}&where=asset%3D00104",
         f"/asset?name={quote(name)}",
         f"/asset?name=x{quote(name)}",
         "/cases",
@@ -290,7 +299,9 @@ def test_a_browser_cannot_name_a_path_or_a_database(client, tmp_path):
         assert (
             client.post("/api/imports", data={"settings": json.dumps(settings)}).status_code == 400
         )
-    client.post("/settings", data={"assets": tree, "layout": f"[check]\nsave = '{saved}'"})
+    client.post("/settings", data={"assets": tree})
+    for remedy in ({"assets": tree}, {"save": str(saved)}, {"save_terms": str(saved)}):
+        assert client.post("/remedy", data={"remedy": json.dumps(remedy)}).status_code == 400
     client.get("/analyses/check")
     assert not saved.exists() and client.get("/api/settings").json() == {}
 
@@ -300,6 +311,11 @@ def interview(client, way, answers):
     page = client.post("/interviews", data={"name": "Quarry", "way": way})
     while step := re.search(r'name="step" value="([^"]*)"', page.text):
         title = html.unescape(re.search("<h1>(.*)</h1>", page.text)[1])
+        title = (
+            html.unescape(re.search("<h2>(.*)</h2>", page.text)[1])
+            if "Score each" in title
+            else title
+        )
         said = next((said for words, said in answers.items() if words in title), {})
         usual = {
             "complete": "all",

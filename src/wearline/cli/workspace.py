@@ -159,11 +159,17 @@ def serve(
         list[str] | None,
         typer.Option(metavar="NAME", help="Another name by which this server is reached."),
     ] = None,
+    certificate: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Speak HTTPS, with this PEM certificate.")
+    ] = None,
+    key: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The certificate's private key.")
+    ] = None,
 ) -> None:
     """Open the workbench in a browser."""
     from wearline.web.server import run
 
-    run(workspace, host, port, password, allow_host or [])
+    run(workspace, host, port, password, allow_host or [], certificate, key)
 
 
 def build(name: str) -> Callable[..., None]:

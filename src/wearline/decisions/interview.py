@@ -60,6 +60,16 @@ class Interview:
     def unanswered(self) -> list[Step]:
         return [step for step in self.steps if step.key not in self.answers]
 
+    def screen(self, step: Step) -> list[Step]:
+        """The step; and if it scores a child of some node, the others that still need a score."""
+
+        def family(other: Step) -> tuple[str, Path]:
+            return json.loads(other.key)[0], other.about[:-1]
+
+        if family(step)[0] not in ("score", "process", "KPI") or step.key in self.answers:
+            return [step]
+        return [other for other in self.unanswered() if family(other) == family(step)]
+
     def _ask(
         self, topic: str, about: Path, title: str, fields: Sequence[Ask], hint: str = ""
     ) -> Mapping[str, Any]:

@@ -15,11 +15,13 @@ from wearline.base.words import count
 from wearline.errors import InputError
 from wearline.history.clock import Clock
 from wearline.history.log import Role
+from wearline.history.planning import Planning
 from wearline.history.scale import Scale
 from wearline.history.settings import ReadSettings
 from wearline.history.spells import Spells
 from wearline.history.windows import GAPS, aged
 from wearline.recognition.shapes import Shape
+from wearline.stats.outages import non_overlapping_downtime
 from wearline.stats.records import Floats, Records
 
 T = TypeVar("T")
@@ -104,6 +106,7 @@ class FullHistory(History):
     lives: pl.DataFrame | None = None
     track: Track | None = None
     whole: "FullHistory | None" = None
+    planning: Planning = field(default_factory=Planning)
 
     def __repr__(self) -> str:
         return f"History({self.describe()})"
@@ -132,6 +135,17 @@ class FullHistory(History):
     @cached_property
     def clock(self) -> Clock:
         return Clock(self.unit, self.epoch, (0, 0) if self.lives is not None else self.spells.span)
+
+    @cached_property
+    def lost_time(self) -> pl.Series:
+        """Each failure's downtime, less what an earlier outage of its asset already covers."""
+        failed = self.events.select(pl.when(kind="failure").then("downtime")).to_series()
+        timed = failed.is_not_null().arg_true()
+        if not len(timed):
+            return failed.alias("lost_time")
+        start, index = (self.events[name].gather(timed).to_numpy() for name in ("hour", "index"))
+        lost = non_overlapping_downtime(start, start + failed.drop_nulls().to_numpy(), index)
+        return failed.scatter(timed, lost.round(9)).alias("lost_time")
 
     @property
     def time_unit(self) -> str:
@@ -185,6 +199,13 @@ class FullHistory(History):
             if key not in known:
                 known[key] = compute()
             return cast(T, known[key])
+
+    def planned(self, planning: Planning) -> "FullHistory":
+        """The same history, with all that has been estimated from it, and this planning."""
+        twin = replace(self, planning=planning)
+        vars(twin).update({**vars(self), "_memory": self._memory, "planning": planning})
+        vars(twin).pop("on_calendar", None)
+        return twin
 
     def has(self, role: str) -> bool:
         return self.events[role].null_count() < self.events.height

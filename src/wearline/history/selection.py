@@ -1,5 +1,6 @@
 """The rules that choose part of a history: `--where`, and the limits on groups."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,9 +12,11 @@ from wearline.base.words import quoted
 from wearline.errors import InputError
 from wearline.history.cleaning import IS_FAILURE, Funnel
 from wearline.history.doubts import QuietAssetsLeftOut
-from wearline.history.groups import asset_keys, event_keys, find, numbered
+from wearline.history.groups import UNKNOWN, asset_keys, event_keys, find, numbered
 from wearline.history.kinds import commonest, matches
 from wearline.history.model import FullHistory
+from wearline.history.windows import aged
+from wearline.stats.records import largest
 
 
 def with_assets(history: FullHistory, keep: pl.Series) -> FullHistory:
@@ -38,6 +41,38 @@ def sampled(history: FullHistory, most: int) -> FullHistory:
     keep = np.zeros(len(sizes), bool)
     keep[order] = np.cumsum(sizes[order]) - sizes[order] < most
     return with_assets(history, pl.Series(keep))
+
+
+def narrowed(
+    history: FullHistory,
+    where: Mapping[str, Sequence[str]] = {},
+    start: float | None = None,
+    stop: float | None = None,
+) -> FullHistory:
+    """Some of a history, on the same clock, without reading its log again. It may have no event."""
+    for column, wanted in where.items():
+        _, values, of_assets = find(history, column, "--where")
+        keep = values.fill_null(UNKNOWN).is_in(wanted)
+        history = (
+            with_assets(history, keep)
+            if of_assets
+            else replace(history, events=history.events.filter(keep))
+        )
+    if history.epoch is None or (start is None and stop is None):
+        return history
+    low, high = -np.inf if start is None else start, np.inf if stop is None else stop
+    events = history.events.filter(pl.col("hour").is_between(low, high, "left"))
+    last = events.filter("watched").group_by("index").agg(pl.max("hour"))
+    left = pl.col("closes") <= high
+    assets = history.assets.with_columns(
+        pl.col("opens", "closes", "sure_from", "sure_to", "lived_to").clip(low, high),
+        pl.col("silent", "gone") & left,
+        last_record=largest(
+            last["index"].to_numpy(), last["hour"].to_numpy(), history.assets.height
+        ),
+    )
+    assets, events = aged(assets, events, history.scale, history.epoch)
+    return replace(history, assets=assets, events=events, carried=pl.DataFrame())
 
 
 def _narrow(

@@ -74,7 +74,7 @@ class ReadSettings(BaseModel):
     )
     exclude: Names | None = _option("Keyword classes to leave out: external, no-fault-found.")
     keywords: Annotated[Mapping[str, Names], PAIRS] = _option(
-        "CLASS=WORD,WORD defines a keyword class.", {}
+        "A class and its words, such as weather=snow,ice.", {}
     )
     terms: File = _option("A table of term, type and name, which overrules how the texts are read.")
     group: Names | None = _option("The groups that the next three limits count (default: --by).")

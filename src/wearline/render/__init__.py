@@ -23,6 +23,13 @@ def check_format(path: Path) -> str:
 def save(result: Result, path: Path, *, table: str | None = None, chart: int = 1) -> Path:
     suffix = check_format(path)
     step(f"Writing {path.name}")
+    if suffix == ".html" and result._annex:
+        from wearline.render.page import to_html
+
+        annex = path.with_stem(f"{path.stem}-studies")
+        write_whole(path, to_html(result, annex.name).encode())
+        write_whole(annex, to_html(result._annex).encode())
+        return path
     write_whole(path, to_bytes(result, suffix, table=table, chart=chart))
     return path
 

@@ -33,6 +33,7 @@ def _moment(value: Any) -> str:
 
 _FORMATS: dict[str, Callable[[Any], str]] = {
     "count": lambda value: f"{value:,.0f}",
+    "marked": lambda value: f"{value:,.0f}",
     "number": number,
     "duration": number,
     "share": percent,

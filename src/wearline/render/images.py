@@ -10,7 +10,7 @@ import vl_convert
 from wearline.base.charts import INK
 from wearline.result import Chart
 
-WIDE, NARROW = 760, 340
+WIDE, NARROW = 980, 340
 _FONT = "Helvetica, Arial, sans-serif"
 _AXIS = {
     "labelFontSize": 12,

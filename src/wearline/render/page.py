@@ -18,10 +18,13 @@ from wearline.base.questions import question_in
 from wearline.render import painter
 from wearline.render.cells import shown
 from wearline.render.images import NARROW, WIDE, is_fixed, spec_of, to_svg
+from wearline.render.markup import row_cells, spark, table_rows
 from wearline.render.sentences import footnoted, words_of
 from wearline.result import Chart, DrillDown, Result
 
-_ROWS, _DETAIL_ROWS = 12, 200
+# A table opens with its first rows, and holds the rest up to this many.
+_ROWS, MOST_ROWS = 12, 1000
+_SCRIPTS = ("tables.js", "drill_down.js")
 
 
 @functools.cache
@@ -49,9 +52,12 @@ def environment(*packages: str) -> jinja2.Environment:
         shown=shown,
         zip=zip,
         asset=lambda name: Markup(_asset(name)),
-        rows_shown=lambda view: (
-            _DETAIL_ROWS if view.detail else _ROWS if view.rows.height > 2 * _ROWS else 2 * _ROWS
-        ),
+        most_rows=MOST_ROWS,
+        first_rows=_ROWS,
+        table_rows=table_rows,
+        row_cells=row_cells,
+        spark=spark,
+        chart_role="img",
     )
     return environment
 
@@ -60,19 +66,23 @@ def _asset(name: str) -> str:
     return files("wearline.render").joinpath("templates", name).read_text(encoding="utf-8")
 
 
-def to_html(result: Result) -> str:
-    specs = [spec_of(c, w) for c in result.charts for w in (WIDE, NARROW)[: 2 - is_fixed(c)]]
+def to_html(result: Result, annex: str | None = None) -> str:
+    """`annex` names the file that has the result's annex."""
+    apart = {id(chart) for chart in result._annex.charts} if result._annex else set()
+    own = [chart for chart in result.charts if id(chart) not in apart]
+    specs = [spec_of(c, w) for c in own for w in (WIDE, NARROW)[: 2 - is_fixed(c)]]
     with painter.meanwhile(specs) as drawn:
         pages = _packed(result._drill_down(), result._unit) if result._drill_down else None
 
     def svg(chart: Chart, width: int = WIDE) -> Markup:
         return Markup((drawn and drawn.get(spec_of(chart, width))) or to_svg(chart, width))
 
-    digest = base64.b64encode(hashlib.sha256(_asset("drill_down.js").encode()).digest()).decode()
+    digests = (hashlib.sha256(_asset(name).encode()).digest() for name in _SCRIPTS)
+    hashes = " ".join(f"'sha256-{base64.b64encode(digest).decode()}'" for digest in digests)
     return (
         environment()
         .get_template("page.html")
-        .render(result=result, pages=pages, script_hash=digest, svg=svg)
+        .render(result=result, pages=pages, script_hashes=Markup(hashes), svg=svg, annex=annex)
     )
 
 

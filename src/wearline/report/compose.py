@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from datetime import date, timedelta
 from functools import partial
 from itertools import chain, zip_longest
 from typing import Annotated
@@ -27,8 +28,10 @@ from wearline.decisions.work_list.facts import NextJobs
 from wearline.history.groups import columns_of, find
 from wearline.history.model import FullHistory, History, opened
 from wearline.history.settings import File
+from wearline.reading.dates import parse_moment
 from wearline.report import facts, models, sections, show
 from wearline.report.drill_down import drill_down
+from wearline.report.overview import overview
 from wearline.result import Finding, Result
 
 _SECTIONS = (
@@ -82,6 +85,9 @@ def report(
     criticality: Annotated[
         File, Field(description="A criticality tree that names the assets, to weigh the work list.")
     ] = None,
+    since: Annotated[
+        str | date | None, Field(description="Lead with what is new since this day.")
+    ] = None,
     confidence: Confidence = 0.90,
     alpha: Alpha = 0.05,
 ) -> Result:
@@ -96,6 +102,8 @@ def report(
     >>> jobs = report.tables["work_list"]
     """
     history = opened(history, or_lives=True)
+    if since is not None:
+        history.require_dates("--since")
     quality = check(history)
     if history.lives is not None:
         return combined(
@@ -126,10 +134,33 @@ def report(
     assets, parts = fitting.result(), [part for job in jobs if (part := job.result())]
     locked = findings_of(fact for context in contexts for fact in context.locked)
     quality = replace(quality, findings=(*quality.findings, *locked))
-    return replace(
+    whole = replace(
         combined(history, [*parts, quality]),
         _figures=show.figures(history, assets),
         _drill_down=partial(drill_down, history, assets),
+    )
+    return _led(whole, history, assets, shared.forecast, since) if history.epoch else whole
+
+
+def _led(
+    whole: Result,
+    history: FullHistory,
+    assets: Result,
+    ahead: Result | None,
+    since: str | date | None,
+) -> Result:
+    """With the overview in front. Its news joins the findings only if it was asked for."""
+    history, start = history.on_calendar, None
+    if since is not None:
+        moment = parse_moment(since, "--since", history.settings.date_order)
+        start = (moment - history.require_dates("--since")) / timedelta(hours=1)
+    first = overview(history, history, assets.tables["trend"], ahead, start)
+    return replace(
+        whole,
+        tables={**whole.tables, **first.tables},
+        findings=whole.findings if since is None else (*first.findings, *whole.findings),
+        charts=(*whole.charts, *first.charts),
+        _overview=first,
     )
 
 

@@ -30,6 +30,8 @@ _CHARTS = (
 def demo(*, seed: Seed = 1) -> Result:
     """The report for a simulated railway, for two real strip coilers, and two worked cost cases.
 
+    As a page, all but the railway go in a second file, whose name ends in `-studies`.
+
     Examples
     --------
     >>> page = wl.demo().save("report.html")
@@ -94,7 +96,12 @@ def demo(*, seed: Seed = 1) -> Result:
         title="Reliability report: a simulated railway",
         tables={name: table for part in (whole, *extras) for name, table in part.tables.items()},
         charts=tuple(chart for part in (whole, *extras) for chart in part.charts),
-        _sections=(*whole._sections, *extras),
+        _annex=Result(
+            "Other studies",
+            {},
+            charts=tuple(chart for part in extras for chart in part.charts),
+            _sections=tuple(extras),
+        ),
     )
 
 

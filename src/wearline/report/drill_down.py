@@ -5,6 +5,7 @@ from datetime import datetime
 import polars as pl
 
 from wearline.analysis.show import ASSET, FAILURES
+from wearline.analysis.totals import totals
 from wearline.analysis.trend.estimate import by_urgency, readable
 from wearline.analysis.trend.show import MTBF, MTBF_NOW, STATISTICS, VERDICT
 from wearline.history.model import FullHistory
@@ -35,7 +36,7 @@ def order_columns(history: FullHistory, orders: pl.DataFrame) -> tuple[Column, .
 
 
 def drill_down(history: FullHistory, assets: Result) -> DrillDown:
-    table = readable(assets.tables["trend"])
+    table = readable(assets.tables["trend"]).with_columns(totals(history)["failures"])
     attributes = history.descriptions.select(history.descriptions.columns[:6])
     facts = table.hstack([column.alias(f"attribute {n}") for n, column in enumerate(attributes)])
     columns = (

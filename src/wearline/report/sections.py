@@ -37,10 +37,13 @@ from wearline.base.facts import Fact, findings_of
 from wearline.base.settings import Names, duration, settings_of, validated
 from wearline.decisions.work_list import work_list
 from wearline.errors import InputError
+from wearline.history.attributes import areas
 from wearline.history.groups import columns_of, find, natural_groups
 from wearline.history.model import FullHistory
 from wearline.history.selection import sampled
 from wearline.report import facts, show
+from wearline.report.overview.panel import panel
+from wearline.report.overview.periods import fitting_length
 from wearline.report.parts import below, facts_in, joined, only
 from wearline.result import Result
 
@@ -92,7 +95,25 @@ def front_panel(context: Context) -> Result | None:
     if history.clock.span[1] < 2 * length:
         context.locked.append(facts.Locked("panel"))
         return None
-    return panel_for(history, context.assets, stated)
+    scales = panel_for(history, context.assets, stated)
+    if history.epoch is None:
+        return scales
+    calendar = history.on_calendar
+    calm = panel(
+        calendar,
+        next(iter(areas(history)), "asset"),
+        history.clock.span[1],
+        fitting_length(calendar),
+        _WATCHED,
+    )
+    return replace(
+        scales,
+        charts=tuple(
+            replace(chart, _detail=chart._key == "panel" or "mimic" not in history.sections)
+            for chart in scales.charts
+        ),
+        _views=(calm, *scales._views),
+    )
 
 
 def panel_for(history: FullHistory, assets: Result, stated: Mapping[str, Any]) -> Result:
@@ -127,12 +148,14 @@ def bad_actors(context: Context) -> Result | None:
         .drop_nulls("mtbf")
         .filter(service="in service")
         .join(
-            totals.tables["pareto"].select("downtime", "cost", "delay", asset="group"),
+            totals.tables["pareto"].select(
+                "cost", "delay", downtime="lost_time", asset="group", total="failures"
+            ),
             on="asset",
             how="left",
             maintain_order="left",
         )
-        .with_columns(rate=size / pl.col("mtbf"))
+        .with_columns(rate=size / pl.col("mtbf"), failures=pl.coalesce("total", "failures"))
     )
     if table.is_empty():
         return None

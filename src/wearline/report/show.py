@@ -127,7 +127,10 @@ def bad_actors(ranked: pl.DataFrame, per: str, more: Iterable[Chart]) -> Shown:
         "in a short life do not top the list."
     )
     bars = top.select(
-        name="asset", value="rate", label=pl.Series([number(rate, 2) for rate in top["rate"]])
+        name="asset",
+        value="rate",
+        label=pl.Series([number(rate, 2) for rate in top["rate"]]),
+        asset="asset",
     )
     return Shown(
         "bad_actors",
@@ -150,7 +153,7 @@ def figures(history: FullHistory, assets: Result) -> tuple[tuple[str, str], ...]
     ]
     if failures["downtime"].count():
         figures.append(
-            ("Downtime from failures", span(float(failures["downtime"].sum()), history.time_unit))
+            ("Downtime from failures", span(float(history.lost_time.sum()), history.time_unit))
         )
     if failures["cost"].count():
         figures.append(("Cost of failures", number(float(failures["cost"].sum()))))

@@ -4,13 +4,14 @@ import io
 import json
 import zipfile
 from collections.abc import Callable
+from dataclasses import asdict
 from datetime import date
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import polars as pl
 from fastapi import APIRouter, Body, File, Form, Query, Request, UploadFile
 from fastapi.responses import Response
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, ConfigDict, Field
 
 from wearline.base.commands import COMMANDS
 from wearline.base.settings import settings_of, validated
@@ -18,6 +19,7 @@ from wearline.errors import InputError
 from wearline.history.settings import SIDE_TABLES, ReadSettings
 from wearline.result import Result
 from wearline.web import annotations, forms
+from wearline.web.filtered import Seen
 from wearline.web.showing import asked, attachment, download
 from wearline.web.workbench import ANALYSES, SCOPE, Bench
 from wearline.workspace import importing
@@ -44,6 +46,18 @@ class Note(BaseModel):
     text: str
     day: date | None = Field(None, alias="date", description="With a date, it is a countermeasure.")
     key: str | None = Field(None, description="The order that it is about, from /api/orders.")
+
+
+class Planned(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+    text: str | None = None
+    asset: str | None = None
+    part: str | None = Field(None, description="With `problem`, the mode that it is for.")
+    problem: str | None = None
+    owner: str | None = None
+    due: date | None = None
+    status: Literal["open", "done", "dropped"] | None = None
+    done: date | None = Field(None, description="The day on which it was done (default: today).")
 
 
 class Exclusion(BaseModel):
@@ -145,9 +159,9 @@ def assets(
 
 
 @router.get("/asset", response_model=Answer)
-def asset(bench: Bench, name: str) -> Response:
+def asset(seen: Seen, name: str) -> Response:
     """One asset's trend, special causes, forecast and countermeasures."""
-    return _json(annotations.asset_result(bench, name))
+    return _json(annotations.asset_result(seen, name))
 
 
 @router.get("/orders", response_model=Answer)
@@ -159,7 +173,8 @@ def orders(
 ) -> Response:
     """The orders in use, latest first."""
     snapshot = bench.snapshot()
-    rows = annotations.orders_of(snapshot.history, asset, None, None).slice(offset, limit)
+    rows = annotations.orders_of(snapshot.history, asset, None, None)
+    rows = rows.sort("hour", "line", descending=True).slice(offset, limit)
     rows = (
         annotations.with_keys(rows, snapshot)
         .drop("index", "assumed")
@@ -193,6 +208,24 @@ def remove_note(bench: Bench, number: int) -> None:
     bench.documents.remove("note", number)
 
 
+@router.get("/actions")
+def actions(bench: Bench) -> list[dict[str, Any]]:
+    """Actions. A note with a date is one that is done."""
+    return list(map(asdict, bench.planning().actions))
+
+
+@router.post("/actions", status_code=201)
+def add_action(bench: Bench, action: Planned) -> dict[str, Any]:
+    """Make an action, for an asset or a mode."""
+    return asdict(annotations.save_action(bench, None, action.model_dump(exclude_unset=True)))
+
+
+@router.patch("/actions/{number}")
+def change_action(bench: Bench, number: int, action: Planned) -> dict[str, Any]:
+    """Change some of an action's fields."""
+    return asdict(annotations.save_action(bench, number, action.model_dump(exclude_unset=True)))
+
+
 @router.get("/exclusions")
 def exclusions(bench: Bench) -> list[dict[str, Any]]:
     """The orders excluded by hand."""
@@ -202,7 +235,9 @@ def exclusions(bench: Bench) -> list[dict[str, Any]]:
 @router.post("/exclusions", status_code=201)
 def exclude(bench: Bench, exclusion: Exclusion) -> dict[str, Any]:
     """Leave an order out of every figure."""
-    return _plain(annotations.exclude(bench, exclusion.line, exclusion.revision, exclusion.reason))
+    return _plain(
+        annotations.exclude(bench, [exclusion.line], exclusion.revision, exclusion.reason)
+    )
 
 
 @router.delete("/exclusions/{number}", status_code=204)

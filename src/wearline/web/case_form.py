@@ -11,6 +11,9 @@ from wearline.errors import InputError
 
 Path = tuple[str | int, ...]
 _ENDS = ("low", "likely", "high")
+_SHARES = ("_rate", "detected", "diagnosed", "identified", "_probability", "_change")
+# The sections whose keys are the model's own.
+_FIXED = ("efficiency", "traffic", "ageing", "levels")
 
 
 @dataclass(frozen=True)
@@ -19,6 +22,7 @@ class Input:
     row: str
     label: str
     value: str
+    removable: str = ""
 
 
 def _leaves(value: Any, path: Path = ()) -> Iterator[tuple[Path, Any]]:
@@ -48,12 +52,37 @@ def _words(path: Path) -> str:
     )
 
 
+def _is_share(path: Path) -> bool:
+    return str(path[-1]).endswith(_SHARES) or "efficiency" in path
+
+
+def _shown(path: Path, value: Any) -> str:
+    if not _is_share(path) or isinstance(value, str | bool):
+        return _text(value)
+    ends = [value[end] for end in _ENDS if end in value] if isinstance(value, dict) else [value]
+    return " to ".join(
+        f"{100 * end:.10g}%" if isinstance(end, int | float) else str(end) for end in ends
+    )
+
+
+def _item(document: Mapping[str, Any], path: Path) -> Path:
+    """The item that an input belongs to, where its section is a list of the user's own."""
+    own = path[0] not in _FIXED and len(path) > 1 and len(document[str(path[0])]) > 1
+    return path[:2] if own else ()
+
+
 def sections(document: Mapping[str, Any]) -> dict[str, list[Input]]:
     found: dict[str, list[Input]] = {}
     for path, value in _leaves(dict(document)):
         title = _words(path[:1]) if len(path) > 1 else "General"
         found.setdefault(title, []).append(
-            Input(json.dumps(path), _words(path[1:-1]), _words(path[-1:]), _text(value))
+            Input(
+                json.dumps(path),
+                _words(path[1:-1]),
+                _words(path[-1:]),
+                _shown(path, value),
+                json.dumps(item) if (item := _item(document, path)) else "",
+            )
         )
     return found
 
@@ -61,22 +90,55 @@ def sections(document: Mapping[str, Any]) -> dict[str, list[Input]]:
 def edited(document: dict[str, Any], typed: Mapping[str, str]) -> dict[str, Any]:
     result = copy.deepcopy(document)
     for path, value in _leaves(document):
-        text = typed.get(json.dumps(path), _text(value)).strip()
-        if text != _text(value):
+        text = typed.get(json.dumps(path), _shown(path, value)).strip()
+        if text != _shown(path, value):
             place: Any = result
             for part in path[:-1]:
                 place = place[part]
             place[path[-1]] = text if isinstance(value, str) else _value(text, path)
+    items = {
+        json.dumps(item): item for path, _ in _leaves(document) if (item := _item(document, path))
+    }
+    if gone := items.get(typed.get("remove", "")):
+        del result[str(gone[0])][gone[1]]
+    if typed.get("add") in growing(document).values():
+        _add(result, typed["add"], typed.get(f"new.{typed['add']}", "").strip())
     return result
+
+
+def growing(document: Mapping[str, Any]) -> dict[str, str]:
+    """The sections that take further items, by their titles."""
+    lists = (
+        name
+        for name, value in document.items()
+        if isinstance(value, list | dict) and value and name not in _FIXED
+    )
+    return {_words((name,)): name for name in lists if next(_leaves(document[name]))[0]}
+
+
+def _add(document: dict[str, Any], section: str, name: str) -> None:
+    """A copy of the section's last item, for its figures to be typed over."""
+    items = document[section]
+    if not name or name in items:
+        raise InputError(f"{_words((section,))}: give the new item a name of its own.")
+    if isinstance(items, list):
+        items.append({**copy.deepcopy(items[-1]), "name": name})
+    else:
+        last = list(items.values())[-1]
+        items[name] = copy.deepcopy(last) if isinstance(last, dict) else 0
+
+
+def _number(text: str, percent: bool) -> float:
+    if percent:
+        return round(float(text.removesuffix("%")) / 100, 12)
+    return int(text) if text.lstrip("-").isdecimal() else float(text)
 
 
 def _value(text: str, path: Path) -> Any:
     if text in ("true", "false"):
         return text == "true"
     try:
-        numbers = [
-            int(p) if p.strip().lstrip("-").isdecimal() else float(p) for p in text.split(" to ")
-        ]
+        numbers = [_number(part.strip(), text.endswith("%")) for part in text.split(" to ")]
     except ValueError:
         numbers = []
     if not 1 <= len(numbers) <= 3:

@@ -1,21 +1,34 @@
 """Forms made from a settings model, and their values as settings."""
 
+import json
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from itertools import starmap
 from typing import Any
 
 from markupsafe import Markup
 from pydantic import BaseModel
+from pydantic.fields import FieldInfo
 
+from wearline.analysis.show import heading
 from wearline.base.facts import Said
 from wearline.base.fields import Shape, choices, default_text, shape
-from wearline.history.settings import ReadSettings
+from wearline.base.words import percent
+from wearline.history.settings import FILES, ReadSettings
+from wearline.result import Remedy
 
 # These would reach the server's files, its network or its processors.
 NEVER = ("save", "save_terms", "scratch", "scheduler", "threads", "partition", "query", "set")
+# Durations that are counted in hours. Any other is in days.
+_SHORT = ("min_outage", "merge_within")
 _LABELS = {
+    "min_outage": "Shortest outage that counts",
+    "merge_within": "Join repeat calls within",
+    "exclude": "Leave out",
+    "window": "When an asset counts as observed",
+    "rows": "What a row is",
+    "span": "From start to end is",
+    "keywords": "Words that define a class to leave out",
     "by": "Group by",
     "from_": "From",
     "col": "Columns",
@@ -41,6 +54,15 @@ class Field:
     value: str
     default: str
     choices: list[str]
+    share: bool = False
+
+    @property
+    def amount(self) -> tuple[str, str]:
+        """A duration as a number and its unit. A number typed with no unit is in hours."""
+        found = re.fullmatch(r"([\d.]+)\s*(min|h|d|w|mo|y)?", self.value or self.default)
+        if found is None:
+            return self.value, "h" if self.name in _SHORT else "d"
+        return found[1] if self.value else "", found[2] or "h"
 
 
 def label(name: str) -> str:
@@ -48,14 +70,21 @@ def label(name: str) -> str:
 
 
 def said(words: Said) -> Markup:
-    """A sentence for a page, on which a remedy names fields and not flags."""
-    ways = (
-        Markup("{}, set {}.").format(
-            way.purpose, Markup(" and ").join(starmap(_setting, way.settings.items()))
-        )
-        for way in words.remedies
-    )
-    return Markup(" ").join((words.text, *ways))
+    """A sentence for a page, on which a remedy is a button."""
+    return Markup(" ").join((words.text, *map(_button, words.remedies)))
+
+
+def _button(remedy: Remedy) -> Markup:
+    text = heading(re.sub(r"^(To|If) ", "", remedy.purpose))
+    name = next(iter(remedy.settings))
+    if name == "forget":
+        text = "Drop the rule"
+    if remedy.example or name in ("newest", "withdraw_missing"):
+        uploaded = name in (*FILES, "newest", "withdraw_missing")
+        place = "/import" if uploaded else "/settings" if name in ReadSettings.model_fields else ""
+        return Markup('<a class="remedy" href="{}#{}">{}</a>').format(place, name, text)
+    button = Markup('<button class="remedy" form="remedy" name="remedy" value="{}">{}</button>')
+    return button.format(json.dumps(remedy.settings), text)
 
 
 def without_flags(message: str) -> str:
@@ -71,12 +100,6 @@ def without_flags(message: str) -> str:
     return re.sub(r'"[^"]*"|(?<![^\s(])--([a-z]+(?:-[a-z]+)*)', field, message)
 
 
-def _setting(name: str, value: object) -> Markup:
-    where = f"/settings#{name}" if name in ReadSettings.model_fields else f"#{name}"
-    typed = "on" if value is True else _typed(value).replace("\n", ", ")
-    return Markup('<a href="{}">{}</a> to <code>{}</code>').format(where, label(name), typed)
-
-
 def fields(
     model: type[BaseModel], values: Mapping[str, Any], leave: Collection[str] = ()
 ) -> list[Field]:
@@ -85,19 +108,36 @@ def fields(
             name,
             label(name),
             shape(field),
-            without_flags(field.description or ""),
-            _typed(values.get(name)),
-            default_text(field),
+            _help(field.description or ""),
+            as_typed(values.get(name)),
+            percent(field.default) if _is_share(field) and field.default else default_text(field),
             choices(field),
+            _is_share(field),
         )
         for name, field in model.model_fields.items()
         if name not in NEVER and name not in leave
     ]
 
 
-def _typed(value: Any) -> str:
+def _is_share(field: FieldInfo) -> bool:
+    tops = (getattr(limit, name, None) for limit in field.metadata for name in ("lt", "le"))
+    return shape(field) == "number" and 1 in tops
+
+
+def _help(description: str) -> str:
+    """Without the advice on how to type it, which the control has made needless."""
+    plain = re.sub(r", (such as \d+(min|h|d|y)\b|from 0 to 1)[^.]*|: A or A,B", "", description)
+    return without_flags(plain)
+
+
+def _share(text: str) -> str:
+    found = re.fullmatch(r"([\d.]*\d)\s*%", text)
+    return f"{float(found[1]) / 100:.12g}" if found and found[1].count(".") < 2 else text
+
+
+def as_typed(value: Any) -> str:
     if isinstance(value, Mapping):
-        return "\n".join(f"{name}={_typed(inner)}" for name, inner in value.items())
+        return "\n".join(f"{name}={as_typed(inner)}" for name, inner in value.items())
     if isinstance(value, list | tuple):
         return ",".join(map(str, value))
     return "" if value is None or value is False else str(value)
@@ -106,7 +146,11 @@ def _typed(value: Any) -> str:
 def settings(model: type[BaseModel], typed: Mapping[str, str]) -> dict[str, Any]:
     """What was filled in, as text for the model to check. Files are left to the caller."""
     return {
-        name: list(filter(str.strip, text.splitlines())) if shape(field) == "pairs" else text
+        name: list(filter(str.strip, text.splitlines()))
+        if shape(field) == "pairs"
+        else _share(text)
+        if shape(field) == "number"
+        else text
         for name, field in model.model_fields.items()
         if (text := typed.get(name, "").strip()) and name not in NEVER and shape(field) != "file"
     }

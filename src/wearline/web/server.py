@@ -1,6 +1,7 @@
 """The application, and running it."""
 
 import socket
+import ssl
 import sys
 from collections.abc import AsyncIterator, Collection
 from contextlib import asynccontextmanager
@@ -11,7 +12,6 @@ from anyio import to_thread
 from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse, Response
-from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
 
 import wearline
@@ -19,7 +19,18 @@ from wearline.errors import InputError
 from wearline.web import api
 from wearline.web.guard import Guard, is_loopback
 from wearline.web.jobs import OWN_FAULT
-from wearline.web.pages import analyses, assets, cases, fleet, imports, interviews, settings
+from wearline.web.pages import (
+    actions,
+    analyses,
+    assets,
+    cases,
+    fleet,
+    imports,
+    interviews,
+    panel,
+    settings,
+)
+from wearline.web.scope import Scoped
 from wearline.web.showing import go, page
 from wearline.web.workbench import Workbench
 from wearline.workspace.assembly import EmptyError
@@ -73,15 +84,54 @@ def application(
     app.state.workbench = bench
     for kind in (InputError, HTTPException, RequestValidationError, Exception):
         app.add_exception_handler(kind, refuse)
+    app.add_middleware(Scoped)
     app.add_middleware(Guard, password=password, hosts=hosts)
     app.include_router(api.router)
-    for module in (fleet, assets, analyses, imports, settings, cases, interviews):
+    for module in (fleet, panel, actions, assets, analyses, imports, settings, cases, interviews):
         app.include_router(module.router, include_in_schema=False)
-    app.mount("/static", StaticFiles(directory=Path(__file__).parent / "static"))
+    app.add_api_route("/static/{name}", _static, include_in_schema=False)
     return app
 
 
-def run(place: str, host: str, port: int, password: str | None, names: list[str]) -> None:
+def _static(name: str) -> Response:
+    """The types are stated, since Windows' registry may call a script plain text."""
+    package = Path(__file__).parents[1]
+    files = {
+        "workbench.js": ("web/static", "text/javascript"),
+        "tables.js": ("render/templates", "text/javascript"),
+        "workbench.css": ("web/static", "text/css"),
+    }
+    if name not in files:
+        raise HTTPException(404)
+    folder, kind = files[name]
+    return Response((package / folder / name).read_bytes(), media_type=kind)
+
+
+def _check_tls(certificate: Path | None, key: Path | None) -> None:
+    if certificate is None or key is None:
+        raise InputError("HTTPS needs both --certificate and --key.")
+    for path in (path for path in (certificate, key) if not path.is_file()):
+        raise InputError(f"{path} does not exist. Check the name and the folder.")
+    try:
+        ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER).load_cert_chain(certificate, key, password=b"")
+    except OSError:
+        raise InputError(
+            f"{certificate} and {key} cannot be used. They must be a certificate and its own key, "
+            "both in PEM, and the key without a passphrase."
+        ) from None
+
+
+def run(
+    place: str,
+    host: str,
+    port: int,
+    password: str | None,
+    names: list[str],
+    certificate: Path | None = None,
+    key: Path | None = None,
+) -> None:
+    if certificate or key:
+        _check_tls(certificate, key)
     if not password and not (is_loopback(host) and all(map(is_loopback, names))):
         raise InputError(
             "Serving beyond this machine needs a password. Set the environment variable "
@@ -105,10 +155,17 @@ def run(place: str, host: str, port: int, password: str | None, names: list[str]
         shown = f"[{shown}]" if ":" in shown else shown
         print(
             f"The workbench for {workspace._name} is at "
-            f"http://{shown}:{listener.getsockname()[1]}/ (Ctrl+C stops it)",
+            f"{'https' if key else 'http'}://{shown}:{listener.getsockname()[1]}/ (Ctrl+C "
+            "stops it)",
             file=sys.stderr,
             flush=True,
         )
-        uvicorn.Server(uvicorn.Config(app, log_level="warning", server_header=False)).run(
-            [listener]
-        )
+        uvicorn.Server(
+            uvicorn.Config(
+                app,
+                log_level="warning",
+                server_header=False,
+                ssl_certfile=certificate,
+                ssl_keyfile=key,
+            )
+        ).run([listener])

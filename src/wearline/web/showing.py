@@ -2,7 +2,7 @@
 
 import functools
 import re
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Annotated, Any
 from urllib.parse import urlencode
@@ -21,6 +21,7 @@ from wearline.render.page import environment
 from wearline.result import Chart, Result
 from wearline.web.answers import as_value
 from wearline.web.forms import said, without_flags
+from wearline.web.scope import MONTHS, carried, in_every_link
 
 _TYPES = {
     "html": "text/html",
@@ -32,6 +33,7 @@ _TYPES = {
     "toml": "application/toml",
     "zip": "application/zip",
 }
+_MOST_ROWS = 5000
 # Vega prefixes any link that is not whole. This host cannot exist, and is taken off again.
 _HERE = "http://here.invalid"
 
@@ -44,18 +46,31 @@ Posted = Annotated[FormData, Depends(_form)]
 
 
 def texts(form: FormData) -> dict[str, str]:
-    return {name: value for name, value in form.items() if isinstance(value, str)}
+    return _joined(
+        [(name, value) for name, value in form.multi_items() if isinstance(value, str)], ["where"]
+    )
 
 
-def asked(request: Request, paired: Collection[str]) -> dict[str, str]:
-    """The query. A parameter given twice is one list, as a repeated flag is."""
-    query = request.query_params
-    return {name: ("\n" if name in paired else ",").join(query.getlist(name)) for name in query}
+def asked(request: Request, paired: Collection[str] = ("where",)) -> dict[str, str]:
+    return _joined(request.query_params.multi_items(), paired)
+
+
+def _joined(items: Sequence[tuple[str, str]], paired: Collection[str]) -> dict[str, str]:
+    """A name given twice is one list, as a repeated flag is. A number takes the unit beside it."""
+    lists: dict[str, list[str]] = {}
+    for name, value in items:
+        lists.setdefault(name, []).extend(filter(None, [value]))
+    typed = {name: ("\n" if name in paired else ",").join(own) for name, own in lists.items()}
+    for name in [name for name in typed if name.endswith(".unit")]:
+        unit, field = typed.pop(name), name.removesuffix(".unit")
+        if re.fullmatch(r"\s*[\d.]+\s*", typed.get(field, "")):
+            typed[field] = typed[field].strip() + unit
+    return typed
 
 
 def address(path: str, *given: Mapping[str, Any], **more: Any) -> str:
     values = {name: value for part in (*given, more) for name, value in part.items()}
-    query = urlencode({name: value for name, value in values.items() if value not in (None, "")})
+    query = urlencode({n: v for n, v in values.items() if v not in (None, "")}, doseq=True)
     return f"{path}?{query}" if query else path
 
 
@@ -68,9 +83,15 @@ def templates() -> jinja2.Environment:
         address=address,
         answer_value=as_value,
         day=day,
+        months=MONTHS,
+        urlencode=urlencode,
+        most_rows=_MOST_ROWS,
+        chart_role="group",
         link=lambda name: Markup('href="{}"').format(address("/asset", name=name)),
         svg=lambda *chart: Markup(
-            to_svg(*chart).replace(f'<a xlink:href="{_HERE}', '<a tabindex="-1" href="')
+            to_svg(*chart).replace(
+                f'<a xlink:href="{_HERE}', '<a tabindex="-1" aria-hidden="true" href="'
+            )
         ),
     )
     return found
@@ -81,11 +102,18 @@ def fragment(template: str, **context: Any) -> Markup:
 
 
 def page(template: str, status: int = 200, **context: Any) -> HTMLResponse:
-    return HTMLResponse(fragment(template, **{"error": None, **context}), status)
+    return HTMLResponse(
+        in_every_link(fragment(template, **{"error": None, "bar": None, **context})), status
+    )
 
 
 def go(path: str) -> RedirectResponse:
-    return RedirectResponse(path, 303)
+    return RedirectResponse(carried(path), 303)
+
+
+def own_page(path: str) -> str | None:
+    """An address that a form sent along, if it stays on this server."""
+    return path if re.fullmatch(r"/(?![/\\])[!-~]*", path) else None
 
 
 def attachment(data: bytes, name: str, kind: str) -> Response:
@@ -103,18 +131,34 @@ def download(result: Result, name: str, typed: Mapping[str, str]) -> Response:
     return attachment(data, name, kind)
 
 
-def with_links(result: Result, target: Callable[[Mapping[str, Any]], str | None]) -> Result:
-    """Marks that stand for an asset become links to what `target` gives for their row."""
+def to_orders(row: Mapping[str, Any]) -> str | None:
+    """Where a mark leads: to the failures that it stands for, or else to its asset."""
+    # A period holds its first moment and not its last, and a list of orders the reverse.
+    ends = {end: round(row[end] - 1e-5, 5) for end in ("start", "stop") if end in row}
+    if row.get("where") or ends:
+        return address("/orders", ends, only=row.get("where"), kind="failure")
+    return address("/asset", name=row["asset"]) if row.get("asset") else None
 
-    def linked(layer: Mapping[str, Any]) -> Mapping[str, Any]:
-        rows = layer.get("data", {}).get("values", [])
-        if layer["mark"]["type"] not in ("rect", "circle") or not rows or "asset" not in rows[0]:
+
+def with_links(
+    result: Result, target: Callable[[Mapping[str, Any]], str | None] = to_orders
+) -> Result:
+    """Bars, cells and points become links to what `target` gives for their rows."""
+
+    def linked(layer: Mapping[str, Any], shared: Mapping[str, Any]) -> Mapping[str, Any]:
+        rows = layer.get("data", shared).get("values", [])
+        marks = layer.get("mark", {}).get("type") in ("rect", "circle", "bar")
+        if not (marks and rows and {"asset", "where"} & rows[0].keys()):
             return layer
         rows = [{**row, "href": (path := target(row)) and _HERE + path} for row in rows]
         encoding = {**layer["encoding"], "href": {"field": "href"}}
         return {**layer, "data": {"values": rows}, "encoding": encoding}
 
     def chart(plain: Chart) -> Chart:
-        return replace(plain, spec={**plain.spec, "layer": list(map(linked, plain.spec["layer"]))})
+        layers = [
+            linked(layer, plain.spec.get("data", {})) for layer in plain.spec.get("layer", ())
+        ]
+        return replace(plain, spec={**plain.spec, "layer": layers}) if layers else plain
 
-    return replace(result, charts=tuple(map(chart, result.charts)))
+    sections = tuple(with_links(part, target) for part in result._sections)
+    return replace(result, charts=tuple(map(chart, result.charts)), _sections=sections)

@@ -14,6 +14,7 @@ from wearline.decisions.interview import tree_of
 from wearline.errors import InputError
 from wearline.history.build import read
 from wearline.history.model import FullHistory
+from wearline.history.planning import Planning
 from wearline.history.settings import ReadSettings
 from wearline.reading.sources import from_frame
 from wearline.result import Result
@@ -45,6 +46,8 @@ class Workbench:
         self.jobs: dict[str, Job] = {}
         self.offers = Cache(2)
         self._histories, self._results, self._pages = Cache(3), Cache(24), Cache(300)
+        # What is known of the whole history must outlast any number of filters.
+        self._whole, self._parts = Cache(12), Cache(6)
         self._revision = ""
 
     def close(self) -> None:
@@ -56,7 +59,7 @@ class Workbench:
         current = self.workspace._revision()
         if current != self._revision:
             self._revision = current
-            for cache in (self._histories, self._results, self._pages):
+            for cache in (self._histories, self._results, self._pages, self._whole, self._parts):
                 cache.clear()
         return current
 
@@ -69,10 +72,19 @@ class Workbench:
                 scope["where"] = {**self.workspace._contents().settings.where, **narrowed}
             return self.workspace._snapshot(None, scope)
 
-        return self._remembered(self._histories, repr(scope), load)
+        return self._remembered(self._histories if scope else self._whole, repr(scope), load)
 
     def history(self, typed: Typed = {}) -> FullHistory:
         return self.snapshot(typed).history
+
+    def planning(self) -> Planning:
+        return self.workspace._planning()
+
+    def kept(self, key: Hashable, compute: Callable[[], T]) -> T:
+        return self._remembered(self._whole, key, compute)
+
+    def part(self, key: Hashable, compute: Callable[[], FullHistory]) -> FullHistory:
+        return self._remembered(self._parts, key, compute)
 
     def page(self, key: Hashable, draw: Callable[[], T]) -> T:
         return self._remembered(self._pages, key, draw)
@@ -84,7 +96,12 @@ class Workbench:
         """What an analysis depends on, apart from the history."""
         stated = {n: v for n, v in typed.items() if v and n not in ("format", "table", "chart")}
         trees = [self._interview(v).body for v in stated.values() if v.startswith("interview:")]
-        return name, repr(sorted(stated.items())), repr(trees)
+        return (
+            name,
+            repr(sorted(stated.items())),
+            repr(trees),
+            name == "report" and self.planning().key(),
+        )
 
     def analyse(self, name: str, typed: Typed = {}) -> Result:
         command = command_of(name)
@@ -107,7 +124,7 @@ class Workbench:
     def _subjects(self, command: Command, typed: Typed) -> list[Any]:
         source = typed.get("source", "")
         if command.takes == "log":
-            return [self.history(typed)]
+            return [self.history(typed).planned(self.planning())]
         if command.takes != "optional log":
             if source == "workspace":
                 raise InputError("This analysis reads a file, not the workspace's history.")

@@ -39,7 +39,7 @@ from wearline.workspace.ledger import Ledger
 from wearline.workspace.merging import Arrival, begun, merge
 
 # The rules by which rows are left out of every result.
-_HIDING = ("from_", "until", "where", "exclude", "min_outage", "min_assets", "min_failures", "top")
+HIDING = ("from_", "until", "where", "exclude", "min_outage", "min_assets", "min_failures", "top")
 
 
 class EmptyError(InputError):
@@ -182,9 +182,7 @@ def snapshot(
     rules = tuple(
         (rule, value)
         for rule, value in held.rules.items()
-        if rule in _HIDING
-        and value
-        and (rule not in stated or _still_holds(rule, stored, settings))
+        if rule in HIDING and value and (rule not in stated or _still_holds(rule, stored, settings))
     )
     notes: list[Doubt] = [StoredRules(rules)] if rules else []
     if isinstance(state.rows, Table):

@@ -40,11 +40,14 @@ def every(connection: sa.Connection, kind: Kind) -> list[Document]:
 
 def add_all(
     connection: sa.Connection, kind: Kind, named: Iterable[tuple[str, Mapping[str, Any]]]
-) -> None:
+) -> list[Document]:
     rows = [{"kind": kind, "name": n.replace("\0", ""), "body": b, "at": now()} for n, b in named]
-    if rows:
-        connection.execute(documents.insert(), rows)
+    if not rows:
+        return []
+    added = connection.execute(documents.insert().returning(documents), rows).all()
+    if kind in _IN_THE_HISTORY:
         contents.touch(connection)
+    return [Document(**row._mapping) for row in added]
 
 
 class Documents:
@@ -60,12 +63,13 @@ class Documents:
             return _one(connection, kind, number)
 
     def add(self, kind: Kind, name: str, body: Mapping[str, Any]) -> Document:
+        return self.add_several(kind, [(name, body)])[0]
+
+    def add_several(
+        self, kind: Kind, named: Iterable[tuple[str, Mapping[str, Any]]]
+    ) -> list[Document]:
         with self._database.writing() as connection:
-            values = {"kind": kind, "name": name.replace("\0", ""), "body": body, "at": now()}
-            row = connection.execute(documents.insert().values(values).returning(documents)).one()
-            if kind in _IN_THE_HISTORY:
-                contents.touch(connection)
-        return Document(**row._mapping)
+            return add_all(connection, kind, named)
 
     def change(
         self, kind: Kind, number: int, edit: Callable[[dict[str, Any]], Mapping[str, Any]]

@@ -92,7 +92,7 @@ def offer(
         for role in SIDE_TABLES
         if (source := getattr(settings, role)) is not None
     )
-    dropped = tuple(map(_rule_named, names(forget)))
+    dropped = tuple(map(rule_named, names(forget)))
     if not (
         tables or sides or sections or settings.model_fields_set or dropped or withdraw_missing
     ):
@@ -106,7 +106,7 @@ def offer(
     return Offer(tuple(orders), sides, settings, sections, newest, withdraw_missing, dropped)
 
 
-def _rule_named(typed: str) -> str:
+def rule_named(typed: str) -> str:
     rules = {
         flag(name).lstrip("-"): name
         for name in ReadSettings.model_fields

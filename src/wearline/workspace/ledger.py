@@ -5,6 +5,7 @@ key, and keeps it.
 """
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -56,6 +57,13 @@ class Ledger:
         known = {export.table: getattr(export, field) for export in self.exports}
         kind = pl.String() if field == "name" else pl.Datetime("us")
         return tables.replace_strict(known, default=None, return_dtype=kind)
+
+    def reach_before(self, tables: Collection[int]) -> datetime | None:
+        """The last order of the other exports, after which these ones bring what is new."""
+        others = (
+            e.last for e in self.exports if e.last and e.table not in tables and not e.preventive
+        )
+        return max(others, default=None)
 
     def keys_in(self, table: int) -> pl.Series:
         return self.versions.filter(table_of("version") == table)["key"]

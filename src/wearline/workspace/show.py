@@ -222,7 +222,8 @@ def _(doubt: doubts.DaysUncovered) -> str:
 def _(doubt: doubts.Unsettled) -> str:
     return (
         f"The figures include {count(doubt.orders, 'order')} that may have been deleted at the "
-        "source or stored twice. The Import page and `wearline orders` list them."
+        "source or stored twice. They are listed with the workspace's orders in doubt, to "
+        "be settled."
     )
 
 

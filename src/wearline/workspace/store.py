@@ -17,6 +17,7 @@ from wearline.base.settings import Names, flag, names
 from wearline.errors import InputError
 from wearline.history.build import flattened, read_settings
 from wearline.history.model import History
+from wearline.history.planning import Planning
 from wearline.reading.sources import Source
 from wearline.recognition.roles import check_role_names
 from wearline.result import Result
@@ -32,6 +33,7 @@ from wearline.workspace import (
     schema,
     show,
 )
+from wearline.workspace.actions import planning_of
 from wearline.workspace.assembly import EmptyError, Merged, Snapshot
 from wearline.workspace.contents import Contents
 from wearline.workspace.database import Database
@@ -144,7 +146,7 @@ class Workspace:
 
     def read(self, *, config: str | PathLike[str] | None = None, **settings: Any) -> History:
         """The whole history. Settings given here override the stored ones, and are not kept."""
-        return self._snapshot(config, settings).history
+        return self._snapshot(config, settings).history.planned(self._planning())
 
     def imports(self) -> Result:
         """Every import, with its source and what it did."""
@@ -192,6 +194,22 @@ class Workspace:
                 | exporting.merged_files(ledger, held)
                 | restoring.exact_files(connection)
             )
+
+    def _planning(self) -> Planning:
+        with self._database.reading() as connection:
+            return planning_of(connection)
+
+    def _latest_tables(self) -> list[int]:
+        """Those of the last import of orders that stands."""
+        tables = schema.tables.c
+        with self._database.reading() as connection:
+            standing = (
+                sa.select(tables.id, tables.import_id)
+                .join(schema.imports)
+                .where(schema.imports.c.undone_at.is_(None), tables.role == contents.ORDERS)
+            )
+            rows = connection.execute(standing.order_by(tables.id)).all()
+        return [row.id for row in rows if row.import_id == rows[-1].import_id]
 
     def _revision(self) -> str:
         with self._database.reading() as connection:

@@ -83,7 +83,7 @@ def show(found: Uptime, unit: str) -> Shown:
     columns = (
         ASSET,
         FAILURES,
-        Column("downtime", "Downtime", "duration"),
+        Column("downtime", "Down while observed", "duration"),
         Column("mttr", "MTTR", "duration"),
         Column("availability", "Availability", "fraction", bounds=True),
         Column("operational_availability", "With planned work", "fraction"),

@@ -3,23 +3,24 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
+from typing import Any
 
 import numpy as np
 import polars as pl
 
 from wearline.analysis.common import frame, per_year
-from wearline.analysis.mcf.show import compared
 from wearline.analysis.one_asset import facts
 from wearline.analysis.show import FAILURES, time_axis
 from wearline.analysis.trend.estimate import readable
 from wearline.analysis.trend.show import CHANGES, IMTBF, MTBF, MTBF_NOW, STATISTICS
 from wearline.base import charts
 from wearline.base.facts import sentence
-from wearline.base.words import count, day, number, percent, shorten, span
+from wearline.base.words import count, day, money, number, percent, shorten, span
 from wearline.history.model import FullHistory
 from wearline.result import Chart, Column, View
 
 _POINTS = 400
+_CHOSEN = "An asset chosen in a bad spell tends to look better afterwards, whatever was done."
 
 
 @sentence.register
@@ -37,22 +38,6 @@ def _(fact: facts.AssetOutlook) -> str:
 
 
 @sentence.register
-def _(fact: facts.CountermeasureUncovered) -> str:
-    title = f"{shorten(fact.text)} ({day(fact.date)})"
-    return f"{title}: the record does not cover both sides of that day yet."
-
-
-@sentence.register
-def _(fact: facts.CountermeasureEffect) -> str:
-    text = f"{shorten(fact.text)}: {compared(fact.change, 'it')}"
-    if fact.early:
-        text += f" With {count(fact.failures_since, 'failure')} since, it is early to judge."
-    elif fact.weight() == "good":
-        text += " An asset chosen for a bad spell tends to look better afterwards anyway."
-    return text
-
-
-@sentence.register
 def _(fact: facts.MoreThanPeers) -> str:
     since = f" The rate has been higher since {day(fact.since)}." if fact.since else ""
     return (
@@ -61,13 +46,23 @@ def _(fact: facts.MoreThanPeers) -> str:
     )
 
 
-def figures(trend: pl.DataFrame, fleet: FullHistory) -> tuple[tuple[str, str], ...]:
+def figures(
+    trend: pl.DataFrame | None, own: Mapping[str, Any], fleet: FullHistory
+) -> tuple[tuple[str, str], ...]:
+    """`own` are the asset's totals."""
+    found = [("Failures", f"{own['failures']:,}")]
+    if own["downtime"] is not None:
+        found.append(("Downtime", span(own["downtime"], fleet.time_unit)))
+    if own["cost"] is not None:
+        found.append(("Cost", money(own["cost"], "")))
+    if trend is None:
+        return tuple(found)
     row = readable(trend).row(0, named=True)
     known = [column for column in (MTBF, MTBF_NOW) if row[column.name]]
     like = min((row[column.name] for column in known), default=None)
     return (
+        *found,
         ("Now", row["now"]),
-        ("Failures", f"{row['failures']:,}"),
         *((column.label, span(row[column.name], fleet.unit, like)) for column in known),
         ("Rank by failure rate", f"{row['rank']:,} of {fleet.assets.height:,}"),
     )
@@ -89,7 +84,7 @@ def sides_table(
 def views(history: FullHistory, tables: Mapping[str, pl.DataFrame]) -> list[View]:
     phrase = per_year(history)[0]
     sides = (
-        Column("countermeasure", "Countermeasure"),
+        Column("countermeasure", "Action"),
         Column("side", ""),
         FAILURES,
         Column("exposure", "Observed for", "duration"),
@@ -97,7 +92,7 @@ def views(history: FullHistory, tables: Mapping[str, pl.DataFrame]) -> list[View
         Column("rate_ratio", "Times the rate before", "number", bounds=True),
     )
     return [
-        View("Before and after", tables["countermeasures"], sides),
+        View("Before and after", tables["countermeasures"], sides, detail=True, note=_CHOSEN),
         View("Special causes", tables["changes"], CHANGES),
         View(
             "The fit",
@@ -133,5 +128,5 @@ def record(history: FullHistory, chart: Chart | None, marks: list[datetime]) -> 
     return replace(
         chart,
         spec={**chart.spec, "layer": [*chart.spec["layer"], *layers]},
-        caption=f"{chart.caption} Green: a countermeasure." if marks else chart.caption,
+        caption=f"{chart.caption} Green: an action." if marks else chart.caption,
     )

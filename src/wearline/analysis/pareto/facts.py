@@ -56,7 +56,7 @@ class LeadsOtherMeasure(Fact):
 
 
 def facts_of(ranking: Ranking) -> Iterator[Fact]:
-    table = ranking.table
+    table = ranking.shown
     known = table.filter(pl.col("group") != UNKNOWN).drop_nulls(ranking.measure)
     if known.height < 2:
         yield NothingToRank(ranking.by)

@@ -45,7 +45,7 @@ def _(fact: LeadsOtherMeasure) -> str:
 
 
 def show(ranking: Ranking) -> Shown:
-    table, by = ranking.table, ranking.by
+    table, by = ranking.shown, ranking.by
     columns = (
         Column("group", heading(by)),
         FAILURES,
@@ -65,13 +65,19 @@ def show(ranking: Ranking) -> Shown:
 
 
 def _bars(ranking: Ranking) -> Chart:
-    table, measure = ranking.table, ranking.measure
+    table, measure = ranking.shown, ranking.measure
     top = table.drop_nulls(measure).head(_SHOWN)
     suffix, size = ("", 1.0)
     if measure in ("downtime", "delay"):
         suffix, size = axis_unit(top[measure][0], ranking.unit)
     labels = pl.Series([percent(share) for share in top["share"]])
-    bars = top.select(name="group", value=pl.col(measure) / size, label=labels)
+    bars = top.select(
+        name="group",
+        value=pl.col(measure) / size,
+        label=labels,
+        where=pl.lit(ranking.by) + "=" + pl.col("group"),
+    )
+    bars = bars.drop("where") if " and " in ranking.by else bars
     title = f"{measure.capitalize()} by {ranking.by}"
     if table.height > _SHOWN:
         title += f": the top {_SHOWN} of {table.height:,}"

@@ -6,6 +6,7 @@ import polars as pl
 
 from wearline.analysis.answer import answered
 from wearline.analysis.modes.estimate import Worksheet
+from wearline.decisions.work_list.actions import with_actions
 from wearline.decisions.work_list.estimate import plan_work
 from wearline.decisions.work_list.facts import doubts_of, facts_of
 from wearline.decisions.work_list.modes import with_modes
@@ -26,7 +27,9 @@ def work_list(
 ) -> Result:
     """The report's work list, from its trend, forecast and modes, and any criticality tree."""
     plan = plan_work(history, trend, forecast.tables["forecast"], crew_hours, job_hours, tree)
-    plan = replace(plan, jobs=with_modes(plan.jobs, history, sheet, plan.measure))
+    plan = replace(
+        plan, jobs=with_actions(with_modes(plan.jobs, history, sheet, plan.measure), history)
+    )
     table = worded(plan)
     return answered(
         history, show(plan, table), {"work_list": table}, facts_of(plan), doubts_of(plan)

@@ -2,14 +2,17 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Any
 
 import numpy as np
 import polars as pl
 
-from wearline.analysis.modes.estimate.orders import loss_measure
+from wearline.analysis.modes.estimate.orders import loss_measure, tagged_orders
 from wearline.decisions.criticality.estimate import rank_tree
 from wearline.decisions.tree import read_tree
 from wearline.errors import InputError
+from wearline.history.attributes import attributes
+from wearline.history.groups import find
 from wearline.history.model import FullHistory
 from wearline.reading.numbers import parse_numbers
 from wearline.reading.sources import Source
@@ -121,17 +124,43 @@ def _usual_job_hours(history: FullHistory) -> float:
     return float(np.median(timed)) if len(timed) and history.clock.epoch else _JOB_HOURS
 
 
+def from_tree(history: FullHistory, tree: Any) -> pl.Series:
+    """Each asset's score: its own, or else its group's, or else the mean of its failed parts'."""
+    ranked = (
+        rank_tree(read_tree(tree))
+        .group_by(pl.col("name").str.to_lowercase())
+        .agg(pl.max("operational"))
+    )
+
+    def scores(names: pl.Series) -> pl.Series:
+        return names.str.to_lowercase().replace_strict(
+            ranked["name"], ranked["operational"], default=None, return_dtype=pl.Float64
+        )
+
+    values = scores(history.assets["asset"])
+    for name in (name for name, (_, fixed) in attributes(history).items() if fixed):
+        values = values.fill_null(scores(find(history, name)[1]))
+    if values.count():
+        return values
+    parts = tagged_orders(history).filter(kind="failure")
+    means = parts.select("asset", score=scores(parts["part"])).group_by("asset").mean()
+    return history.assets.select("asset").join(
+        means, on="asset", how="left", maintain_order="left"
+    )["score"]
+
+
 def _weights(history: FullHistory, tree: Source | None) -> Weights:
     """From a tree that names the assets, or the register."""
     names = history.assets["asset"]
-    if tree is not None:
-        ranked = rank_tree(read_tree(tree)).group_by("name").agg(pl.max("operational"))
-        values = names.replace_strict(
-            ranked["name"], ranked["operational"], default=None, return_dtype=pl.Float64
-        )
-        if not values.count():
-            raise InputError("--criticality: the tree names none of the log's assets.")
-        return Weights(values.fill_null(strategy="mean"), unranked=values.null_count())
+    stored = history.planning.tree
+    if tree is not None or stored is not None:
+        values = from_tree(history, stored if tree is None else tree)
+        if values.count():
+            return Weights(values.fill_null(strategy="mean"), unranked=values.null_count())
+        if tree is not None:
+            raise InputError(
+                "--criticality: the tree names none of the log's assets, groups or parts."
+            )
     equal = pl.Series([1.0] * len(names))
     column = match_column("criticality", history.register.columns)
     if not column:

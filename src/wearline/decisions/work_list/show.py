@@ -98,11 +98,14 @@ def worded(plan: Plan) -> pl.DataFrame:
     actions = list(starmap(functools.cache(_action), said.iter_rows()))
     usual = pl.format("{} in {} of its last {}", mode_names(), "of_mode", "latest")
     every = pl.format("cheapest every {} days", (pl.col("interval") / 24).round().cast(pl.Int64))
+    taken = pl.format("{} action: {}", "action_status", "action_text")
     table = plan.jobs.select(
         "priority",
         "asset",
         pl.Series("action", actions, pl.String),
-        pl.concat_str(reason, usual, every, separator="; ", ignore_nulls=True).alias("reason"),
+        pl.concat_str(reason, usual, every, taken, separator="; ", ignore_nulls=True).alias(
+            "reason"
+        ),
         "expected_loss",
         "expected_failures",
         "p_failure",
@@ -111,6 +114,7 @@ def worded(plan: Plan) -> pl.DataFrame:
         "problem",
         "policy",
         "last_orders",
+        "in_hand",
         hours=pl.lit(plan.job_hours),
         loss_measure=pl.lit(plan.measure),
     )

@@ -9,7 +9,14 @@ from wearline.base.answers import result_of
 from wearline.base.settings import Confidence, Seed, checked
 from wearline.base.words import listing
 from wearline.economics.business_case.estimate import appraise, systems_of
-from wearline.economics.business_case.facts import doubts_of, facts_of, is_unmatched
+from wearline.economics.business_case.facts import (
+    NoFiguresYet,
+    StillTheTemplate,
+    doubts_of,
+    facts_of,
+    holds_placeholders,
+    is_unmatched,
+)
 from wearline.economics.business_case.fleet import fit_fleet
 from wearline.economics.business_case.show import ledgers_of, show
 from wearline.economics.cases import Case
@@ -49,11 +56,12 @@ def business_case(
     fleet = None if log is None else fit_fleet(systems, observe(log), budget)
     found = appraise(systems, fleet, Sampling(draws, confidence, seed))
     shown = show(found)
+    unfilled = any(holds_placeholders(case, with_log=log is not None) for case in systems.values())
     result = result_of(
-        replace(shown, views=(), charts=()) if is_unmatched(found) else shown,
+        replace(shown, views=(), charts=()) if unfilled or is_unmatched(found) else shown,
         found.tables,
-        facts_of(found),
-        doubts_of(found),
+        [NoFiguresYet() if unfilled else None, *facts_of(found)],
+        [StillTheTemplate() if unfilled else None, *doubts_of(found)],
         unit="",
         subtitle=listing(systems),
     )

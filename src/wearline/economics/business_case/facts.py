@@ -1,14 +1,16 @@
 """Whether monitoring pays, at which level and on which assets."""
 
+import tomllib
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import polars as pl
 
+from wearline.base.commands import COMMANDS
 from wearline.base.facts import RATES, Doubt, Fact, Premise
 from wearline.economics.business_case.estimate import Appraisal
 from wearline.economics.business_case.fleet import Fleet
-from wearline.economics.cases import filled
+from wearline.economics.cases import Document, filled
 from wearline.economics.sensitivity import BreakEven, nearest_break_even
 from wearline.result import Level
 
@@ -110,6 +112,30 @@ class NoVerdict(Fact):
     """The log and the case describe different failures."""
 
     level = "watch"
+
+
+@dataclass(frozen=True)
+class StillTheTemplate(Doubt):
+    """Most of a case's failures, or all of its costs, are the template's placeholders."""
+
+    weighty = True
+    undermines = (Premise.MODES,)
+    fatal = True
+
+
+@dataclass(frozen=True)
+class NoFiguresYet(Fact):
+    level = "watch"
+
+
+def holds_placeholders(case: Document, *, with_log: bool) -> bool:
+    """With a log, the failures are its own, whatever the case says."""
+    template = tomllib.loads(COMMANDS["business-case"].template())
+    costs = ("delay_cost_per_minute", "unscheduled_repair_cost", "procurement")
+    same = sum(mode in template["modes"] for mode in case["modes"])
+    return all(case.get(name) == template[name] for name in costs) or (
+        not with_log and 2 * same > len(case["modes"])
+    )
 
 
 def is_unmatched(found: Appraisal) -> bool:

@@ -17,8 +17,10 @@ from wearline.economics.business_case.facts import (
     MonitoringDoesNotPay,
     MonitoringNpvRange,
     MonitoringPays,
+    NoFiguresYet,
     NoModeMatched,
     NoVerdict,
+    StillTheTemplate,
     UnmatchedCauses,
     choice_of,
 )
@@ -46,6 +48,19 @@ _OUTCOMES = (
 def _named(choice: Choice) -> str:
     level = f"level {choice.level}"
     return level if choice.system is None else f"{level} of {shorten(choice.system)}"
+
+
+@sentence.register
+def _(fact: NoFiguresYet) -> str:
+    return "There is no verdict yet, because the case still holds the template's figures."
+
+
+@sentence.register
+def _(doubt: StillTheTemplate) -> str:
+    return (
+        "Put in your own failure modes, and your own costs: of a minute's delay, of a repair, and "
+        "of buying the system."
+    )
 
 
 @sentence.register

@@ -60,12 +60,16 @@
     }
     const details = add(page, "details");
     add(details, "summary", {}, `Its orders (${(last - first + 1).toLocaleString("en")}), the latest first`);
-    const table = add(add(details, "div", { class: "scroll" }), "table"), head = add(table, "tr");
-    for (const [header, , numeric] of data.orders) add(head, "th", numeric ? { class: "n" } : {}, header);
+    const holder = add(details, "div", { class: "list", "data-first": 25 });
+    const table = add(add(holder, "div", { class: "scroll", tabindex: 0 }), "table");
+    const head = add(add(table, "thead"), "tr"), body = add(table, "tbody");
+    const kind = (numeric, column) => numeric ? { class: "n" } : column ? {} : { class: "when" };
+    for (const [header, , numeric] of data.orders) add(head, "th", kind(numeric, 1), header);
     for (let order = last; order >= first; order--) {
-      const line = add(table, "tr");
-      for (const [, cells, numeric] of data.orders) add(line, "td", numeric ? { class: "n" } : {}, cells[order]);
+      const line = add(body, "tr");
+      data.orders.forEach(([, cells, numeric], column) => add(line, "td", kind(numeric, column), cells[order]));
     }
+    enliven(details);
   }
 
   function open(row) {

@@ -1,14 +1,30 @@
 """Every analysis, with its settings as a form and its result to download."""
 
+from collections.abc import Mapping
 from itertools import groupby
+from typing import Any
 
 from fastapi import APIRouter, Request
 from fastapi.responses import Response
 
 from wearline.base.settings import settings_of
-from wearline.web import forms
-from wearline.web.pages.fleet import attempt, scope_of
-from wearline.web.showing import Posted, address, download, fragment, go, page, texts
+from wearline.base.words import HOURS
+from wearline.history.attributes import attributes
+from wearline.web import forms, showing
+from wearline.web.filtered import Filtered, Seen
+from wearline.web.pages.fleet import attempt
+from wearline.web.scope import NAMES
+from wearline.web.showing import (
+    Posted,
+    address,
+    download,
+    fragment,
+    go,
+    page,
+    texts,
+    to_orders,
+    with_links,
+)
 from wearline.web.workbench import ANALYSES, Bench, command_of
 
 router = APIRouter()
@@ -26,9 +42,12 @@ def index() -> Response:
 
 
 @router.get("/analyses/{name}")
-def analysis(bench: Bench, request: Request, name: str) -> Response:
-    command, typed = command_of(name), dict(request.query_params)
+def analysis(seen: Seen, request: Request, name: str) -> Response:
+    bench, command = seen.bench, command_of(name)
+    typed = {n: v for n, v in showing.asked(request).items() if n not in NAMES}
     asked, has_log = bool(typed), bool(bench.workspace._contents().orders)
+    on_log = has_log and command.takes.endswith("log")
+    typed |= seen.scope.typed(seen.whole) if on_log else {}
     if command.takes == "optional log" and not has_log:
         typed.setdefault("source", "typed")
     if typed.get("format"):
@@ -38,7 +57,10 @@ def analysis(bench: Bench, request: Request, name: str) -> Response:
         result = bench.analyse(name, typed)
         linked = result._subtitle == bench.history(typed).describe() if has_log else False
         return fragment(
-            "_result.html", result=result, linked=linked, here=address(f"/analyses/{name}", typed)
+            "_result.html",
+            result=with_links(result, _from_bars) if linked else result,
+            linked=linked,
+            here=address(f"/analyses/{name}", typed),
         )
 
     body, error = attempt(bench, lambda: bench.page(bench.key(name, typed), draw))
@@ -64,10 +86,42 @@ def analysis(bench: Bench, request: Request, name: str) -> Response:
         offered={"criticality": interviews, "log": log},
         uploaded={value: bench.uploads.label(value) for value in typed.values()},
         typed=typed,
-        scope=scope_of(bench, typed) if has_log and command.takes.endswith("log") else None,
+        bar=seen.bar(request) if on_log else None,
+        columns=_columns(seen)
+        if on_log and typed.get("source", "workspace") == "workspace"
+        else [],
+        timed=not on_log
+        or typed.get("source", "workspace") != "workspace"
+        or bench.history().unit in HOURS,
         body=body,
         error=error if asked else None,
         prompt=None if asked else error,
+    )
+
+
+def _from_bars(row: Mapping[str, Any]) -> str | None:
+    """A filter of dates starts the analysis's own clock elsewhere, so times are not passed on."""
+    return to_orders({name: row[name] for name in ("asset", "where") if name in row})
+
+
+def _columns(seen: Filtered) -> list[str]:
+    """What there is to group by."""
+    whole = seen.whole
+    named = [
+        name
+        for name in ("component", "cause")
+        if name not in whole.source.columns and whole.has("text")
+    ]
+    return list(
+        dict.fromkeys(
+            [
+                "asset",
+                *attributes(whole),
+                *named,
+                *whole.register.columns,
+                *whole.source.cells.columns,
+            ]
+        )
     )
 
 

@@ -62,14 +62,7 @@ def act(bench: Bench, number: int, form: Posted) -> Response:
     if action == "delete":
         bench.documents.remove("case", number)
         return go("/cases")
-    document, error = attempt(
-        bench,
-        lambda: (
-            parse_toml(typed.get("text", ""), "The file")
-            if action == "text"
-            else case_form.edited(stored, typed)
-        ),
-    )
+    document, error = attempt(bench, lambda: case_form.edited(stored, typed))
     if action == "preview":
         body, error = (
             (None, error) if error else attempt(bench, lambda: _drawn(bench, case, document, typed))
@@ -77,14 +70,8 @@ def act(bench: Bench, number: int, form: Posted) -> Response:
         return HTMLResponse(body or fragment("_problem.html", error=error))
     if error:
         return _page(bench, case, stored, typed, error=error)
-    text = (
-        typed["text"]
-        if action == "text"
-        else case.body["text"]
-        if document == stored
-        else tomli_w.dumps(document)
-    )
-    if action in ("save", "text"):
+    text = case.body["text"] if document == stored else tomli_w.dumps(document)
+    if action == "save" or typed.get("add") or typed.get("remove"):
         bench.documents.change("case", number, lambda body: {**body, "text": text})
         return go(f"/cases/{number}?saved=1")
     if action == "toml":
@@ -148,6 +135,7 @@ def _page(
         "case.html",
         case=case,
         sections=case_form.sections(document),
+        growing=case_form.growing(document),
         rivals=_rivals(bench, case),
         has_log=bool(bench.workspace._contents().orders),
         typed=typed,

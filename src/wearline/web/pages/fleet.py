@@ -1,41 +1,29 @@
-"""The findings, the front panel and the process mimic."""
+"""This week, the work list, what fails, and the findings."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import date, time, timedelta
 from typing import Any
 
+import polars as pl
 from fastapi import APIRouter, Request
 from fastapi.responses import Response
 
-from wearline.analysis.common import default_period
-from wearline.analysis.monitor.estimate import FLEET
-from wearline.analysis.monitor.show.panel import SCALES
-from wearline.analysis.show import stretch
-from wearline.base.settings import duration, names
+from wearline.analysis.modes import summary
+from wearline.analysis.modes.estimate.orders import MODE
+from wearline.analysis.show import ASSET
 from wearline.errors import InputError
-from wearline.history.groups import natural_groups
-from wearline.history.model import FullHistory
-from wearline.report import sections
-from wearline.result import Result
-from wearline.web.showing import address, download, fragment, page, with_links
-from wearline.web.workbench import SCOPE, Bench, Typed, Workbench
+from wearline.history.groups import UNKNOWN
+from wearline.report.overview import overview
+from wearline.result import Column, Kind, View
+from wearline.web.filtered import Filtered, Seen
+from wearline.web.lists import paged
+from wearline.web.showing import address, fragment, go, page, with_links
+from wearline.web.workbench import Workbench
 from wearline.workspace.assembly import EmptyError
 
 router = APIRouter()
-
-
-def scope_of(bench: Workbench, typed: Typed) -> dict[str, Any]:
-    """What the form that narrows a page offers, and what it holds."""
-
-    def offered() -> dict[str, Any]:
-        history = bench.history()
-        groups = {
-            name: history.register[name].drop_nulls().unique().sort().to_list()
-            for name in natural_groups(history, 60)
-        }
-        columns = dict.fromkeys(["asset", *history.register.columns, *history.source.cells.columns])
-        return {"groups": groups, "dated": bool(history.clock.epoch), "columns": list(columns)}
-
-    return {**bench.page("scope", offered), **{name: typed.get(name, "") for name in SCOPE}}
+_NEXT = 5
 
 
 def attempt(bench: Workbench, draw: Callable[[], Any]) -> tuple[Any, str | None]:
@@ -48,85 +36,130 @@ def attempt(bench: Workbench, draw: Callable[[], Any]) -> tuple[Any, str | None]
         return None, bench.uploads.without_paths(str(error))
 
 
+def filtered_page(
+    seen: Filtered, request: Request, template: str, draw: Callable[[], Any], **more: Any
+) -> Response:
+    bar = seen.bar(request)
+    body, error = attempt(
+        seen.bench, lambda: seen.page((request.url.path, tuple(bar["others"]), date.today()), draw)
+    )
+    return page(template, body=body, error=error, bar=bar, **more)
+
+
 @router.get("/")
-def findings(bench: Bench, request: Request) -> Response:
-    typed = {name: request.query_params.get(name, "") for name in SCOPE}
-    scope = scope_of(bench, typed)
+def week(seen: Seen, request: Request) -> Response:
+    whole = seen.whole
+    if whole.epoch is None or whole.shape == "backlog" or not whole.failures.height:
+        return go("/findings")
+    today = date.today()
 
     def draw() -> str:
-        return fragment("_findings.html", result=bench.analyse("report", typed), typed=typed)
-
-    body, error = attempt(bench, lambda: bench.page(bench.key("findings", typed), draw))
-    return page("findings.html", body=body, error=error, scope=scope)
-
-
-@router.get("/panel")
-def panel(bench: Bench, request: Request) -> Response:
-    typed = dict(request.query_params)
-    scope, key = scope_of(bench, typed), bench.key("panel", typed)
-
-    def compute() -> Result:
-        history = bench.history(typed)
-        history.require_failures()
-        trend = bench.analyse(
-            "trend", {"by": "asset", **{name: typed.get(name, "") for name in SCOPE}}
+        trend, since = seen.trend, _last_import(seen)
+        result = overview(
+            whole,
+            seen.undated,
+            trend.tables["trend"] if trend else None,
+            seen.forecast,
+            since,
+            seen.dates,
         )
-        return sections.panel_for(
-            history, trend, {**history.sections.get("monitor", {}), **_stated(typed)}
-        )
-
-    def draw() -> tuple[str, list[tuple[int, str]]]:
-        result, history = bench.result(key, compute), bench.history(typed)
-        length = typed.get("period") or history.sections.get("monitor", {}).get("period")
-        length = duration(length or default_period(history), "period", history.time_unit)
-        last = int(-(-history.clock.span[1] // length))
-        periods = [
-            (n, stretch(history, (n - 1) * length, min(n * length, history.clock.span[1])))
-            for n in range(last, max(last - 400, 0), -1)
+        jobs, names = seen.jobs(), seen.names()
+        waiting = [
+            a
+            for a in whole.planning.actions
+            if a.status == "open" and (a.asset is None or a.asset in names)
         ]
-        whole = bench.history()
-        linked = with_links(result, lambda row: _target(whole, history, result, row, typed))
         return fragment(
-            "_result.html", result=linked, linked=True, here=address("/panel", typed)
-        ), periods
+            "_week.html",
+            result=with_links(result),
+            since_import=since is not None and since < seen.end,
+            jobs=[] if jobs is None else jobs.filter(in_hand=False).head(_NEXT).to_dicts(),
+            waiting=len(waiting),
+            overdue=sum(1 for action in waiting if action.due and action.due < today),
+        )
 
-    if typed.get("format"):
-        return download(bench.result(key, compute), "front-panel", typed)
-    drawn, error = attempt(bench, lambda: bench.page(key, draw))
-    body, periods = drawn or (None, [])
+    return filtered_page(seen, request, "filtered.html", draw, title="This week", section="/")
+
+
+def _last_import(seen: Filtered) -> float | None:
+    """Where the orders ended before the last import that brought later ones."""
+    ledger, epoch = seen.bench.snapshot().ledger, seen.whole.epoch
+    latest = seen.bench.kept("latest tables", seen.bench.workspace._latest_tables)
+    before = ledger.reach_before(latest) if ledger else None
+    if before is None or epoch is None:
+        return None
+    # A bare date stands for its whole day.
+    before += timedelta(hours=12) if before.time() == time(12) else timedelta(seconds=1)
+    since = (before - epoch) / timedelta(hours=1)
+    return since if (seen.whole.events["hour"] >= since).any() else None
+
+
+@router.get("/work")
+def work(seen: Seen, request: Request) -> Response:
+    bar, (jobs, error) = seen.bar(request), attempt(seen.bench, seen.jobs)
+    if jobs is None:
+        return page(
+            "filtered.html", title="Work list", section="/actions", bar=bar, error=error, body=""
+        )
+    measure = next(iter(jobs["loss_measure"]), "failures")
+    kind: Kind = "money" if measure == "cost" else "number" if measure == "failures" else "duration"
+    columns = (
+        Column("priority", "Priority", "count"),
+        ASSET,
+        *named_columns(jobs),
+        Column("action", "Action"),
+        Column("reason", "Why"),
+        Column("expected_loss", f"Expected {measure}", kind, timed=True),
+        *([Column("last_orders", "Its last orders")] if jobs["last_orders"].count() else []),
+    )
     return page(
-        "panel.html",
-        body=body,
-        error=error,
-        scope=scope,
-        typed=typed,
-        periods=periods,
-        scales=SCALES,
+        "work.html",
+        bar=bar,
+        listed=paged(View("Work list", jobs, columns), request, seen.whole.unit),
     )
 
 
-def _stated(typed: Typed) -> dict[str, Any]:
-    stated: dict[str, Any] = {n: typed[n] for n in ("period", "at", "measure") if typed.get(n)}
-    return stated | ({"by": names(typed["by"])} if typed.get("by") else {})
+def named_columns(rows: pl.DataFrame) -> list[Column]:
+    return [
+        Column(name, name.capitalize()) for name in ("description", "place") if rows[name].count()
+    ]
 
 
-def _target(
-    whole: FullHistory, history: FullHistory, result: Result, row: Mapping[str, Any], typed: Typed
-) -> str | None:
-    """A cell leads to the orders behind it, and a box of the mimic to its asset or area."""
-    name, scope = row["asset"], {n: typed.get(n) for n in SCOPE}
-    if name == FLEET and "start" in row:
-        return address("/orders", scope, start=row["start"], stop=row["stop"])
-    if history.assets["asset"].index_of(name) is not None:
-        # The asset's page is on the whole history's clock.
-        shift = (
-            (history.clock.epoch - whole.epoch).total_seconds() / 3600
-            if history.clock.epoch and whole.epoch
-            else 0
+@router.get("/modes")
+def what_fails(seen: Seen, request: Request) -> Response:
+    def draw() -> str:
+        history = seen.history
+        history.require_dates("What fails")
+        if not history.failures.height:
+            raise InputError("There is no failure within this filter.")
+        result = summary(history, (None, None), 0.9, 0.05)
+        views = tuple(map(_with_orders, result._views))
+        return fragment(
+            "_result.html", result=with_links(replace(result, _views=views)), linked=True, here=None
         )
-        ends = {end: row[end] + shift for end in ("start", "stop") if end in row}
-        return address("/asset", name=name, **ends) + "#orders" * bool(ends)
-    levels = result.tables["areas"].filter(area=name)["level"]
-    return (
-        address("/panel", typed, where=f"{levels[0]}={name}", by="", at="") if len(levels) else None
+
+    return filtered_page(seen, request, "modes.html", draw)
+
+
+def _with_orders(view: View) -> View:
+    """A mode's count leads to its orders."""
+    if view.key != "modes":
+        return view
+    rows = view.rows.head(5000).select(MODE).fill_null(UNKNOWN).iter_rows(named=True)
+    links = [
+        address("/orders", only=[f"{name}={value}" for name, value in row.items()], kind="failure")
+        for row in rows
+    ]
+    links += [""] * (view.rows.height - len(links))
+    return replace(view, rows=view.rows.with_columns(pl.Series("href failures", links)))
+
+
+@router.get("/findings")
+def findings(seen: Seen, request: Request) -> Response:
+    def draw() -> str:
+        typed = seen.scope.typed(seen.whole)
+        return fragment("_findings.html", result=seen.bench.analyse("report", typed), typed=typed)
+
+    return filtered_page(
+        seen, request, "filtered.html", draw, title="Findings", section="/analyses"
     )

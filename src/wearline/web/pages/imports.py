@@ -1,5 +1,6 @@
 """Dropping in an export, seeing how it is read, and importing it."""
 
+import json
 import secrets
 from contextlib import suppress
 from dataclasses import replace
@@ -15,7 +16,7 @@ from wearline.base.settings import names, validated
 from wearline.errors import InputError
 from wearline.history.settings import SIDE_TABLES, ReadSettings
 from wearline.reading.table import as_text
-from wearline.web import forms, mapping
+from wearline.web import answers, forms, mapping
 from wearline.web.jobs import Job
 from wearline.web.showing import Posted, address, go, page, texts
 from wearline.web.workbench import Bench, Typed, Workbench
@@ -64,6 +65,10 @@ def first_look(bench: Bench, request: Request) -> Response:
 @router.post("/import/check")
 def corrected(bench: Bench, form: Posted) -> Response:
     typed = mapping.with_answers(texts(form))
+    if typed.get("remedy"):
+        # Nothing is stored yet, so a remedy's rules wait in the form.
+        rules = (answers.remedy(typed.get(name) or "{}")[0] for name in ("rules", "remedy"))
+        typed["rules"] = json.dumps(next(rules) | next(rules))
     # Another column of work types brings other types, which must be seen before they are stored.
     if typed.get("action") != "import" or typed.get("col.kind") != typed.get("was.kind"):
         return _preview(bench, typed)
@@ -117,10 +122,13 @@ def _opened(bench: Workbench, typed: Typed) -> importing.Offer:
 def _with_choices(offered: importing.Offer, typed: Typed) -> importing.Offer:
     named = (*mapping.FILE_SETTINGS, *mapping.KEPT)
     given: dict[str, Any] = {name: typed[name] for name in named if typed.get(name)}
-    given["col"] = mapping.chosen_columns(typed)
+    rules = answers.remedy(typed.get("rules") or "{}")[0]
+    given["col"] = rules.pop("col", {}) | mapping.chosen_columns(typed)
     given |= {kind: codes or None for kind, codes in mapping.chosen_types(typed).items()}
+    given |= {name: value for name, value in rules.items() if value is not None}
+    forget = tuple(name for name, value in rules.items() if value is None)
     ticked: dict[str, Any] = {n: bool(typed.get(n)) for n in ("newest", "withdraw_missing")}
-    return replace(offered, settings=validated(ReadSettings, given), **ticked)
+    return replace(offered, settings=validated(ReadSettings, given), forget=forget, **ticked)
 
 
 def _preview(bench: Workbench, typed: Typed) -> Response:
@@ -171,7 +179,7 @@ def _preview(bench: Workbench, typed: Typed) -> Response:
             filter(None, (bench.uploads.label(typed.get(role, "")) for role in _UPLOADS))
         ),
         labels=mapping.ROLES,
-        kept=mapping.KEPT,
+        kept=(*mapping.KEPT, "rules"),
         second=mapping.SECOND,
         most_types=mapping.MOST_TYPES,
         corrected=columns,

@@ -1,5 +1,6 @@
 """The criticality interview, a question a page, saved at each answer."""
 
+from contextlib import suppress
 from typing import Any
 
 from fastapi import APIRouter
@@ -7,6 +8,7 @@ from fastapi.responses import Response
 
 from wearline.decisions.interview import WAYS, Interview, Step, tree_of, understood
 from wearline.decisions.tree import DEMAND
+from wearline.decisions.work_list.estimate import from_tree
 from wearline.errors import InputError
 from wearline.render.data import csv_bytes
 from wearline.web.pages.fleet import attempt
@@ -59,12 +61,24 @@ def answer(bench: Bench, number: int, form: Posted) -> Response:
     step = next((s for s in _walked(document).steps if s.key == typed.get("step")), None)
     if step is None:
         raise InputError("An earlier answer has changed, and this question no longer applies.")
+    steps = {step.key: step for step in _walked(document).steps}
+    # The further questions of a screen have their place in it before their names.
+    places = {"": step} | {
+        name[:-4]: steps[key]
+        for name, key in typed.items()
+        if name.endswith(".step") and key in steps
+    }
     try:
-        said = understood(step, typed)
+        said = {
+            own.key: understood(
+                own, {n.removeprefix(place): v for n, v in typed.items() if n.startswith(place)}
+            )
+            for place, own in places.items()
+        }
     except InputError as error:
         return _page(bench, document, step, typed, str(error))
     bench.documents.change(
-        "interview", number, lambda body: {**body, "answers": {**body["answers"], step.key: said}}
+        "interview", number, lambda body: {**body, "answers": {**body["answers"], **said}}
     )
     return go(f"/interviews/{number}")
 
@@ -79,6 +93,19 @@ def tree(bench: Bench, number: int) -> Response:
 def remove(bench: Bench, number: int) -> Response:
     bench.documents.remove("interview", number)
     return go("/interviews")
+
+
+def _assets(bench: Workbench) -> list[str]:
+    with suppress(InputError):
+        return bench.history().assets["asset"].head(500).to_list()
+    return []
+
+
+def _weighed(bench: Workbench, document: Document) -> int | None:
+    """How many of the log's assets the interview gives a score to."""
+    with suppress(InputError):
+        return from_tree(bench.history(), tree_of(document.body)).count()
+    return None
 
 
 def _page(
@@ -102,6 +129,9 @@ def _page(
         "interview.html",
         document=document,
         step=step,
+        screen=interview.screen(step) if step else [],
+        progress=(len(interview.steps) - len(interview.unanswered()), len(interview.steps)),
+        weighed=_weighed(bench, document) if step is None else None,
         typed=typed,
         ranking=ranking,
         error=error,
@@ -111,6 +141,6 @@ def _page(
         ],
         known={
             "process": sorted({path[0] for path in interview.nodes}),
-            "equipment": sorted({path[1] for path in interview.nodes if path[1:]}),
+            "equipment": sorted({path[1] for path in interview.nodes if path[1:]}) + _assets(bench),
         },
     )

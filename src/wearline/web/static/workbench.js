@@ -19,9 +19,36 @@ addEventListener("submit", (event) => {
   if (!event.defaultPrevented && !event.submitter?.hasAttribute("data-download")) leaving();
 });
 
-for (const input of all("[data-clears]")) {
-  input.addEventListener("input", () => { document.getElementById(input.dataset.clears).value = ""; });
+document.getElementById("period")?.addEventListener("input", () => {
+  const shown = document.getElementById("at");
+  if (shown) shown.value = "";
+});
+
+// A choice with the pointer applies at once. Arrow keys only move through the list.
+for (const form of all("form[data-instant]")) {
+  let arrowed = false;
+  form.addEventListener("keydown", (event) => {
+    arrowed = event.key !== "Enter";
+    if (!arrowed && event.target.tagName === "SELECT") form.requestSubmit();
+  });
+  form.addEventListener("pointerdown", () => { arrowed = false; });
+  form.addEventListener("change", ({ target }) => { if (target.tagName === "SELECT" && !arrowed) form.requestSubmit(); });
+  form.addEventListener("formdata", ({ formData }) => {
+    const filled = [...formData].filter(([, value]) => value);
+    for (const name of new Set(formData.keys())) formData.delete(name);
+    for (const pair of filled) formData.append(...pair);
+  });
 }
+
+// A remedy may lead to a control that is folded away.
+function unfold() {
+  const target = document.getElementById(location.hash.slice(1));
+  if (!target?.closest("details:not([open])")) return;
+  target.closest("details").open = true;
+  target.scrollIntoView();
+}
+addEventListener("hashchange", unfold);
+unfold();
 
 for (const form of all("form[data-upload]")) {
   const zone = form.querySelector(".drop");
@@ -77,6 +104,7 @@ for (const form of all("form[data-live]")) {
       const html = reply?.ok ? await reply.text() : "<p class='problem'>The result could not be computed. Load the page again.</p>";
       if (turn !== latest) return;
       result.innerHTML = html;
+      enliven(result);
       result.removeAttribute("aria-busy");
     }, 300);
   });

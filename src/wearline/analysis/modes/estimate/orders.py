@@ -23,6 +23,7 @@ def tagged_orders(history: FullHistory) -> pl.DataFrame:
             tags = tags_of(history).of(events["text"], *TAGS)
         return events.hstack(tags).with_columns(
             *(pl.coalesce(code, name).alias(name) for name, code in _CODES.items()),
+            downtime=history.lost_time,
             item=pl.when(pl.col("component").is_null()).then("item").otherwise("component"),
         )
 

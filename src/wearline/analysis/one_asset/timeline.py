@@ -1,0 +1,89 @@
+"""An asset's whole record on one line of time."""
+
+from collections.abc import Mapping, Sequence
+from datetime import datetime, timedelta
+from typing import Any
+
+import polars as pl
+
+from wearline.analysis.common import frame
+from wearline.base import charts
+from wearline.base.words import number, span
+from wearline.history.model import FullHistory
+from wearline.result import Chart
+
+_MODES, _POINTS = 7, 1500
+_OBSERVED, _OTHER, _PLANNED, _ACTIONS = "Observed", "Other failures", "Preventive work", "Actions"
+
+
+def timeline(
+    history: FullHistory,
+    orders: pl.DataFrame,
+    done: Sequence[datetime],
+    ahead: Mapping[str, Any] | None,
+) -> Chart:
+    """`orders` are the asset's, with their modes. `ahead` is its row of the forecast."""
+    failed, mode = pl.col("kind") == "failure", pl.coalesce("part", "problem")
+    counts = orders.filter(failed).select(mode).drop_nulls().to_series().value_counts()
+    top = counts.sort("count", "part", descending=[True, False])["part"].head(_MODES).to_list()
+    rest = _OTHER if top else "Failures"
+    points = (
+        orders.filter(pl.col("kind") != "other")
+        .tail(_POINTS)
+        .select(
+            "asset",
+            at="time",
+            row=pl.when(~failed)
+            .then(pl.lit(_PLANNED))
+            .when(mode.is_in(top))
+            .then(mode)
+            .otherwise(pl.lit(rest)),
+            colour=pl.when(failed).then(pl.lit(charts.RED)).otherwise(pl.lit(charts.BLUE)),
+            start=pl.col("hour") - 1e-3,
+            stop=pl.col("hour") + 1e-3,
+        )
+    )
+    _, start, stop = history.spells.pieces()
+    spells = frame(at=history.clock.moments(start), to=history.clock.moments(stop), row=_OBSERVED)
+    rows = [
+        _OBSERVED,
+        *top,
+        *(row for row in (rest, _PLANNED) if row in points["row"]),
+        *([_ACTIONS] if done else []),
+    ]
+    x, y = (
+        charts.calendar("at"),
+        charts.category("row", scale={"domain": list(dict.fromkeys(rows))}),
+    )
+    paint = {"field": "colour", "type": "nominal", "scale": None}
+    layers = [
+        charts.layer(
+            "bar", {"color": "#c5d0da", "height": 10}, spells, x=x, x2={"field": "to"}, y=y
+        ),
+        charts.layer("circle", {"size": 50, "opacity": 0.6}, points, x=x, y=y, color=paint),
+    ]
+    caption = "Each dot is an order."
+    if done:
+        marks = pl.DataFrame({"at": done, "row": _ACTIONS})
+        layers += [
+            charts.layer("rule", {"color": charts.GREEN}, marks, x=x),
+            charts.layer(
+                "point",
+                {"shape": "diamond", "filled": True, "size": 110, "color": charts.GREEN},
+                marks,
+                x=x,
+                y=y,
+            ),
+        ]
+    if ahead and spells.height:
+        end = spells["to"][-1]
+        box = pl.DataFrame({"at": [end], "to": [end + timedelta(hours=ahead["horizon"])]})
+        style = {"fill": "#fdf0d5", "stroke": charts.AMBER, "strokeDash": [3, 2]}
+        layers.insert(0, charts.layer("rect", style, box, x=x, x2={"field": "to"}))
+        caption += (
+            f" The dashed box is the next {span(ahead['horizon'], 'h')}, with "
+            f"{number(ahead['expected'], 2)} failures expected."
+        )
+    if orders.height > _POINTS:
+        caption += f" The latest {_POINTS:,} are drawn."
+    return charts.chart("Timeline", spells, *layers, caption=caption, height=26 * len(rows))

@@ -1,0 +1,96 @@
+"""What a log and its register say about the assets, for naming them and for choosing among them."""
+
+import polars as pl
+
+from wearline.history.groups import find
+from wearline.history.model import FullHistory
+from wearline.recognition.lexicon import says
+
+# A list of more values than this is searched, not picked from.
+MOST_VALUES = 600
+_NOT_TO_PICK = (
+    "asset",
+    "time",
+    "end",
+    "reported",
+    "started",
+    "due",
+    "polled",
+    "installed",
+    "removed",
+    "retired",
+    "id",
+    "cost",
+    "downtime",
+    "delay",
+    "text",
+    "register_asset",
+    "quoted_mtbf",
+)
+_PLACES = ("line", "site", "route", "place")
+_SAMPLE = 20_000
+
+
+def _plain_columns(history: FullHistory) -> list[pl.Series]:
+    used = (history.source.columns.get(role, "") for role in _NOT_TO_PICK)
+    taken = {part for name in used for part in (name, *name.split("+"))}
+    own = [column for column in history.source.cells if column.name not in history.register.columns]
+    return [
+        column
+        for column in (*history.register, *own)
+        if column.name not in taken
+        and not column.dtype.is_temporal()
+        and not says(column.name, "date", "clock", "cost", "amount", "duration", "delay")
+    ]
+
+
+def attributes(history: FullHistory) -> dict[str, tuple[list[str], bool]]:
+    """The columns with few enough values to pick from: those, and whether they are an asset's."""
+
+    def listed() -> dict[str, tuple[list[str], bool]]:
+        found = {}
+        for column in _plain_columns(history):
+            if 2 <= column.head(_SAMPLE).n_unique() <= MOST_VALUES or column.n_unique() == 2:
+                name, values, fixed = find(history, column.name)
+                distinct = values.drop_nulls().unique().sort()
+                if 2 <= len(distinct) <= min(MOST_VALUES, 0.9 * len(values)):
+                    found[name] = (distinct.to_list(), fixed)
+        return found
+
+    return history.remembered("attributes", listed)
+
+
+def areas(history: FullHistory) -> list[str]:
+    """The asset's own columns of places, the coarsest first; or else its coarsest grouping."""
+    sizes = {name: len(values) for name, (values, fixed) in attributes(history).items() if fixed}
+    few = sorted(
+        (n for n in sizes if 3 * sizes[n] <= 2 * history.assets.height), key=sizes.__getitem__
+    )
+    return [name for name in few if says(name, *_PLACES)][:2] or [n for n in few if sizes[n] <= 12][
+        :1
+    ]
+
+
+def labels(history: FullHistory) -> pl.DataFrame:
+    """A row an asset, with its `description` and `place` where the data has them."""
+
+    def labelled() -> pl.DataFrame:
+        rows = history.assets.select("asset")
+        named = [
+            c.name
+            for c in _plain_columns(history)
+            if says(c.name, "text", "name", *_PLACES) and not says(c.name, "person")
+        ]
+        own = {
+            name: values for name, values, fixed in (find(history, n) for n in named[:8]) if fixed
+        }
+        places = sorted((n for n in own if says(n, *_PLACES)), key=lambda n: own[n].n_unique())
+        # The finest of several places says where on the site the asset is.
+        described = [name for name in own if name not in places] or places[1:][-1:]
+        blank = pl.lit(None, pl.String)
+        return rows.with_columns(
+            description=own[described[0]] if described else blank,
+            place=own[places[0]] if places else blank,
+        )
+
+    return history.remembered("labels", labelled)
