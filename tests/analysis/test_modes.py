@@ -140,3 +140,8 @@ def test_parts_and_problems_are_groups_in_any_command(run, command, table, by, n
     fleet(0, 8).write_csv("log.csv")
     tables = run(*command.split(), "log.csv", "--by", by, "--json").tables
     assert any(name in str(value) for row in tables[table] for value in row.values())
+
+
+def test_a_mode_of_the_winter_is_no_bad_repair(switches):
+    modes = wl.modes(switches).tables["modes"].filter(problem="Frozen")
+    assert modes["repeat_share"][0] < 1.5 * modes["repeat_chance"][0]

@@ -280,3 +280,18 @@ def test_a_group_needs_so_many_assets():
 def test_a_bare_duration_takes_the_unit_of_the_others():
     orders = log("A", [1, 50, 99, 150], downtime=["40 min", "50 min", "45 min", "30"])
     assert wl.read(orders).events["downtime"][-1] == pytest.approx(0.5)
+
+
+def test_a_column_headed_asset_that_holds_components_can_be_grouped_by():
+    orders = pl.DataFrame(
+        {
+            "site": ["S1", "S2"] * 3,
+            "date": [f"2024-01-2{n}" for n in range(6)],
+            "Asset": ["Inverter"] * 4 + ["Tracker"] * 2,
+        }
+    )
+    history = wl.read(orders, col={"asset": "site", "component": "Asset"})
+    groups = [
+        wl.pareto(history, by=by).tables["pareto"]["group"].to_list() for by in ("Asset", "asset")
+    ]
+    assert groups == [["Inverter", "Tracker"], ["S1", "S2"]]

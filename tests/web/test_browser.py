@@ -177,7 +177,7 @@ def test_a_planners_mondays_with_the_lift_log(page, serve, tmp_path, reference):
     station = page.locator(
         "select[name=where] option", has_text="34 St - Herald"
     ).first.inner_text()
-    page.get_by_label("station").select_option(label=station)
+    page.get_by_label("station", exact=True).select_option(label=station)
     expect(page.locator(".chip")).to_contain_text(station)
     failures = page.locator(".tiles b").first.inner_text().split()[0]
     page.locator(".wide svg a[href^='/orders']").last.click()
@@ -221,12 +221,12 @@ def test_axe_finds_no_serious_fault(page, serve, tmp_path, width):
         report = wl.report(workspace.read()).save(tmp_path / "report.html")
     address = serve(str(tmp_path / "w.db"))
     page.request.post(
-        address + "/api/actions", data={"asset": "SW-001", "text": "Oil", "due": "2020-01-01"}
+        address + "/api/actions", data={"asset": "SW-01", "text": "Oil", "due": "2020-01-01"}
     )
     page.request.post(address + "/cases", form={"model": "business-case"})
     page.set_viewport_size({"width": width, "height": 900})
     paths = (
-        "/ /assets /asset?name=SW-001 /modes /work /actions /actions/1 /panel /orders /import "
+        "/ /assets /asset?name=SW-01 /modes /work /actions /actions/1 /panel /orders /import "
         "/settings /analyses/spares /cases/2"
     )
     for url in (*(address + path for path in paths.split()), report.as_uri()):

@@ -1,5 +1,8 @@
 """What a log and its register say about the assets, for naming them and for choosing among them."""
 
+from collections.abc import Mapping
+
+import numpy as np
 import polars as pl
 
 from wearline.history.groups import find
@@ -60,15 +63,35 @@ def attributes(history: FullHistory) -> dict[str, tuple[list[str], bool]]:
     return history.remembered("attributes", listed)
 
 
+def _places(columns: Mapping[str, pl.Series]) -> list[str]:
+    """The coarsest first. A "location" that repeats from site to site is no place of its own."""
+
+    def rank(name: str) -> tuple[bool, float]:
+        if says(name, *_PLACES[:3]):
+            return False, columns[name].n_unique()
+        return True, float(np.max(columns[name].drop_nulls().unique_counts().to_numpy(), initial=0))
+
+    return sorted((name for name in columns if says(name, *_PLACES)), key=rank)
+
+
 def areas(history: FullHistory) -> list[str]:
-    """The asset's own columns of places, the coarsest first; or else its coarsest grouping."""
-    sizes = {name: len(values) for name, (values, fixed) in attributes(history).items() if fixed}
-    few = sorted(
-        (n for n in sizes if 3 * sizes[n] <= 2 * history.assets.height), key=sizes.__getitem__
+    """The assets' column of places, with any within it; or else their coarsest grouping."""
+    own = {
+        name: find(history, name)[1]
+        for name, (values, fixed) in attributes(history).items()
+        if fixed and 3 * len(values) <= 2 * history.assets.height
+    }
+    if not (places := _places(own)):
+        return sorted((n for n in own if own[n].n_unique() <= 12), key=lambda n: own[n].n_unique())[
+            :1
+        ]
+    top = own[places[0]]
+    within = (
+        n
+        for n in places[1:]
+        if pl.DataFrame([top, own[n]]).n_unique() == own[n].n_unique() > top.n_unique()
     )
-    return [name for name in few if says(name, *_PLACES)][:2] or [n for n in few if sizes[n] <= 12][
-        :1
-    ]
+    return [places[0], *within][:2]
 
 
 def labels(history: FullHistory) -> pl.DataFrame:
@@ -84,7 +107,7 @@ def labels(history: FullHistory) -> pl.DataFrame:
         own = {
             name: values for name, values, fixed in (find(history, n) for n in named[:8]) if fixed
         }
-        places = sorted((n for n in own if says(n, *_PLACES)), key=lambda n: own[n].n_unique())
+        places = _places(own)
         # The finest of several places says where on the site the asset is.
         described = [name for name in own if name not in places] or places[1:][-1:]
         blank = pl.lit(None, pl.String)

@@ -57,7 +57,11 @@ def find(history: FullHistory, wanted: str, option: str = "--by") -> tuple[str, 
     """A column's own name, its values, and whether they are an asset's rather than an event's."""
     if history.whole and (name := match_column(wanted, history.register.columns)):
         return name, history.register[name], True
-    if key(wanted) == "asset":
+    # A log may head its components "Asset", while another column names the assets.
+    other = wanted != "asset" and wanted in history.source.cells.columns
+    if key(wanted) == "asset" and not (
+        other and wanted not in history.source.columns.get("asset", wanted).split("+")
+    ):
         return "asset", history.assets["asset"], True
     if name := match_column(wanted, history.register.columns):
         return name, history.register[name], True

@@ -78,6 +78,11 @@ def to_svg(chart: Chart, width: int = WIDE) -> str:
     return vl_convert.vegalite_to_svg(spec_of(chart, width), allowed_base_urls=[])
 
 
+def unlabelled(svg: str) -> str:
+    """On a page, a chart's title and caption speak for it, and its layers have nothing to add."""
+    return re.sub(r'(<g\b[^<>]*?) role="graphics-[^"]*" aria-roledescription="[^"]*"', r"\1", svg)
+
+
 def to_image(chart: Chart, suffix: str) -> bytes:
     """On its own, a chart carries its title and caption."""
     spec = spec_of(

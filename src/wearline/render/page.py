@@ -17,7 +17,7 @@ from wearline.base.facts import Said, is_weighty
 from wearline.base.questions import question_in
 from wearline.render import painter
 from wearline.render.cells import shown
-from wearline.render.images import NARROW, WIDE, is_fixed, spec_of, to_svg
+from wearline.render.images import NARROW, WIDE, is_fixed, spec_of, to_svg, unlabelled
 from wearline.render.markup import row_cells, spark, table_rows
 from wearline.render.sentences import footnoted, words_of
 from wearline.result import Chart, DrillDown, Result
@@ -75,7 +75,7 @@ def to_html(result: Result, annex: str | None = None) -> str:
         pages = _packed(result._drill_down(), result._unit) if result._drill_down else None
 
     def svg(chart: Chart, width: int = WIDE) -> Markup:
-        return Markup((drawn and drawn.get(spec_of(chart, width))) or to_svg(chart, width))
+        return Markup(unlabelled(drawn.get(spec_of(chart, width)) or to_svg(chart, width)))
 
     digests = (hashlib.sha256(_asset(name).encode()).digest() for name in _SCRIPTS)
     hashes = " ".join(f"'sha256-{base64.b64encode(digest).decode()}'" for digest in digests)

@@ -11,9 +11,9 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from wearline.analysis.show import heading
+from wearline.base.commands import COMMANDS
 from wearline.base.facts import Said
 from wearline.base.fields import Shape, choices, default_text, shape
-from wearline.base.words import percent
 from wearline.history.settings import FILES, ReadSettings
 from wearline.result import Remedy
 
@@ -58,11 +58,13 @@ class Field:
 
     @property
     def amount(self) -> tuple[str, str]:
-        """A duration as a number and its unit. A number typed with no unit is in hours."""
-        found = re.fullmatch(r"([\d.]+)\s*(min|h|d|w|mo|y)?", self.value or self.default)
+        """A duration, or else its default, as a number and a unit. A bare number is hours."""
+        found = re.fullmatch(r"(\d+\.?\d*)\s*(min|h|d|w|mo|y)?", self.value or self.default)
         if found is None:
             return self.value, "h" if self.name in _SHORT else "d"
-        return found[1] if self.value else "", found[2] or "h"
+        if not found[2] and float(found[1]) % 24 == 0 and float(found[1]):
+            return f"{float(found[1]) / 24:g}", "d"
+        return found[1], found[2] or "h"
 
 
 def label(name: str) -> str:
@@ -87,6 +89,11 @@ def _button(remedy: Remedy) -> Markup:
     return button.format(json.dumps(remedy.settings), text)
 
 
+def _page_of(named: re.Match[str]) -> str:
+    command = COMMANDS.get(named[1])
+    return f"the analysis “{command.question}”" if command else "the Import page"
+
+
 def without_flags(message: str) -> str:
     """An error or a setting's help, with a field's label for each flag.
 
@@ -97,6 +104,9 @@ def without_flags(message: str) -> str:
         name = match[1] and match[1].replace("-", "_")
         return f"“{label('from_' if name == 'from' else name)}”" if name else match[0]
 
+    message = re.sub(r"`wearline ([a-z-]+)`", _page_of, message)
+    # A field for a duration has its unit beside it.
+    message = re.sub(r"(--[a-z-]+), such as \d+(?:min|h|d|y)\b", r"\1", message)
     return re.sub(r'"[^"]*"|(?<![^\s(])--([a-z]+(?:-[a-z]+)*)', field, message)
 
 
@@ -110,7 +120,7 @@ def fields(
             shape(field),
             _help(field.description or ""),
             as_typed(values.get(name)),
-            percent(field.default) if _is_share(field) and field.default else default_text(field),
+            f"{field.default:.0%}" if _is_share(field) and field.default else default_text(field),
             choices(field),
             _is_share(field),
         )
@@ -126,7 +136,9 @@ def _is_share(field: FieldInfo) -> bool:
 
 def _help(description: str) -> str:
     """Without the advice on how to type it, which the control has made needless."""
-    plain = re.sub(r", (such as \d+(min|h|d|y)\b|from 0 to 1)[^.]*|: A or A,B", "", description)
+    plain = re.sub(
+        r", (such as \d+(min|h|d|y)\b|from 0 to 1)[^.]*|: A or A,B|: \d+d(?=\.)", "", description
+    )
     return without_flags(plain)
 
 

@@ -30,7 +30,7 @@ from wearline.web.pages import (
     panel,
     settings,
 )
-from wearline.web.scope import Scoped
+from wearline.web.scope import CURRENT, Scoped
 from wearline.web.showing import go, page
 from wearline.web.workbench import Workbench
 from wearline.workspace.assembly import EmptyError
@@ -70,7 +70,7 @@ def application(
         return (
             go("/import")
             if isinstance(error, EmptyError)
-            else page("error.html", status, error=message)
+            else page("error.html", status, error=message, filtered=bool(CURRENT.get()))
         )
 
     app = FastAPI(

@@ -16,7 +16,7 @@ from starlette.datastructures import FormData
 from wearline import render
 from wearline.base.words import day
 from wearline.errors import InputError
-from wearline.render.images import to_svg
+from wearline.render.images import to_svg, unlabelled
 from wearline.render.page import environment
 from wearline.result import Chart, Result
 from wearline.web.answers import as_value
@@ -74,6 +74,12 @@ def address(path: str, *given: Mapping[str, Any], **more: Any) -> str:
     return f"{path}?{query}" if query else path
 
 
+def _svg(*chart: Any) -> Markup:
+    """Its links are for the pointer. The keyboard has the same orders in the lists."""
+    link = '<a tabindex="-1" aria-hidden="true" href="'
+    return Markup(unlabelled(to_svg(*chart)).replace(f'<a xlink:href="{_HERE}', link))
+
+
 @functools.cache
 def templates() -> jinja2.Environment:
     found = environment("wearline.web")
@@ -88,11 +94,7 @@ def templates() -> jinja2.Environment:
         most_rows=_MOST_ROWS,
         chart_role="group",
         link=lambda name: Markup('href="{}"').format(address("/asset", name=name)),
-        svg=lambda *chart: Markup(
-            to_svg(*chart).replace(
-                f'<a xlink:href="{_HERE}', '<a tabindex="-1" aria-hidden="true" href="'
-            )
-        ),
+        svg=_svg,
     )
     return found
 

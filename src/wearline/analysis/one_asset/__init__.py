@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime, time
+from typing import get_args
 
 import numpy as np
 
@@ -23,7 +24,7 @@ from wearline.base.rows import first_as, rows_as
 from wearline.history.model import FullHistory
 from wearline.history.planning import Action
 from wearline.history.selection import with_assets
-from wearline.result import Chart, Result
+from wearline.result import Chart, Level, Result
 from wearline.stats.power_law import fit_power_law
 from wearline.stats.records import without_float_warnings
 
@@ -87,4 +88,5 @@ def one_asset(
     )
     # The page is the asset's own, so no finding links to it.
     findings = tuple(replace(finding, assets=()) for finding in result.findings)
+    findings = tuple(sorted(findings, key=lambda finding: get_args(Level).index(finding.level)))
     return replace(result, findings=findings, _figures=show.figures(row, own, fleet))

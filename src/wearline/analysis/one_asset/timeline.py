@@ -12,7 +12,7 @@ from wearline.base.words import number, span
 from wearline.history.model import FullHistory
 from wearline.result import Chart
 
-_MODES, _POINTS = 7, 1500
+_MODES, _POINTS = 7, 2500
 _OBSERVED, _OTHER, _PLANNED, _ACTIONS = "Observed", "Other failures", "Preventive work", "Actions"
 
 
@@ -45,6 +45,9 @@ def timeline(
     )
     _, start, stop = history.spells.pieces()
     spells = frame(at=history.clock.moments(start), to=history.clock.moments(stop), row=_OBSERVED)
+    if orders.height > _POINTS:
+        first = points["at"].min()
+        spells = spells.filter(pl.col("to") > first).with_columns(pl.col("at").clip(first))
     rows = [
         _OBSERVED,
         *top,

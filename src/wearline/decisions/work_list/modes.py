@@ -33,7 +33,14 @@ def with_modes(
         .agg(last_orders=pl.col("text").tail(_QUOTED).reverse().str.slice(0, 80).str.join(" | "))
     )
     jobs = jobs.join(quoted, on="asset", how="left", maintain_order="left")
-    if sheet is None or sheet.obstacle:
+    columns = history.source.columns
+    # Where the "cause" is the work type, "Repair" would pass for a mode.
+    typed = (
+        sheet
+        and not sheet.modes["part"].count()
+        and columns.get("cause", "") == columns.get("kind")
+    )
+    if sheet is None or sheet.obstacle or typed:
         words = dict.fromkeys(("part", "problem", "policy"), pl.lit(None, pl.String))
         numbers = dict.fromkeys(("interval", "of_mode", "latest"), pl.lit(None, pl.Float64))
         return jobs.with_columns(**words, **numbers, widespread=False)
@@ -54,7 +61,11 @@ def with_modes(
     counted = pl.col("of_mode") / pl.col("latest")
     parts = parts.drop_nulls("what").filter(
         pl.col("of_mode") >= _FEWEST,
-        (pl.max_horizontal("share", counted) >= _FAIR_SHARE) | (pl.col("of_mode") >= _OFTEN),
+        (
+            pl.max_horizontal(pl.when(pl.col("latest") <= 2 * _LATEST).then("share"), counted)
+            >= _FAIR_SHARE
+        )
+        | (pl.col("of_mode") >= _OFTEN),
     )
     parts = parts.sort("loss", "of_mode", "what").unique("asset", keep="last")
     parts = parts.select("asset", "of_mode", "latest").hstack(

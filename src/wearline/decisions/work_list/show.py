@@ -6,7 +6,6 @@ from itertools import starmap
 import polars as pl
 
 from wearline.analysis.modes.estimate import Policy
-from wearline.analysis.modes.show import mode_names
 from wearline.analysis.show import ASSET
 from wearline.base.answers import Shown
 from wearline.base.facts import sentence
@@ -45,7 +44,7 @@ def _action(ground: str, policy: str | None, widespread: bool, mode: str | None)
         return _ACTIONS[ground]
     # What suits the fleet's part is too little for an asset that stands out with it.
     stands_out = ground in (Ground.WORSENING, Ground.FREQUENT)
-    mild = policy in (Policy.INSPECT, Policy.RUN)
+    mild = policy in (Policy.INSPECT, Policy.RUN, Policy.FITTING)
     return f"{_ACTIONS[ground] if stands_out and mild else _BY_POLICY[policy]}: {shorten(mode)}"
 
 
@@ -96,7 +95,14 @@ def worded(plan: Plan) -> pl.DataFrame:
     reason = pl.coalesce(pl.when(ground=ground.value).then(why) for ground, why in reasons.items())
     said = plan.jobs.select("ground", "policy", "widespread", pl.coalesce("part", "problem"))
     actions = list(starmap(functools.cache(_action), said.iter_rows()))
-    usual = pl.format("{} in {} of its last {}", mode_names(), "of_mode", "latest")
+    usual = pl.format(
+        "{} in {} of its last {}", pl.coalesce("part", "problem"), "of_mode", "latest"
+    )
+    usual += (
+        pl.when(pl.col("part").is_not_null())
+        .then(", most often: " + pl.col("problem"))
+        .fill_null("")
+    )
     every = pl.format("cheapest every {} days", (pl.col("interval") / 24).round().cast(pl.Int64))
     taken = pl.format("{} action: {}", "action_status", "action_text")
     table = plan.jobs.select(

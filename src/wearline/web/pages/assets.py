@@ -207,7 +207,7 @@ def order(bench: Bench, key: str) -> Response:
         "order.html",
         key=key,
         order=own,
-        asset=named[0] if len(named) else own["asset"],
+        name=named[0] if len(named) else own["asset"],
         view=result._views[0],
         notes=[note for note, on in zip(notes, about, strict=True) if on == line],
     )

@@ -18,7 +18,7 @@ from wearline.history.model import FullHistory
 from wearline.history.tags import Obstacle, tags_of
 from wearline.stats import policies
 from wearline.stats.rates import count_bounds, repeat_phi
-from wearline.stats.records import Records, adjusted_p, total, without_float_warnings
+from wearline.stats.records import Floats, Records, adjusted_p, total, without_float_warnings
 
 _YEAR, _MONTH = 8760.0, 720.0
 # The trends of this many modes are judged, if they have this many failures.
@@ -202,12 +202,38 @@ def _repeats(history: FullHistory, failures: pl.DataFrame, size: int, alpha: flo
         places["index"].to_numpy()
     ]
     n, mode = places["n"].to_numpy().astype(float), places["mode"].to_numpy().astype(np.intp)
-    chance = total(mode, (n - 1) * (1 - (1 - np.minimum((_MONTH + 12) / watched, 1)) ** n), size)
+    chance = total(
+        mode,
+        (n - 1)
+        * (
+            1
+            - (1 - np.minimum((_MONTH + 12) * _bunching(history, days, size)[mode] / watched, 1))
+            ** n
+        ),
+        size,
+    )
     back, jobs = total(mode, places["back"].to_numpy(), size), total(mode, n, size)
     p = np.where(jobs >= _FEWEST, special.bdtrc(back - 1, jobs.astype(int), chance / jobs), np.nan)
     return frame(
         repeat_share=back / jobs, repeat_chance=chance / jobs, returns=adjusted_p(p) < alpha
     )
+
+
+def _bunching(history: FullHistory, days: pl.DataFrame, size: int) -> Floats:
+    """How much likelier than chance two assets are to have a mode in one month, as in a frost."""
+    months = days.select("mode", "index", month=pl.col("day") // 30)
+
+    def pairs(*keys: str) -> Floats:
+        sizes = months.group_by("mode", *keys).len()
+        return total(
+            sizes["mode"].to_numpy().astype(np.intp),
+            sizes["len"].to_numpy().astype(float) ** 2,
+            size,
+        )
+
+    span = np.diff(history.scale.kept(np.array(history.clock.span, float)))[0] / _MONTH
+    together = (pairs("month") - pairs("month", "index")) / (pairs() - pairs("index"))
+    return np.asarray(np.fmax(together * span, 1))
 
 
 def _few_assets(
