@@ -12,7 +12,20 @@ from pathlib import Path
 
 from harness import BASELINE, MAKE, best_of, process
 
-PAGES = ("/", "/panel", "/assets", "/analyses/trend", "/analyses/pareto", "/api/analyses/forecast")
+PAGES = (
+    "/",
+    "/panel",
+    "/assets",
+    "/modes",
+    "/analyses/trend",
+    "/analyses/pareto",
+    "/api/analyses/forecast",
+)
+FILTERS = (
+    "from_=2022-0{}-01",
+    "where=cause%3DFrozen&until=2024-0{}-28",
+    "where=component%3DMotor&from_=2023-0{}-01",
+)
 CLIENTS, ROUNDS = 20, 5
 opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
@@ -44,9 +57,16 @@ def measure(assets, folder):
         first = visit(address, ["/"])
         again = best_of(lambda: visit(address, ["/"]))
         print(
-            f"  findings: {first:.1f} s at first, then {again * 1000:.0f} ms, "
+            f"  this week: {first:.1f} s at first, then {again * 1000:.0f} ms, "
             f"{first / again:,.0f} times faster"
         )
+        for n, path in enumerate(("/", "/assets", "/panel", "/orders", "/work", "/modes"), 1):
+            visit(address, [path])
+            slowest = visit(address, [f"{path}?{query.format(n)}" for query in FILTERS])
+            print(
+                f"  a change of filter on {path}: {slowest:.2f} s, "
+                f"{slowest / baseline:.1f} times Polars"
+            )
         link = re.search(r'href="(/asset\?name=[^"]*)"', opener.open(address).read().decode())[1]
         pages = (*PAGES, link)
         for state in ("with pages still to compute", "with every page computed"):

@@ -59,7 +59,12 @@ def surface():
     )
     for name in (*COMMANDS, *KEEPING):
         command = typer.main.get_command(application(name)).commands[name]
-        flags = {flag for parameter in command.params for flag in parameter.opts if flag[0] == "-"}
+        flags = {
+            flag
+            for parameter in command.params
+            for flag in (*parameter.opts, *parameter.secondary_opts)
+            if flag[0] == "-"
+        }
         flags = flags - reading | {"READING"} if reading <= flags else flags
         yield from (f"wearline {name} {flag}" for flag in sorted(flags))
     yield from (f"{method} {route.path}" for route in router.routes for method in route.methods)

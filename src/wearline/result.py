@@ -5,10 +5,11 @@ from dataclasses import dataclass, field, fields
 from functools import partial
 from os import PathLike
 from pathlib import Path
-from types import MappingProxyType
 from typing import Any, Literal
 
 import polars as pl
+
+from wearline.base.lazy import Later, LazyMapping, LazyTuple, now
 
 Level = Literal["alert", "watch", "good", "note"]
 Kind = Literal[
@@ -143,6 +144,8 @@ class Ledger:
 class Result:
     """Named tables, findings in plain words, warnings and charts.
 
+    Charts, and tables that take time, are made when they are first asked for.
+
     `title`, `tables`, `findings`, `warnings`, `charts`, `save` and `to_json` are public.
     Fields with a leading underscore are instructions to the renderers.
     """
@@ -151,8 +154,8 @@ class Result:
     tables: Mapping[str, pl.DataFrame]
     findings: tuple[Finding, ...] = ()
     warnings: tuple[str, ...] = ()
-    charts: tuple[Chart, ...] = ()
-    _views: tuple[View, ...] = ()
+    charts: LazyTuple[Chart] = LazyTuple()  # noqa: RUF009
+    _views: LazyTuple[View] = LazyTuple()  # noqa: RUF009
     _unit: str = "h"
     _subtitle: str = ""
     _figures: tuple[tuple[str, str], ...] = ()
@@ -165,9 +168,16 @@ class Result:
     _annex: "Result | None" = None
 
     def __post_init__(self) -> None:
-        known = {name: _unknown_as_null(table) for name, table in self.tables.items()}
-        object.__setattr__(self, "tables", MappingProxyType(known))
-        object.__setattr__(self, "_views", tuple(v for v in self._views if v.rows.height))
+        views = vars(self)["_views"]
+        vars(self)["_views"] = Later(lambda: tuple(view for view in now(views) if view.rows.height))
+        object.__setattr__(
+            self,
+            "tables",
+            LazyMapping(
+                self.tables.copy() if isinstance(self.tables, dict) else self.tables,
+                _unknown_as_null,
+            ),
+        )
         object.__setattr__(self, "warnings", tuple(dict.fromkeys(self.warnings)))
 
     def __reduce__(self) -> tuple[type["Result"], tuple[Any, ...]]:
@@ -204,9 +214,7 @@ def _itself(pages: DrillDown) -> DrillDown:
 
 
 def _unknown_as_null(table: pl.DataFrame) -> pl.DataFrame:
-    floats = [column for column in table if column.dtype.is_float()]
-    return table.with_columns(
-        column.set(~column.is_finite().fill_null(False), None)
-        for column in floats
-        if not column.is_finite().all()
-    )
+    floats = [name for name, kind in table.schema.items() if kind.is_float()]
+    if not floats or all(table.select(pl.col(pl.Float64, pl.Float32).is_finite().all()).row(0)):
+        return table
+    return table.with_columns(pl.when(pl.col(name).is_finite()).then(name) for name in floats)

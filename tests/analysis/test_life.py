@@ -1,3 +1,5 @@
+import sys
+
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -484,3 +486,26 @@ def test_three_parameters_need_three_distinct_failures():
         for t in (tied, spread)
     ]
     assert counts == [2, 3]
+
+
+def test_skipping_the_fit_tests_changes_no_estimate(run):
+    rng = np.random.default_rng(1)
+    pl.DataFrame({"time": 100 * rng.weibull(2, 40), "failed": rng.random(40) < 0.8}).write_csv(
+        "lives.csv"
+    )
+    [tested], [quick] = (
+        run("life", "lives.csv", "--model", "weibull", "--json", *more).tables["fits"]
+        for more in ([], ["--no-fit-tests"])
+    )
+    differing = {name for name in tested if tested[name] != quick[name]}
+    assert {"ad_p", "ks"} <= differing and all(quick[name] is None for name in differing)
+
+
+def test_charts_and_secondary_tables_are_made_only_when_asked_for(monkeypatch):
+    history = wl.read(pl.DataFrame({"time": [3.0, 1, 4, 1.5, 9], "failed": [True] * 4 + [False]}))
+    with monkeypatch.context() as patched:
+        patched.setattr(sys.modules["wearline.analysis.life.show"], "draw", None)
+        patched.setattr(sys.modules["wearline.analysis.life.estimate"], "kaplan_meier_table", None)
+        result = wl.life(history, model="weibull", fit_tests=False)
+        assert result.tables["fits"]["failures"][0] == 4
+    assert result.tables["kaplan_meier"].height == 4 and isinstance(result.charts, tuple)

@@ -262,4 +262,4 @@ def test_what_an_import_leaves_in_doubt_is_settled_on_the_import_page(client):
     missing = client.workspace.orders().tables["missing"].height
     assert f"same days ({missing})" in main(client.get("/import"))
     assert "same days" not in main(client.post("/import/settle", data={"withdraw": "missing"}))
-    assert client.workspace.read().events.height == rows.height - 1
+    assert client.workspace.read().events.height == wl.read(rows).events.height - 1

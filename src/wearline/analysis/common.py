@@ -16,7 +16,7 @@ FOUR_WEEKS = 672.0
 def frame(**columns: Any) -> pl.DataFrame:
     """Arrays as a table in which NaN and infinity are unknown."""
     known = {
-        name.rstrip("_"): pl.Series(np.where(np.isfinite(values), values, np.nan), nan_to_null=True)
+        name.rstrip("_"): _known(values)
         if isinstance(values, np.ndarray) and values.dtype.kind == "f"
         else values
         for name, values in columns.items()
@@ -28,6 +28,13 @@ def frame(**columns: Any) -> pl.DataFrame:
     return pl.DataFrame(arrays).select(
         n if n in arrays else pl.lit(v).alias(n) for n, v in known.items()
     )
+
+
+def _known(values: Floats) -> pl.Series:
+    finite = np.isfinite(values)
+    if finite.all():
+        return pl.Series(values)
+    return pl.Series(np.where(finite, values, np.nan), nan_to_null=True)
 
 
 def keyed(keys: pl.DataFrame, table: pl.DataFrame) -> pl.DataFrame:

@@ -1,22 +1,41 @@
 """From a show step's parts to a Result."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from typing import Generic, TypeVar
 
 import polars as pl
 
 from wearline.base.facts import Doubt, Fact, findings_of, notices
+from wearline.base.lazy import Later
 from wearline.result import Chart, Result, View
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
 class Shown:
-    """What a show step makes of the tables. `key` names the analysis, for whoever composes it."""
+    """What a show step makes of the tables. `key` names the analysis, for whoever composes it.
+
+    `views` and `charts` may come `lazily`, and are then made only if someone looks.
+    """
 
     key: str
     title: str
     views: Iterable[View] = ()
     charts: Iterable[Chart | None] = ()
+
+
+def lazily(make: Callable[[], Iterable[T]]) -> Iterable[T]:
+    return _Lazily(Later(lambda: tuple(make())))
+
+
+@dataclass(frozen=True)
+class _Lazily(Generic[T]):
+    items: Later[tuple[T, ...]]
+
+    def __iter__(self) -> Iterator[T]:
+        return iter(self.items.get())
 
 
 def result_of(
@@ -35,9 +54,9 @@ def result_of(
         tables,
         findings_of(facts, warnings),
         warnings,
-        tuple(filter(None, shown.charts)),
+        Later(lambda: tuple(filter(None, shown.charts))),
         _key=shown.key,
-        _views=tuple(shown.views),
+        _views=Later(lambda: tuple(shown.views)),
         _unit=unit,
         _subtitle=subtitle,
     )

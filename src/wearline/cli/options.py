@@ -38,8 +38,10 @@ def options(model: type[BaseModel], panel: str) -> list[inspect.Parameter]:
             text += f" One of: {' '.join(choices(field))}"
         if default_text(field):
             text += f" (default: {default_text(field)})"
+        # A switch that is on by default is turned off by its opposite.
+        typed = f"{flag(name)}/--no-{flag(name)[2:]}" if field.default is True else flag(name)
         option = typer.Option(
-            flag(name), help=text, metavar=placeholder, rich_help_panel=panel, show_default=False
+            typed, help=text, metavar=placeholder, rich_help_panel=panel, show_default=False
         )
         parameters.append(parameter(name, Annotated[kind | None, option]))
     return parameters
@@ -50,5 +52,6 @@ def given(model: type[BaseModel], values: Mapping[str, Any]) -> dict[str, Any]:
     return {
         name: ",".join(values[name]) if shape(field) == "list" else values[name]
         for name, field in model.model_fields.items()
-        if values.get(name) not in (None, [], ()) and values[name] is not False
+        if values.get(name) not in (None, [], ())
+        and (values[name] is not False or field.default is True)
     }

@@ -76,12 +76,9 @@ def read_ages(table: Table, settings: ReadSettings) -> tuple[pl.DataFrame, dict[
     ).with_columns(
         **numbers,
         **{role: as_text(cells[role]) for role in ("component", "cause") if role in cells},
-        asset=identifier(cells["asset"]) if "asset" in cells else pl.lit("all"),
+        asset=_names(cells["asset"]) if "asset" in cells else pl.lit("all"),
         work_type=as_text(cells["kind"]).str.to_lowercase(),
     )
-    if "asset" in cells:
-        # In a table made for analysis, 0 is as good a name as 1.
-        orders = orders.with_columns(pl.col("asset").fill_null(as_text(cells["asset"])))
     refuse(table, orders["fault"].is_not_null(), orders["fault"], "{}")
     refuse(
         table,
@@ -92,6 +89,12 @@ def read_ages(table: Table, settings: ReadSettings) -> tuple[pl.DataFrame, dict[
     unknown = ~orders["work_type"].is_in(_EVENTS).fill_null(False)
     refuse(table, unknown, cells["kind"], 'the event "{}" is not failure, preventive, start or end')
     return orders, columns
+
+
+def _names(column: pl.Series) -> pl.Series:
+    """In a table made for analysis, 0 is as good a name as 1."""
+    text = as_text(column)
+    return text if column.dtype.is_integer() else identifier(column).fill_null(text)
 
 
 def refuse(table: Table, rows: pl.Series, values: pl.Series, message: str) -> None:
@@ -107,10 +110,23 @@ def refuse(table: Table, rows: pl.Series, values: pl.Series, message: str) -> No
 def age_windows(orders: pl.DataFrame) -> pl.DataFrame:
     """With no `end`, observation stops at the last event."""
     event, age = pl.col("work_type"), pl.col("age")
-    marked = orders.with_columns(
-        start=age.filter(event == "start").min().over("asset").fill_null(0),
-        stop=pl.coalesce(age.filter(event == "end").max().over("asset"), age.max().over("asset")),
+    windows = orders.group_by("asset").agg(
+        *(age.filter(event == name).min().alias(name) for name in ("start", "end")),
+        *(age.filter(event == name).max().alias(f"last {name}") for name in ("start", "end")),
+        first=age.min(),
+        last=age.max(),
     )
+    windows = windows.with_columns(
+        opens=pl.col("start").fill_null(0), stop=pl.coalesce("last end", "last")
+    )
+    twice = (pl.col("start") != pl.col("last start")) | (pl.col("end") != pl.col("last end"))
+    faulty = windows.filter(
+        twice | (pl.col("last") > pl.col("stop")) | (pl.col("first") < pl.col("opens"))
+    )
+    windows = windows.select("asset", start="opens", stop="stop")
+    if faulty.is_empty():
+        return windows
+    marked = orders.join(windows, on="asset", maintain_order="left")
     twice = event.is_in(["start", "end"]) & (age.n_unique().over("asset", "work_type") > 1)
     for wrong, reason in (
         (twice, "has two different starts or ends"),
@@ -119,4 +135,4 @@ def age_windows(orders: pl.DataFrame) -> pl.DataFrame:
     ):
         for file, row, asset in marked.filter(wrong).select("file", "row", "asset").head(1).rows():
             raise InputError(f'{file}, row {row}: asset "{asset}" {reason}. Correct that row.')
-    return marked.select("asset", "start", "stop").unique("asset")
+    return windows

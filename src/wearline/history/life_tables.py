@@ -5,6 +5,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import polars as pl
 
 from wearline.base.facts import Doubt, notices
@@ -105,7 +106,7 @@ def columns_of(table: Table, settings: ReadSettings) -> dict[str, str]:
         r"^-?[\d\s]*([.,]\d{3})*[.,]?\d+([eE][+-]?\d+)?$"
     ).sum() < len(values):
         return {}
-    dated = [c.name for c in table.cells if holds_dates(c)]
+    dated = [c.name for c in table.cells if _may_be_dates(c) and holds_dates(c)]
     # Numbers that could be spreadsheet dates are lives unless an asset column says that this is a
     # log.
     if dated == [first] and (
@@ -114,6 +115,13 @@ def columns_of(table: Table, settings: ReadSettings) -> dict[str, str]:
     ):
         return {} if values.str.contains(r"^(19|20)\d{6}$").all() else found
     return {} if dated else found
+
+
+def _may_be_dates(column: pl.Series) -> bool:
+    """No way of writing a date as a number gives one this small."""
+    if column.dtype.is_numeric():
+        return bool((column >= 20_000).any())
+    return column.dtype != pl.Boolean
 
 
 def read_lives(table: Table, settings: ReadSettings, sections: Mapping[str, Any]) -> FullHistory:
@@ -127,7 +135,7 @@ def read_lives(table: Table, settings: ReadSettings, sections: Mapping[str, Any]
 
     def numbers(role: str, blank: float | None) -> pl.Series:
         if role not in columns:
-            return pl.Series([blank] * table.cells.height, dtype=pl.Float64)
+            return pl.Series([blank], dtype=pl.Float64).new_from_index(0, table.cells.height)
         cells = table.cells[columns[role]]
         values = parse_numbers(cells, table.name, settings.decimal, table.decimal)
         if blank is not None:
@@ -162,7 +170,7 @@ def read_lives(table: Table, settings: ReadSettings, sections: Mapping[str, Any]
         .with_columns(lower=lower, upper=upper, count=count, entry=entry)
         .with_row_index("line")
     )
-    keep = pl.Series([True] * lives.height)
+    keep = pl.Series(np.ones(lives.height, bool))
     for wanted, chosen in settings.where.items():
         cells = as_text(table.cells[table.column(wanted, "--where")])
         keep &= matches(cells, names(chosen))
@@ -193,15 +201,22 @@ def read_lives(table: Table, settings: ReadSettings, sections: Mapping[str, Any]
         ),
         settings=settings,
         sections=sections,
-        lives=lives.filter(keep),
+        lives=lives.filter(keep) if settings.where else lives,
     )
 
 
 def _failed(table: Table, columns: Mapping[str, str]) -> pl.Series:
     role = next((role for role in ("failed", "censored") if role in columns), None)
     if role is None:
-        return pl.Series([True] * table.cells.height)
-    cells = as_text(table.cells[columns[role]])
+        return pl.Series(np.ones(table.cells.height, bool))
+    cells = table.cells[columns[role]]
+    if (
+        cells.dtype != pl.String
+        and not cells.has_nulls()
+        and cells.cast(pl.Float64).is_in([0.0, 1.0]).all()
+    ):
+        return cells.cast(pl.Boolean) == (role == "failed")
+    cells = as_text(cells)
     marks = cells.str.to_lowercase().str.strip_suffix(".0")
     yes, no = (_FAILED, _WORKING) if role == "failed" else (NO - {"f"}, YES - {"s"})
     refuse(
@@ -223,6 +238,8 @@ def _unmarked(table: Table, columns: Mapping[str, str]) -> Doubt | None:
 def _cumulative(table: Table, lives: pl.DataFrame) -> Doubt | None:
     """Times that only rise, on one asset, are probably its failure record rather than lives."""
     named = by_header(LOG["asset"], table.cells.columns)
+    if not named and (lives["lower"].head(1000).diff() < 0).sum() > 1:
+        return None
     rows = lives.with_columns(asset=table.cells[named[0]] if named else pl.lit("")).filter(
         pl.col("lower") == pl.col("upper")
     )

@@ -67,7 +67,8 @@ def parse_numbers(
     """Floats, with null where a cell is no number. `1.234` needs evidence, `stated` or a `hint`."""
     if column.dtype != pl.String:
         plain = column.cast(pl.Float64, strict=False)
-        return plain.set(~plain.is_finite().fill_null(False), None)
+        finite = plain.is_finite()
+        return plain if finite.all() else plain.set(~finite.fill_null(False), None)
     plain = column.cast(pl.Float64, strict=False)
     simple = stated != "," and plain.null_count() == column.null_count() and plain.is_finite().all()
     if simple and ((stated or hint) == "." or not column.str.contains(_EITHER).any()):

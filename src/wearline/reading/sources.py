@@ -237,15 +237,17 @@ def _as_polars(frame: Any) -> pl.DataFrame:
     return pl.DataFrame(columns)
 
 
+def _keeps_its_type(kind: pl.DataType) -> bool:
+    return kind.is_numeric() or kind.is_temporal() or kind == pl.Boolean
+
+
 def from_frame(frame: pl.DataFrame, name: str) -> Table:
     plain = [c for c in frame if not (c.dtype.is_nested() or c.dtype in (pl.Binary, pl.Object))]
     if not plain:
         raise InputError(f"There are no columns in {name}.")
     body = pl.DataFrame(
         [
-            (c if c.dtype.is_numeric() or c.dtype.is_temporal() else c.cast(pl.String)).alias(
-                str(n)
-            )
+            (c if _keeps_its_type(c.dtype) else c.cast(pl.String)).alias(str(n))
             for n, c in enumerate(plain)
         ]
     )

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import polars as pl
 
 from wearline.base import limits
@@ -17,6 +18,7 @@ HEADER_SEARCH_ROWS = 60
 # A title that went through pandas has gained such names in its empty cells.
 _EMPTY = re.compile(r"[ \t=_+-]*|Unnamed: \d+")
 _VALUE = re.compile(r"[\s\d.,:/+\-TZ%$€£]*\d[\s\d.,:/+\-TZ%$€£]*")
+_ODD = r"^[-=_+|\s]{3}"
 _TOTAL = (
     r"(?i)^(\*+|(grand |sub)?totals?|totale?s|total g[ée]n[ée]ral|total geral|sum|summe|somme|suma"
     r"|soma|gesamt(summe|ergebnis)?|count|number of records|end of report)\s*(:.*|\(.*|\d+.*)?$"
@@ -126,7 +128,8 @@ def build(
     labels = [" ".join(cell.replace("\ufeff", "").split()) for cell in header]
     body = body.rename(dict(zip(body.columns, _distinct(labels), strict=True)))
     trimmed = pl.col(pl.String).str.strip_chars()
-    body = body.with_columns(pl.when(trimmed != "").then(trimmed).name.keep())
+    if pl.String in body.dtypes:
+        body = body.with_columns(pl.when(trimmed != "").then(trimmed).name.keep())
     origin = pl.DataFrame({"row": rows.cast(pl.Int64)}).select(
         file=pl.repeat(name, pl.len()), row="row", fault=pl.lit(faults, dtype=pl.String)
     )
@@ -154,11 +157,23 @@ def _distinct(labels: Sequence[str]) -> list[str]:
 def _is_layout(
     body: pl.DataFrame, labels: Sequence[str], titles: Sequence[Sequence[str]]
 ) -> pl.Series:
+    if pl.String not in body.dtypes and not all(column.has_nulls() for column in body):
+        return pl.Series(np.zeros(body.height, bool))
     cells = [pl.col(name) for name in body.columns]
     filled = pl.sum_horizontal(cell.is_not_null() for cell in cells)
     texts = [cell for cell, kind in zip(cells, body.dtypes, strict=True) if kind == pl.String]
     if not texts:
         return body.select(filled == 0).to_series()
+    # Most rows are full and plain, and need none of the tests below.
+    lead, label = next(
+        (c, name) for c, name in zip(body, labels, strict=True) if c.dtype == pl.String
+    )
+    odd = (lead.is_null() | (lead == label) | lead.str.contains(_ODD)).fill_null(True)
+    odd |= body.select(filled <= max(len(cells) // 2, 2, *map(len, titles))).to_series()
+    if len(odd):
+        odd[-1] = True
+    if not odd.all():
+        return odd.scatter(odd.arg_true(), _is_layout(body.filter(odd), labels, titles))
     first = pl.coalesce(texts)
     ruled = first.str.contains(r"^[-=_+|\s]{3,}$") & (
         (filled == 1) | (texts[-1].str.contains(r"^[-=_+|\s]{3,}$"))

@@ -1,6 +1,6 @@
 """Lives, censored in any way, in groups."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -105,19 +105,20 @@ class Lives:
 
     def collapsed(self) -> "Lives":
         """Like rows as one, in order of group and time, with failures before suspensions."""
-        order = np.lexsort((self.entry, self.upper, self.lower, self.group))
-        rows = self.select(order[self.count[order] > 0])
+        order = np.argsort(self.lower)
+        if self.size > 1:
+            order = order[
+                np.argsort(self.group[order].astype(np.min_scalar_type(self.size)), kind="stable")
+            ]
+        rows = self.select(order if self.count.all() else order[self.count[order] > 0])
+        # Sorting by one key is several times as fast, and measured times seldom tie.
+        if not ((rows.lower[1:] == rows.lower[:-1]) & (rows.group[1:] == rows.group[:-1])).any():
+            return rows
+        rows = rows.select(np.lexsort((rows.entry, rows.upper, rows.lower, rows.group)))
         fresh = np.ones(len(rows.group), bool)
         fresh[1:] = np.any(
             [key[1:] != key[:-1] for key in (rows.group, rows.lower, rows.upper, rows.entry)],
             axis=0,
         )
         kept = rows.select(fresh)
-        return Lives(
-            kept.lower,
-            kept.upper,
-            total(np.cumsum(fresh) - 1, rows.count, len(kept.group)),
-            kept.entry,
-            kept.group,
-            self.size,
-        )
+        return replace(kept, count=total(np.cumsum(fresh) - 1, rows.count, len(kept.group)))

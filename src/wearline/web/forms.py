@@ -117,11 +117,11 @@ def fields(
         Field(
             name,
             label(name),
-            shape(field),
+            "choice" if field.default is True else shape(field),
             _help(field.description or ""),
             as_typed(values.get(name)),
             f"{field.default:.0%}" if _is_share(field) and field.default else default_text(field),
-            choices(field),
+            ["yes", "no"] if field.default is True else choices(field),
             _is_share(field),
         )
         for name, field in model.model_fields.items()

@@ -112,6 +112,10 @@ def life(
     preventive_renews: Annotated[
         bool, Field(description="In a log, preventive work ends a life and starts a new one.")
     ] = False,
+    fit_tests: Annotated[
+        bool,
+        Field(description="Test how well the best model fits, by a bootstrap that takes time."),
+    ] = True,
     unit: Unit = None,
     confidence: Confidence = 0.90,
     alpha: Alpha = 0.05,
@@ -147,7 +151,14 @@ def life(
         if d.name == model or (not model and len(d.parameters) <= max_parameters)
     ]
     asked = Readings(np.array(failed), times, survived)
-    found = estimate(sample, fitter, chosen, weights if rank == "weighted" else None, asked, seed)
+    found = estimate(
+        sample,
+        fitter,
+        chosen,
+        weights if rank == "weighted" else None,
+        asked,
+        seed if fit_tests else None,
+    )
     shown, facts, doubts = show(found, unit), facts_of(found, unit, alpha), doubts_of(found)
     if log is not None:
         return answered(log, shown, found.tables, facts, doubts, unit=unit)

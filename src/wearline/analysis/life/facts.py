@@ -228,7 +228,7 @@ def doubts_of(found: Fitted) -> Iterator[Doubt]:
     yield from found.sample.warnings
     if lives.has_intervals:
         yield MethodLimit("intervals")
-    else:
+    elif found.tested:
         if lives.size > TESTED_GROUPS:
             yield MethodLimit("tested groups", TESTED_GROUPS)
         if lives.units.max() > MOST_UNITS:

@@ -46,7 +46,7 @@ def timeline(
     _, start, stop = history.spells.pieces()
     spells = frame(at=history.clock.moments(start), to=history.clock.moments(stop), row=_OBSERVED)
     if orders.height > _POINTS:
-        first = points["at"].min()
+        first = points["at"][0]
         spells = spells.filter(pl.col("to") > first).with_columns(pl.col("at").clip(first))
     rows = [
         _OBSERVED,

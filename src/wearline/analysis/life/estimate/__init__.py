@@ -1,7 +1,8 @@
 """Each group's models, ranked, tested and read."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import polars as pl
@@ -19,6 +20,7 @@ from wearline.analysis.life.estimate.fits import (
     winners,
 )
 from wearline.analysis.life.estimate.readings import medians, modes_of, two_modes, weibayes
+from wearline.base.lazy import Later, LazyMapping
 from wearline.base.progress import step
 from wearline.errors import InputError
 from wearline.stats.distributions import LOGLOGISTIC, LOGNORMAL, MIXTURE, WEIBULL, Distribution
@@ -47,7 +49,8 @@ class Fitted:
     sample: Sample
     fitter: Fitter
     best: list[tuple[Model, Ints]]
-    tables: dict[str, pl.DataFrame]
+    tables: Mapping[str, pl.DataFrame]
+    tested: bool
 
 
 def estimate(
@@ -56,41 +59,53 @@ def estimate(
     chosen: Sequence[Distribution],
     weights: Sequence[float] | None,
     asked: Readings,
-    seed: int,
+    seed: int | None,
 ) -> Fitted:
+    """Without a `seed`, the fit is not tested."""
     if fitter.method in ("rrx", "rry") and (fitter.lives.has_intervals or fitter.lives.entry.any()):
         raise InputError(
             f"--method {fitter.method} cannot rank intervals or late entry. Use --method mle."
         )
     step("Fitting life distributions")
     models = [fitter.model(distribution) for distribution in chosen]
-    fits = fits_table(fitter, models, weights)
+    fits = fits_table(fitter, models, weights, measured=seed is not None or weights is not None)
     best = winners(fits, models)
-    tables = {
-        "fits": _with_p_values(fits, fitter, best, seed),
-        "kaplan_meier": kaplan_meier_table(fitter.steps, fitter.confidence),
-        **_answers(best, asked.shares, asked.times, asked.given),
+    fits = _with_p_values(fits, fitter, best, seed)
+    curve = Later(lambda: kaplan_meier_table(fitter.steps, fitter.confidence))
+    answers = Later(lambda: _answers(best, asked.shares, asked.times, asked.given))
+    wanted = {
+        "b_lives": len(asked.shares),
+        "reliability": len(asked.times),
+        "remaining_life": asked.given,
     }
-    tables["median"] = medians(tables["kaplan_meier"], fitter.lives.size)
+    tables: dict[str, pl.DataFrame | Later[pl.DataFrame]] = {
+        "fits": fits,
+        "kaplan_meier": curve,
+        **{n: Later(partial(lambda n: answers.get()[n], n)) for n in wanted if best and wanted[n]},
+        "median": Later(lambda: medians(curve.get(), fitter.lives.size)),
+    }
     if list(chosen) == [WEIBULL] and list(held := fitter.fixed or {}) == ["beta"]:
         tables["weibayes"] = weibayes(fitter.lives, held["beta"], fitter.confidence)
-    modes = (
-        modes_of(models[0].fits)
-        if chosen[0] is MIXTURE
-        else two_modes(fitter.lives, tables["fits"])
-    )
+    modes = modes_of(models[0].fits) if chosen[0] is MIXTURE else two_modes(fitter.lives, fits)
     if modes is not None:
         tables["mixture"] = modes
     labels = pl.Series("group", sample.labels)
     keys = keyed(sample.keys, labels.to_frame()) if sample.keys.width else labels.to_frame()
-    tables = {name: keyed(keys[t["_group"]], t.drop("_group")) for name, t in tables.items()}
+
+    def named(table: pl.DataFrame) -> pl.DataFrame:
+        return (
+            keyed(keys[table["_group"]], table.drop("_group"))
+            if "_group" in table.columns
+            else table
+        )
+
     if sample.covariates.width:
         tables["regression"] = regression(
             sample,
             chosen[0] if list(chosen) in ([LOGNORMAL], [LOGLOGISTIC]) else WEIBULL,
             fitter.confidence,
         )
-    return Fitted(sample, fitter, best, tables)
+    return Fitted(sample, fitter, best, LazyMapping(tables, named), seed is not None)
 
 
 def _answers(
@@ -138,13 +153,14 @@ def _answers(
 
 
 def _with_p_values(
-    fits: pl.DataFrame, fitter: Fitter, best: list[tuple[Model, Ints]], seed: int
+    fits: pl.DataFrame, fitter: Fitter, best: list[tuple[Model, Ints]], seed: int | None
 ) -> pl.DataFrame:
     """Test the first-ranked model of the largest groups."""
     lives = fitter.lives
     p = np.full((lives.size, len(TESTS)), np.nan)
     largest = np.argsort(-lives.failures, kind="stable")[:TESTED_GROUPS]
-    for model, groups in (pair for pair in best if pair[0].fits.distribution is not MIXTURE):
+    tested = [] if seed is None else [b for b in best if b[0].fits.distribution is not MIXTURE]
+    for model, groups in tested:
         if lives.has_intervals:
             _, saturated, masses = turnbull(lives)
             freedom = masses - 1 - model.fits.free.sum()

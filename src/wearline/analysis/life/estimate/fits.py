@@ -19,6 +19,7 @@ from wearline.stats.records import Bools, Floats, Ints, total, without_float_war
 from wearline.stats.survival import Positions, Steps, kaplan_meier, plotting_positions, turnbull
 
 PARAMETERS = ("beta", "eta", "mean", "mu", "sigma", "shape", "scale", "lambda", "location")
+_MEASURES = ("ks", "ad", "chi_square", "correlation", "plot_error")
 REGRESSION_BELOW = 30
 # A third parameter must gain this much AICc beyond its own penalty.
 _EARNS_ITS_PLACE = 2.0
@@ -161,62 +162,61 @@ def bounded(name: str, values: Floats) -> dict[str, Floats]:
 
 @without_float_warnings
 def fits_table(
-    fitter: Fitter, models: Sequence[Model], weights: Sequence[float] | None
+    fitter: Fitter,
+    models: Sequence[Model],
+    weights: Sequence[float] | None,
+    *,
+    measured: bool = True,
 ) -> pl.DataFrame:
-    """A row for each model of each group, in order of group and rank. `weights` ranks by three
-    measures.
+    """A row for each model of each group, in order of group and rank.
+
+    `weights` ranks by three measures. Unless it is `measured`, how well each fits is left empty.
     """
-    lives, (group, time, share) = fitter.lives, fitter.points
-    blocks = []
-    for model in models:
-        fits, distribution = model.fits, model.fits.distribution
-        columns = {
-            name: values
-            for p in PARAMETERS
-            for name, values in bounded(p, np.full((3, lives.size), np.nan)).items()
-        }
-        mean = model.lifetime(distribution.mean)
-        columns |= (
-            bounded("mean", mean)
-            | bounded("mean_life", mean)
-            | bounded("b10", model.life(np.array([0.1])))
-        )
-        estimates = model.of(lambda *theta: np.concatenate(theta, axis=-1))
-        for place, name in enumerate(distribution.parameters):
-            columns |= bounded(
-                name,
-                np.exp(estimates[..., place])
-                if distribution.logged[place]
-                else estimates[..., place],
-            )
-        skewness, kurtosis = distribution.shape(*fits.theta.T)
-        apart = np.abs(-np.expm1(distribution.log_sf(time, *fits.theta[group].T)) - share)
-        ks, ad, chi = statistics(fits, fitter.steps)
-        blocks.append(
-            frame(
-                _group=np.arange(lives.size),
-                model=distribution.name,
-                method=np.where(
-                    fitter.regressed, fitter.method.replace("auto", "rrx"), "mle"
-                ).tolist(),
-                failures=lives.failures.astype(int),
-                suspensions=(lives.units - lives.failures).astype(int),
-                **columns,
-                skewness=skewness,
-                excess_kurtosis=kurtosis,
-                loglik=fits.loglik,
-                aicc=fits.aicc,
-                ks=ks,
-                ad=ad,
-                chi_square=chi,
-                correlation=correlation(fits, fitter.points),
-                plot_error=total(group, apart, lives.size)
-                / np.bincount(group, minlength=lives.size),
-                status=fits.status.tolist(),
-                _free=int(fits.free.sum()),
-            )
-        )
-    table, ok = pl.concat(blocks), pl.col("status") == "ok"
+    table = pl.concat(_rows(fitter, model, measured) for model in models)
+    if len(models) == 1 and weights is None:
+        return table.drop("_free").with_columns(rank=pl.when(status="ok").then(pl.lit(1, pl.Int64)))
+    return _ranked(table, len(models), weights)
+
+
+def _rows(fitter: Fitter, model: Model, measured: bool) -> pl.DataFrame:
+    lives, fits, distribution = fitter.lives, model.fits, model.fits.distribution
+    unknown = np.full((3, lives.size), np.nan)
+    columns = {name: values for p in PARAMETERS for name, values in bounded(p, unknown).items()}
+    mean = model.lifetime(distribution.mean)
+    columns |= bounded("mean", mean) | bounded("mean_life", mean)
+    columns |= bounded("b10", model.life(np.array([0.1])))
+    estimates = model.of(lambda *theta: np.concatenate(theta, axis=-1))
+    for place, name in enumerate(distribution.parameters):
+        own = estimates[..., place]
+        columns |= bounded(name, np.exp(own) if distribution.logged[place] else own)
+    skewness, kurtosis = distribution.shape(*fits.theta.T)
+    measures = _how_well(fitter, fits) if measured else [unknown[0]] * len(_MEASURES)
+    return frame(
+        _group=np.arange(lives.size),
+        model=distribution.name,
+        method=np.where(fitter.regressed, fitter.method.replace("auto", "rrx"), "mle").tolist(),
+        failures=lives.failures.astype(int),
+        suspensions=(lives.units - lives.failures).astype(int),
+        **columns,
+        skewness=skewness,
+        excess_kurtosis=kurtosis,
+        loglik=fits.loglik,
+        aicc=fits.aicc,
+        **dict(zip(_MEASURES, measures, strict=True)),
+        status=fits.status.tolist(),
+        _free=int(fits.free.sum()),
+    )
+
+
+def _how_well(fitter: Fitter, fits: LifeFits) -> list[Floats]:
+    (group, time, share), size = fitter.points, fitter.lives.size
+    apart = np.abs(-np.expm1(fits.distribution.log_sf(time, *fits.theta[group].T)) - share)
+    error = total(group, apart, size) / np.bincount(group, minlength=size)
+    return [*statistics(fits, fitter.steps), correlation(fits, fitter.points), error]
+
+
+def _ranked(table: pl.DataFrame, models: int, weights: Sequence[float] | None) -> pl.DataFrame:
+    ok = pl.col("status") == "ok"
     if weights is None:
         # A negative location or lower tail would let a unit fail before it is new.
         unreal = (pl.col("location") < 0).fill_null(False) | (pl.col("b10").fill_null(-1) <= 0)
@@ -238,7 +238,7 @@ def fits_table(
         table = table.with_columns(
             score=pl.when(ok).then(
                 pl.sum_horizontal(
-                    rank.fill_null(len(models)) * w for rank, w in zip(ranks, shares, strict=True)
+                    rank.fill_null(models) * w for rank, w in zip(ranks, shares, strict=True)
                 )
             )
         )

@@ -9,7 +9,7 @@ from wearline.analysis.life.estimate.fits import PARAMETERS_OF
 from wearline.analysis.life.show import words
 from wearline.analysis.life.show.charts import draw
 from wearline.analysis.show import FAILURES, heading
-from wearline.base.answers import Shown
+from wearline.base.answers import Shown, lazily
 from wearline.base.words import number
 from wearline.result import Column, View
 
@@ -20,8 +20,8 @@ _SYMBOLS = {"beta": "β", "eta": "η", "mu": "μ", "sigma": "σ", "lambda": "λ"
 def show(found: Fitted, unit: str) -> Shown:
     keys = found.sample.keys.columns
     group = (Column("group", heading(" and ".join(keys))),) if keys else ()
-    views = _views(found.tables, group, found.fitter.confidence)
-    return Shown("life", "Life", views, draw(found, unit))
+    views = lazily(lambda: _views(found.tables, group, found.fitter.confidence))
+    return Shown("life", "Life", views, lazily(lambda: draw(found, unit)))
 
 
 def _described(fits: pl.DataFrame) -> pl.DataFrame:
