@@ -158,7 +158,6 @@ def test_the_ways_taken_for_a_large_log_give_the_same_report(run, railway, monke
     run("report", "orders.csv", "-o", "small.html")
     monkeypatch.setattr(sys.modules["wearline.report.compose"], "_LARGE", 0)
     monkeypatch.setattr("wearline.cli.progress._LARGE_BYTES", 0)
-    monkeypatch.setattr("wearline.render.page.to_svg", None)
     assert "Fitting trends" in run("report", "orders.csv", "-o", "large.html").err
     # The chart library numbers its clip paths and gradients as it goes.
     small, large = (

@@ -3,7 +3,6 @@
 import inspect
 import sys
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -20,13 +19,13 @@ from wearline.base.settings import flag, settings_of, validated
 from wearline.base.show import bare_duration_warnings
 from wearline.cli import asking
 from wearline.cli.options import given, options, parameter
-from wearline.cli.progress import is_large, progress
+from wearline.cli.progress import progress
 from wearline.errors import InputError
 from wearline.history.build import read
 from wearline.history.model import FullHistory, opened
 from wearline.history.settings import ReadSettings
 from wearline.reading.sql import is_url
-from wearline.render import painter, terminal
+from wearline.render import terminal
 from wearline.result import Result
 
 OUTPUT, READING = "Output", "Reading and cleaning the log"
@@ -76,17 +75,15 @@ def build(command: Command) -> Callable[..., None]:
             render.check_format(Path(output))
         if values.get("config") is None and not values.get("workspace"):
             validated(model, settings)
-        large_page = is_large(files) and str(output).endswith(".html")
-        with painter.standing_by() if large_page else nullcontext():
-            subject = _subject(command, files, reading, settings, values)
-            with progress(files):
-                result = function(*subject, **settings)
-                if result._unit == "h":
-                    bare = bare_duration_warnings(model, settings)
-                    bare += bare_duration_warnings(ReadSettings, reading)
-                    result = replace(result, warnings=(*result.warnings, *bare))
-                if output:
-                    result.save(output, table=values["table"], chart=values["chart"])
+        subject = _subject(command, files, reading, settings, values)
+        with progress(files):
+            result = function(*subject, **settings)
+            if result._unit == "h":
+                bare = bare_duration_warnings(model, settings)
+                bare += bare_duration_warnings(ReadSettings, reading)
+                result = replace(result, warnings=(*result.warnings, *bare))
+            if output:
+                result.save(output, table=values["table"], chart=values["chart"])
         return show(result, output, values["json"])
 
     parameters = options(model, "Settings")

@@ -10,6 +10,8 @@ import polars as pl
 from wearline.base.words import HOURS, day, fitting_unit, number, percent, shorten
 from wearline.result import Column, View
 
+# Below this many cells, Python is quicker than a query.
+_FEW = 2000
 UNKNOWN = "–"
 
 
@@ -51,6 +53,10 @@ def _texts(values: pl.Series, kind: str, size: float, missing: str) -> pl.Series
         values = values / size
         values = values.round(0).zip_with(values.abs() >= 100, values.round_sig_figs(3))
     write = _FORMATS.get(kind, lambda value: shorten(str(value), 200))
+    if len(values) <= _FEW:
+        own = values.to_list()
+        known = {value: missing if value is None else write(value) for value in set(own)}
+        return pl.Series([known[value] for value in own], dtype=pl.String)
     distinct = values.drop_nulls().unique()
     texts = pl.Series([write(value) for value in distinct], dtype=pl.String)
     if distinct.is_empty():

@@ -5,13 +5,11 @@ import re
 import textwrap
 from typing import Any
 
-import vl_convert
-
 from wearline.base.charts import INK
+from wearline.render import sketch
 from wearline.result import Chart
 
 WIDE, NARROW = 980, 340
-_FONT = "Helvetica, Arial, sans-serif"
 _AXIS = {
     "labelFontSize": 12,
     "titleFontSize": 12,
@@ -28,7 +26,7 @@ _LEGEND = {
     "symbolOpacity": 1,
 }
 _CONFIG = {
-    "font": _FONT,
+    "font": sketch.FONT,
     "aria": False,
     "view": {"stroke": None},
     "axis": {
@@ -75,16 +73,19 @@ def spec_of(chart: Chart, width: int, **more: Any) -> str:
 
 
 def to_svg(chart: Chart, width: int = WIDE) -> str:
-    return vl_convert.vegalite_to_svg(spec_of(chart, width), allowed_base_urls=[])
+    """For a page, on which the chart's title and caption speak for it."""
+    if sketch.can_draw(chart.spec):
+        return sketch.sketch(chart.spec, width, narrow=width == NARROW)
+    import vl_convert
 
-
-def unlabelled(svg: str) -> str:
-    """On a page, a chart's title and caption speak for it, and its layers have nothing to add."""
+    svg = vl_convert.vegalite_to_svg(spec_of(chart, width), allowed_base_urls=[])
     return re.sub(r'(<g\b[^<>]*?) role="graphics-[^"]*" aria-roledescription="[^"]*"', r"\1", svg)
 
 
 def to_image(chart: Chart, suffix: str) -> bytes:
     """On its own, a chart carries its title and caption."""
+    import vl_convert
+
     spec = spec_of(
         chart,
         WIDE,

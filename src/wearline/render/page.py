@@ -15,9 +15,8 @@ from markupsafe import Markup
 
 from wearline.base.facts import Said, is_weighty
 from wearline.base.questions import question_in
-from wearline.render import painter
 from wearline.render.cells import shown
-from wearline.render.images import NARROW, WIDE, is_fixed, spec_of, to_svg, unlabelled
+from wearline.render.images import NARROW, WIDE, is_fixed, to_svg
 from wearline.render.markup import row_cells, spark, table_rows
 from wearline.render.sentences import footnoted, words_of
 from wearline.result import Chart, DrillDown, Result
@@ -68,14 +67,10 @@ def _asset(name: str) -> str:
 
 def to_html(result: Result, annex: str | None = None) -> str:
     """`annex` names the file that has the result's annex."""
-    apart = {id(chart) for chart in result._annex.charts} if result._annex else set()
-    own = [chart for chart in result.charts if id(chart) not in apart]
-    specs = [spec_of(c, w) for c in own for w in (WIDE, NARROW)[: 2 - is_fixed(c)]]
-    with painter.meanwhile(specs) as drawn:
-        pages = _packed(result._drill_down(), result._unit) if result._drill_down else None
+    pages = _packed(result._drill_down(), result._unit) if result._drill_down else None
 
     def svg(chart: Chart, width: int = WIDE) -> Markup:
-        return Markup(unlabelled(drawn.get(spec_of(chart, width)) or to_svg(chart, width)))
+        return Markup(to_svg(chart, width))
 
     digests = (hashlib.sha256(_asset(name).encode()).digest() for name in _SCRIPTS)
     hashes = " ".join(f"'sha256-{base64.b64encode(digest).decode()}'" for digest in digests)

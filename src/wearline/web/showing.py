@@ -16,7 +16,7 @@ from starlette.datastructures import FormData
 from wearline import render
 from wearline.base.words import day
 from wearline.errors import InputError
-from wearline.render.images import to_svg, unlabelled
+from wearline.render.images import to_svg
 from wearline.render.page import environment
 from wearline.result import Chart, Result
 from wearline.web.answers import as_value
@@ -77,7 +77,7 @@ def address(path: str, *given: Mapping[str, Any], **more: Any) -> str:
 def _svg(*chart: Any) -> Markup:
     """Its links are for the pointer. The keyboard has the same orders in the lists."""
     link = '<a tabindex="-1" aria-hidden="true" href="'
-    return Markup(unlabelled(to_svg(*chart)).replace(f'<a xlink:href="{_HERE}', link))
+    return Markup(to_svg(*chart).replace(f'<a xlink:href="{_HERE}', link))
 
 
 @functools.cache
