@@ -1,5 +1,7 @@
 """The command line: parse, call, show."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -75,6 +77,10 @@ def application(invoked: str | None) -> typer.Typer:
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    if arguments is None:
+        # Importing makes many lasting objects, and sweeping them took a tenth of a short command.
+        gc.set_threshold(200_000)
+        atexit.register(gc.freeze)
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

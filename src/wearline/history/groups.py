@@ -89,9 +89,12 @@ def find(history: FullHistory, wanted: str, option: str = "--by") -> tuple[str, 
     roles = ("cause", "component", "kind", "status")
     if name in (*roles, *map(history.source.columns.get, roles)):
         return name, values, False
-    pairs = pl.DataFrame({"index": history.events["index"], "value": values}).drop_nulls().unique()
-    if pairs["index"].is_duplicated().any():
+    pairs = pl.DataFrame({"index": history.events["index"], "value": values}).drop_nulls()
+    # Events are in order of asset, so a column that varies within one does so between neighbours.
+    index, value = pl.col("index"), pl.col("value")
+    if pairs.select(((index == index.shift()) & (value != value.shift())).any()).item():
         return name, values, False
+    pairs = pairs.filter(index.ne_missing(index.shift()))
     blank = pl.Series([None], dtype=pl.String).new_from_index(0, history.assets.height)
     return name, blank.scatter(pairs["index"], pairs["value"]) if pairs.height else blank, True
 

@@ -156,9 +156,11 @@ def status_question(orders: pl.DataFrame, settings: ReadSettings) -> Question | 
         return None
     done = pl.col("end").is_not_null() | (pl.col("cost") > 0) | (pl.col("downtime") > 0)
     statuses = (
-        orders.filter(kind="failure")
+        orders.select("kind", "status", done=done.fill_null(False))
+        .filter(kind="failure")
         .group_by("status")
-        .agg(rows=pl.len(), done=done.fill_null(False).mean())
+        .agg(pl.mean("done"), rows=pl.len())
+        .select("status", "rows", "done")
         .sort("rows", "status", descending=True)
     )
     idle = [

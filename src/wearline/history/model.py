@@ -186,16 +186,16 @@ class FullHistory(History):
         return [role for role in ("cause", "component") if self.failures[role].count()]
 
     @cached_property
-    def _memory(self) -> tuple[dict[Hashable, Any], threading.RLock]:
-        return {}, threading.RLock()
+    def _memory(self) -> tuple[dict[Hashable, Any], dict[Hashable, threading.Lock]]:
+        return {}, {}
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_memory"}
 
     def remembered(self, key: Hashable, compute: Callable[[], T]) -> T:
         """An estimate that several analyses share is made once."""
-        known, lock = self._memory
-        with lock:
+        known, locks = self._memory
+        with locks.setdefault(key, threading.Lock()):
             if key not in known:
                 known[key] = compute()
             return cast(T, known[key])

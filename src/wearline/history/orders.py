@@ -61,6 +61,9 @@ def read_orders(table: Table, reading: Reading, settings: ReadSettings) -> Order
         preventive_log=False,
     )
     rows = _with_downtime(cells, rows, moments.spans, read_duration(cells, "downtime", settings))
+    # Polars holds a constant once, where it would copy an empty column with every sort and filter.
+    empty = (c for c in rows if c.null_count() == len(c) > 0)
+    rows = rows.with_columns(pl.lit(None, column.dtype).alias(column.name) for column in empty)
     return Orders(rows, moments.order, tuple(cells.doubts))
 
 

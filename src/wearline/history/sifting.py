@@ -139,7 +139,8 @@ def _is_paperwork(log: Log) -> bool:
 def _judge_spans(sifted: Sifted, log: Log, settings: ReadSettings) -> None:
     """The time from raised to closed is downtime only where that is believable."""
     orders, spanned = sifted.funnel.orders, pl.col("from_dates")
-    failures = orders.filter(IS_FAILURE & spanned & pl.col("end").is_not_null())
+    timed = orders.lazy().filter(IS_FAILURE & spanned & pl.col("end").is_not_null())
+    failures = timed.select("asset", "time", "end", "downtime").collect()
     waited = settings.span == "lead-time"
     if waited and "downtime" not in log.roles:
         spanned = pl.col("end").is_not_null()

@@ -83,7 +83,11 @@ def kept(
         inside = (day >= low) & (day < high) & (scale.in_gap(day) == 0)
         slow = recording.slow_start(
             (scale.kept(day[inside]) - low).astype(np.intp),
-            orders["asset"].rank("dense").to_numpy()[inside].astype(np.intp),
+            orders["asset"]
+            .cast(pl.Enum(orders["asset"].unique().sort()))
+            .to_physical()
+            .to_numpy()[inside]
+            .astype(np.intp),
             (orders["kind"] == "preventive").to_numpy()[inside],
         )
         going = int(scale.calendar(np.array([low + slow + 0.5]))[0])
@@ -141,7 +145,8 @@ def with_spells(
     first, last = -largest(index, -hour, size), largest(index, hour, size)
     seen = np.isfinite(first)
     # Several orders on one day are one sign of life.
-    days = np.unique(index.astype(np.int64) << 32 | (hour // 24).astype(np.int64))
+    days = np.sort(index.astype(np.int64) << 32 | (hour / 24).astype(np.int64))
+    days = days[np.diff(days, prepend=-1) > 0]
     # A register that gives retirements says, by a blank, that an asset is still there.
     listed = assets["registered"].to_numpy() & bool(assets["retired"].count())
     retired, gone = assets["retired"].is_not_null().to_numpy(), assets["gone"].to_numpy()

@@ -23,6 +23,7 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
 Bools = NDArray[np.bool_]
 # Runs of rows, so that the rows of one order or outage stay together.
+_COUNTED = 200_000
 _RUNS, _RUN = 25, 200
 # A column's commonest values stand for it.
 _JUDGED = 400
@@ -136,7 +137,12 @@ class Profile:
         """In the whole column, since a sample of a large fleet meets few assets twice."""
         if len(self.whole) == len(self.cells) or 4 * len(self.tally) < len(self.cells):
             return len(self.tally)
-        return self.whole.drop_nulls().n_unique()
+        whole = self.whole.drop_nulls()
+        if len(whole) <= _COUNTED:
+            return whole.n_unique()
+        # Counting a column of times or order numbers exactly would tell no more.
+        about = int(whole.to_frame().select(pl.first().approx_n_unique()).item())
+        return whole.n_unique() if 4 * about < len(whole) else min(about, len(whole))
 
     @property
     def uniqueness(self) -> float:

@@ -11,6 +11,8 @@ Shape = Literal["history", "tasks", "polls", "stops", "states", "stints", "backl
 ORDER = ("site", "id", "asset")
 # With these shares of its orders open, an export is a backlog, or may be one.
 NEARLY_ALL, MOST = 0.9, 0.6
+# So many rows show a log's shape.
+_ENOUGH = 50_000
 _HOURS = (pl.col("end") - pl.col("time")).dt.total_seconds() / 3600
 # In order of asset and time: this row starts within a minute of the last one's end.
 FOLLOWS_ON = (
@@ -53,12 +55,11 @@ def with_stops(orders: pl.DataFrame) -> pl.DataFrame:
 
 def are_stops(orders: pl.DataFrame) -> bool:
     """A bare date is noon, so without times of day rows would only seem to follow on."""
-    failures = orders.filter(kind="failure").select(
-        "asset", "kind", "time", "end", "downtime", "line"
-    )
+    failures = orders.select("asset", "kind", "time", "end", "downtime", "line").head(4 * _ENOUGH)
+    failures = failures.filter(kind="failure")
     if not failures["downtime"].count() or failures["time"].dt.time().n_unique() < 2:
         return False
-    some = with_stops(failures.head(50_000))
+    some = with_stops(failures.head(_ENOUGH))
     return bool(some.select(FOLLOWS_ON.sum()).item() >= max(0.05 * some.height, 2))
 
 
@@ -103,7 +104,13 @@ class Spans:
 
     @classmethod
     def of(cls, failures: pl.DataFrame, *, paperwork: bool = True) -> "Spans":
-        rows = failures.select("asset", "time", "end", hours=_HOURS).unique(["asset", "time"])
+        rows = failures.select("asset", "time", "end", hours=_HOURS)
+        whole = rows.height
+        if whole > _ENOUGH:
+            # Whole assets, so that overlaps are still seen.
+            some = rows["asset"].gather_every(whole // 1000).implode()
+            rows = rows.filter(pl.col("asset").is_in(some))
+        rows = rows.unique(["asset", "time"])
         open_until = pl.col("end").cum_max().shift().over("asset")
         median, overlapping, total, observed = (
             rows.sort("time")

@@ -11,6 +11,7 @@ from typing import Any
 
 import jinja2
 import numpy as np
+import polars as pl
 from markupsafe import Markup
 
 from wearline.base.facts import Said, is_weighty
@@ -97,7 +98,9 @@ def _packed(pages: DrillDown, unit: str) -> dict[str, str]:
         "facts": [[column.header, column.cells] for column in facts],
         "orders": [[column.header, column.cells, column.numeric] for column in orders],
         "orderAsset": pages.orders.rows["index"].to_list(),
-        "curves": pages.curves.to_dict(as_series=False),
+        "curves": pages.curves.with_columns(pl.col(pl.Float64).round_sig_figs(7)).to_dict(
+            as_series=False
+        ),
         "bursts": pages.bursts.rows(),
         "epoch": pages.epoch_ms,
         "unit": unit,

@@ -116,7 +116,7 @@ def report(
     if not history.failures.height:
         return replace(combined(history, [quality]), findings=findings_of([facts.NoFailures()]))
     # NumPy and Polars let go of the interpreter, so on a large log a second thread pays.
-    with ThreadPoolExecutor(1 + (history.events.height > _LARGE)) as pool:
+    with ThreadPoolExecutor(2 if history.events.height > _LARGE else 1) as pool:
         fitting = pool.submit(trend, history, by=(), confidence=confidence, alpha=alpha)
         ahead = history.spells.in_service.any()
         shared = sections.Context(

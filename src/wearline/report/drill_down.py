@@ -2,6 +2,7 @@
 
 from datetime import datetime
 
+import numpy as np
 import polars as pl
 
 from wearline.analysis.show import ASSET, FAILURES
@@ -11,9 +12,9 @@ from wearline.analysis.trend.show import MTBF, MTBF_NOW, STATISTICS, VERDICT
 from wearline.history.model import FullHistory
 from wearline.result import Column, DrillDown, Result, View
 
-# Orders are listed for the assets of most concern, up to this many in all; every asset gets its
-# curve.
-_ORDERS = 20_000
+# The assets of most concern get their orders listed, and their curves drawn, up to this many orders
+# in all.
+_ORDERS, _DRAWN = 20_000, 2_000_000
 
 
 def order_columns(history: FullHistory, orders: pl.DataFrame) -> tuple[Column, ...]:
@@ -53,6 +54,8 @@ def drill_down(history: FullHistory, assets: Result) -> DrillDown:
     sizes = history.events["index"].value_counts()
     load = concern.replace_strict(sizes["index"], sizes["count"], default=0).cum_sum()
     listed = history.events.filter(pl.col("index").is_in(concern.filter(load <= _ORDERS).implode()))
+    drawn = np.zeros(history.assets.height, bool)
+    drawn[concern.filter(load <= max(_DRAWN, load[0])).to_numpy()] = True
     clock, changes = history.spells.on_clock, assets.tables["changes"].filter(kind="burst")
     fitted_by_date = pl.lit(not (history.scale.is_usage or len(history.scale.gaps)))
     return DrillDown(
@@ -62,14 +65,14 @@ def drill_down(history: FullHistory, assets: Result) -> DrillDown:
                 "start": clock.start,
                 "stop": clock.stop,
                 "offset": -history.spells.column("born"),
-                "failures": clock.counts,
+                "failures": clock.counts * drawn,
             }
         ).with_columns(
             beta=table.select(
                 pl.when(pl.col("verdict") != "too few", fitted_by_date).then("beta")
             ).to_series()
         ),
-        clock.share,
+        clock.share[drawn[clock.window]],
         View("", listed, order_columns(history, listed)),
         changes.select("asset", history.clock.readings(pl.col("start", "end"))),
         None

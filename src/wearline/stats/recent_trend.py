@@ -54,13 +54,18 @@ class Verdicts:
 
 def _above(after: Floats, before: Floats, share: Floats, phi: Floats) -> Floats:
     """The chance of so many of a stretch's failures falling in its `after` part."""
-    p = special.betainc(after / phi + 0.25, before / phi + 0.75, share)
-    return np.where((after > 0) & (share > 0) & (share < 1), p, 1)
+    # With no more than its share, the chance is about a half or more, and as good as 1 to any test.
+    above = (after > share * (after + before)) & (share > 0) & (share < 1)
+    p = np.ones(above.shape)
+    p[above] = special.betainc(
+        (after / phi + 0.25)[above], (before / phi + 0.75)[above], share[above]
+    )
+    return p
 
 
 def _sums(values: Floats, before: Ints | int, since: Ints) -> tuple[Floats, Floats]:
-    running = np.c_[np.zeros(len(values)), np.cumsum(values, axis=1)]
-    return running[:, -1:] - running[:, since], running[:, since] - running[:, before + 0 * since]
+    each = np.arange(values.shape[1])[:, None]
+    return values @ (each >= since), values @ ((each >= before) & (each < since))
 
 
 def _twelfths(values: Floats) -> Floats:

@@ -133,12 +133,10 @@ def _by_date(history: FullHistory, horizon: float, group: Ints) -> Past:
             spells.age_at(each, np.clip(hour, known, np.maximum(closes, known))) / unit
         )
 
-    signs = (
-        whole.events.filter("watched")
-        .group_by("index", day=pl.col("hour") // 24)
-        .agg(pl.max("hour"))
-        .sort("hour", "index")
-    )
+    # Events are in order of asset and time, so each day's last stands before a change of either.
+    day = pl.col("index").cast(pl.Int64) * 2**32 + (pl.col("hour") / 24).floor().cast(pl.Int64)
+    signs = whole.events.select("index", "hour", "watched").filter("watched")
+    signs = signs.filter(day.ne_missing(day.shift(-1))).sort("hour", maintain_order=True)
     order = np.argsort(spells.hours, kind="stable")
     return Past(
         steps_to(spells.hours[order]),

@@ -138,10 +138,22 @@ def _times(history: FullHistory) -> pl.DataFrame:
 
 def _repeats(history: FullHistory, within: float) -> pl.DataFrame:
     """A repeat is on the same part, where parts are named. Rows with one stamp are one call."""
-    calls = history.failures.select("index", "asset", "component", "hour").unique().sort("hour")
-    parts = calls.group_by("index", "asset", "component").agg(
-        failures=pl.len(), repeats=(pl.col("hour").diff() <= within).sum()
+    code = pl.col("component").cast(pl.Categorical).to_physical().cast(pl.Int64).fill_null(-1) + 1
+    calls = history.failures.select(
+        "index", "hour", part=code * history.assets.height + pl.col("index")
     )
+    gap = pl.when(pl.col("part").diff() == 0).then(pl.col("hour").diff())
+    calls = (
+        calls.sort("part", maintain_order=True)
+        .with_columns(gap=gap)
+        .filter(pl.col("gap").ne_missing(0))
+    )
+    parts = (
+        calls.with_columns(repeats=pl.col("gap") <= within)
+        .group_by("part")
+        .agg(pl.first("index"), pl.sum("repeats"), failures=pl.len())
+    )
+    parts = parts.with_columns(history.assets["asset"].gather(parts["index"]))
     exposure = pl.lit(pl.Series(history.spells.by_age.exposure)).gather("index")
     n = pl.col("failures")
     return (

@@ -5,9 +5,6 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import islice
 
-from rapidfuzz import process
-from rapidfuzz.distance import OSA
-
 from wearline.history.tags.language import Kind, Language, Term
 
 # A slip is at most this common beside its word. A word this short is like too many others.
@@ -120,6 +117,9 @@ def _slips(
     terms: Mapping[str, Term],
 ) -> dict[str, str]:
     """One letter wrong, dropped, added or swapped; or two, in a long word."""
+    from rapidfuzz import process
+    from rapidfuzz.distance import OSA
+
     meant = (*_NOUNS, Kind.PROBLEM, Kind.VAGUE, Kind.ACTION)
     common = [w for w in islice(counts, _TARGETS) if w not in terms or terms[w].kind in meant]
     targets = [

@@ -99,9 +99,10 @@ def holds_several_assets(column: Profile, scene: Scene) -> Evidence | None:
     for other in scene.others(column):
         named = other.header.says("asset", "vehicle", "tag") and not len(other.when)
         plain = named and not other.header.says("component", "text", "class", "order", "centre")
+        if not plain or other.naming.mean() <= 0.7:
+            continue
         finer = 1.4 * column.distinct < other.distinct and other.uniqueness < 0.9
-        held = constancy(column.codes, other.codes) or 0
-        if plain and finer and other.naming.mean() > 0.7 and held > 0.97:
+        if finer and (constancy(column.codes, other.codes) or 0) > 0.97:
             return Evidence(-1.5, f'holds several of "{other.name}"')
     return None
 

@@ -10,7 +10,13 @@ from scipy import special
 from wearline.analysis.common import frame
 from wearline.analysis.modes.estimate.assets import EXCESS, excess
 from wearline.analysis.modes.estimate.lives import patterns
-from wearline.analysis.modes.estimate.orders import IS_NAMED, MODE, loss_measure, tagged_orders
+from wearline.analysis.modes.estimate.orders import (
+    IS_NAMED,
+    MODE,
+    enough_of,
+    loss_measure,
+    tagged_orders,
+)
 from wearline.analysis.trend.estimate.fits import fit_trends
 from wearline.analysis.trend.estimate.now import with_now
 from wearline.history.groups import Strata
@@ -20,6 +26,19 @@ from wearline.stats import policies
 from wearline.stats.rates import count_bounds, repeat_phi
 from wearline.stats.records import Floats, Records, adjusted_p, total, without_float_warnings
 
+_USED = (
+    "index",
+    "asset",
+    "age",
+    "hour",
+    "time",
+    "text",
+    "downtime",
+    "cost",
+    "delay",
+    "position",
+    *MODE,
+)
 _YEAR, _MONTH = 8760.0, 720.0
 # The trends of this many modes are judged, if they have this many failures.
 _MOST_JUDGED, _FEWEST = 100, 10
@@ -85,8 +104,10 @@ def _worksheet(
 ) -> Worksheet:
     orders, measure = tagged_orders(history), loss_measure(history.failures)
     start = pl.lit(history.assets["start"]).gather(pl.col("index"))
-    every = orders.filter("watched", pl.col("age") > start, kind="failure").with_row_index(
-        "failure"
+    every = (
+        orders.select("watched", "kind", *_USED)
+        .filter("watched", pl.col("age") > start, kind="failure")
+        .with_row_index("failure")
     )
     failures = every.filter(IS_NAMED)
     modes = _totals(history, failures, every, measure, confidence)
@@ -159,6 +180,7 @@ def _now(
         rows = (
             failures.filter(pl.col("mode").is_in(judged.implode()))
             .select("mode", "index", "age", "failure")
+            .pipe(enough_of, "mode")
             .sort("mode", "index", "age")
         )
         pairs = rows.select("mode", "index").unique(maintain_order=True)
@@ -190,7 +212,11 @@ def _now(
 def _repeats(history: FullHistory, failures: pl.DataFrame, size: int, alpha: float) -> pl.DataFrame:
     """Chance is reckoned for each asset at its own rate, so a bad actor is no repeat offender."""
     place = ("mode", "index", "position")
-    days = failures.select(*place, day=pl.col("hour") // 24).unique().sort(*place, "day")
+    days = (
+        enough_of(failures.select(*place, day=pl.col("hour") // 24), "mode")
+        .unique()
+        .sort(*place, "day")
+    )
     again = pl.all_horizontal(pl.col(name).eq_missing(pl.col(name).shift()) for name in place)
     places = (
         days.with_columns(back=again & (pl.col("day").diff() * 24 <= _MONTH))

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 from scipy import special
 
-from wearline.analysis.modes.estimate.orders import MODE
+from wearline.analysis.modes.estimate.orders import MODE, enough_of
 from wearline.history.model import FullHistory
 from wearline.history.tags.language import languages
 from wearline.stats.lives import Lives
@@ -34,15 +34,21 @@ def patterns(
     Each way of telling an asset's like parts apart is tried, and pays for the search.
     """
     judged = modes.with_row_index("row").filter(pl.col("failures") >= _FEWEST).drop_nulls("part")
-    renewals = orders.filter(
-        "watched",
-        pl.col("part").is_in(judged["part"].implode()),
-        (pl.col("kind") == "failure")
-        | (
-            pl.col("action").fill_null("replace").is_in(["replace", "overhaul", "install"])
-            & (pl.col("kind") == "preventive")
-        ),
-    ).select("index", "hour", "kind", "position", "item", *MODE)
+    renewals = (
+        orders.lazy()
+        .filter(
+            "watched",
+            pl.col("part").is_in(judged["part"].implode()),
+            (pl.col("kind") == "failure")
+            | (
+                pl.col("action").fill_null("replace").is_in(["replace", "overhaul", "install"])
+                & (pl.col("kind") == "preventive")
+            ),
+        )
+        .select("index", "hour", "kind", "position", "item", *MODE)
+        .collect()
+    )
+    renewals = enough_of(renewals, "part")
     fits = [
         _fitted(_lives(history, rows, place), judged)
         for place in _PLACES

@@ -8,6 +8,7 @@ from wearline.history.tags.grammar import TAGS
 
 MODE = ("part", "problem")
 IS_NAMED = pl.col("part").is_not_null() | pl.col("problem").is_not_null()
+_PLENTY = 10_000
 _CODES = {"part": "component", "problem": "cause"}
 
 
@@ -36,3 +37,12 @@ def loss_measure(failures: pl.DataFrame) -> str:
         if (failures[name] > 0).sum() >= failures.height / 2:
             return name
     return "failures"
+
+
+def enough_of(rows: pl.DataFrame, key: str) -> pl.DataFrame:
+    """Where a part or mode has far more orders than any test needs, those of every nth asset."""
+    if rows.height <= _PLENTY:
+        return rows
+    nth = (pl.len().over(key) / _PLENTY).ceil().cast(pl.UInt32)
+    # One asset may have them all, and the first is then that one.
+    return rows.filter((pl.col("index") - pl.col("index").min().over(key)) % nth == 0)
