@@ -127,11 +127,11 @@ def build(
         limits.CELL.check(len(label), f"{name}: a header has")
     labels = [" ".join(cell.replace("\ufeff", "").split()) for cell in header]
     body = body.rename(dict(zip(body.columns, _distinct(labels), strict=True)))
-    for name in (name for name, kind in body.schema.items() if kind == pl.String):
+    for column in body.select(pl.col(pl.String)):
         # A column that needs no trimming is not copied.
-        trimmed = body[name].str.strip_chars()
+        trimmed = column.str.strip_chars()
         lengths = trimmed.str.len_bytes()
-        if lengths.min() == 0 or (lengths != body[name].str.len_bytes()).any():
+        if lengths.min() == 0 or (lengths != column.str.len_bytes()).any():
             body = body.with_columns(trimmed.set((lengths == 0).fill_null(False), None))
     origin = pl.DataFrame({"row": rows.cast(pl.Int64)}).select(
         file=pl.repeat(name, pl.len()), row="row", fault=pl.lit(faults, dtype=pl.String)
