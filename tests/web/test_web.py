@@ -325,7 +325,7 @@ def interview(client, way, answers):
             "text": "Stone",
         }
         page = client.post(page.url.path, data={**usual, **said, "step": html.unescape(step[1])})
-        assert 'class="problem"' not in page.text, title
+        assert 'role="alert"' not in page.text, title
     return page
 
 
