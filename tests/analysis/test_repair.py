@@ -167,3 +167,10 @@ def test_what_is_assumed_about_ages_is_said(installed, mid_life, undated):
     assert (
         bool(doubts(result, AgedFromLogStart)) == ("no install" in str(result.warnings)) == undated
     )
+
+
+def test_a_trace_of_age_under_a_falling_hazard_is_no_partial_repair():
+    railway = wl.samples.railway()
+    fits = wl.repair(wl.read(railway.orders, assets=railway.register)).tables["repair"]
+    assert fits["beta"].max() < 1 and fits["rho"].min() > 0.99
+    assert "partial" not in fits["verdict"]

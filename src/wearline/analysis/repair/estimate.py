@@ -21,6 +21,7 @@ _STEEPEST = 100
 # At a constant rate ρ means nothing, so the search over it and over both models finds ageing about
 # this many times too often.
 SEARCH = 4
+_ALL_BUT_NEW = 0.99
 
 
 @without_float_warnings
@@ -96,6 +97,8 @@ def _rows(
     )
     ages = (fit.p_constant < alpha / (1 if held else SEARCH)) & (status == "ok")
     not_old, not_new = fit.p_old < alpha, fit.p_new < alpha
+    # A falling hazard is so steep at first that a trace of age passes the test, and means nothing.
+    not_new &= (fit.rho < _ALL_BUT_NEW) | (fit.weibull.theta[:, 1] > 0)
     verdict = np.select(
         [
             (status == "ok") & held,
