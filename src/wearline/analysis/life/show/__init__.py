@@ -20,7 +20,7 @@ _SYMBOLS = {"beta": "β", "eta": "η", "mu": "μ", "sigma": "σ", "lambda": "λ"
 def show(found: Fitted, unit: str) -> Shown:
     keys = found.sample.keys.columns
     group = (Column("group", heading(" and ".join(keys))),) if keys else ()
-    views = lazily(lambda: _views(found.tables, group, found.fitter.confidence))
+    views = lazily(lambda: _views(found.tables, group, found.fitter.confidence, unit))
     return Shown("life", "Life", views, lazily(lambda: draw(found, unit)))
 
 
@@ -38,7 +38,7 @@ def _described(fits: pl.DataFrame) -> pl.DataFrame:
 
 
 def _views(
-    tables: Mapping[str, pl.DataFrame], group: tuple[Column, ...], confidence: float
+    tables: Mapping[str, pl.DataFrame], group: tuple[Column, ...], confidence: float, unit: str
 ) -> tuple[View, ...]:
     fits = _described(tables["fits"].head(2000))
     model, mean = (
@@ -47,7 +47,7 @@ def _views(
     )
     main = (
         model,
-        Column("parameters", "Parameters"),
+        Column("parameters", f"Parameters, for ages in {unit}" if unit else "Parameters"),
         Column("b10", "10% fail by", "duration", bounds=True),
         mean,
     )
