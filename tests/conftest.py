@@ -139,7 +139,7 @@ def browser():
 def page(browser):
     """A page that fails its test on any console error, or any request that leaves this machine."""
     page, faults = browser.new_page(), []
-    page.set_default_timeout(int(os.environ.get("TMO", 60_000)))
+    page.set_default_timeout(60_000)
     page.on("console", lambda message: message.type == "error" and faults.append(message.text))
     page.on("pageerror", lambda error: faults.append(str(error)))
     local = ("file:", "data:", "blob:", "http://127.0.0.1:")

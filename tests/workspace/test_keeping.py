@@ -26,7 +26,7 @@ LATE = Path(__file__).parents[1] / "data" / "mismerged" / "late-order-on-the-sam
 def exclude(workspace, text):
     bench = Workbench(workspace)
     line = bench.history().events.filter(text=text)["line"][0]
-    annotations.exclude(bench, line, bench.revision(), "a lorry")
+    annotations.exclude(bench, [line], bench.revision(), "a lorry")
     return bench
 
 

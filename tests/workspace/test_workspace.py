@@ -145,6 +145,20 @@ def test_a_workspace_of_format_1_opens_whole(tmp_path):
     assert wl.criticality(next(folder.glob("interviews/*.csv"))).tables["criticality"].height == 3
 
 
+def test_a_workspace_of_format_2_opens_whole(tmp_path):
+    """The file is simulated data as schema 0002 stored it. Never regenerate it."""
+    path = shutil.copy(Path(__file__).parents[1] / "data" / "workspace-0002.db", tmp_path)
+    with wl.Workspace(path) as workspace:
+        history = workspace.read()
+        assert workspace.orders("112").tables["versions"]["file"].to_list() == ["2.csv", "1.csv"]
+        assert [action.body["text"] for action in workspace._documents.all("action")] == [
+            "new seal"
+        ]
+    # Orders cost 50 to 79; one was raised from 62 to 900, and that of 64 was withdrawn.
+    assert history.events["cost"].sum() == sum(range(50, 80)) + 900 - 62 - 64
+    assert history.set_aside["reason"].to_list() == ["withdrawn: not in 2.csv"]
+
+
 def test_the_export_reads_back(workspace, write, tmp_path):
     register = write("asset,line\nA,=x\nB,x\nC,y\n", "register.csv")
     workspace.add(write(FIRST), assets=register, failure="PM")
