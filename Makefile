@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench validation reference
+.PHONY: demo test lint bench validation reference manual
 
 demo: .venv/.base
 	$(BIN)/wearline demo
@@ -23,6 +23,9 @@ validation: .venv/.test
 
 reference: .venv/.base
 	$(BIN)/python tools/reference.py
+
+manual: .venv/.base
+	$(BIN)/python tools/manual.py
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

@@ -1,9 +1,13 @@
 """The report for simulated orders, against Polars reading, parsing and sorting them."""
 
+import os
 import tempfile
 from pathlib import Path
 
 from harness import BASELINE, MAKE, process
+
+# The largest log is over the default limit.
+os.environ["WEARLINE_MAX_FILE_MB"] = "2000"
 
 with tempfile.TemporaryDirectory() as folder:
     log, page = Path(folder, "orders.csv"), Path(folder, "report.html")

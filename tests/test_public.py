@@ -99,8 +99,10 @@ def blocks(page):
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if blocks(page)], ids=lambda page: page.stem
 )
-def test_the_manuals_examples_run(page, run, write):
-    """Every page may use the files that the tutorial makes."""
+def test_the_manuals_examples_run_and_print_what_it_shows(page, run, write, monkeypatch):
+    """Every page may use the files that the tutorial makes. `make manual` renews the outputs."""
+    monkeypatch.setenv("COLUMNS", "118")
+    printed = ""
     exec(blocks(HERE.parent / "docs" / "tutorial.md")[0][1], {})
     wl.samples.railway(30).orders.write_excel("orders.xlsx")
     for language, code in blocks(page):
@@ -111,6 +113,9 @@ def test_the_manuals_examples_run(page, run, write):
         ]
         if language == "python":
             exec(code, {})
+        elif language == "text":
+            for line in code.splitlines():
+                assert " ".join(line.split()) in printed
         elif language == "toml":
             commands = [
                 ["wearline", "monitor", "orders.csv", "--config", write(code, "study.toml")]
@@ -123,6 +128,7 @@ def test_the_manuals_examples_run(page, run, write):
         ):
             outcome = run(*words[1:])
             assert outcome.code == 0, f"{words}: {outcome.err}"
+            printed = " ".join(outcome.out.split())
 
 
 def test_the_manuals_links_lead_somewhere():
