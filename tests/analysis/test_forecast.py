@@ -125,6 +125,11 @@ def test_a_poor_backtest_makes_the_forecast_rough(drifting, error, coverage, wor
     assert words in score.text
 
 
+def test_an_export_taken_early_in_a_busy_day_does_not_void_the_forecast():
+    result = wl.forecast(wl.read(log("A", np.arange(0.25, 24 * 90 + 1, 0.5))))
+    assert "records stop" not in found(result, "expected_failures")[0].text
+
+
 def test_records_that_stop_early_void_the_forecast():
     result = wl.forecast(wl.read(log("A", 24 * np.arange(366) + 12), until="2021-06-30"))
     (total,) = found(result, "expected_failures")

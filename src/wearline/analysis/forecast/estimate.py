@@ -165,7 +165,8 @@ def look_ahead(
     found = ahead_of(history, horizon, by, confidence).forecast
     (error, coverage), (mtbf_error, _) = found.scores
     first, last = history.clock.span
-    silence = last - history.spells.column("last_record").max()
+    # An export is taken during its last day, so the rest of that day is no silence.
+    silence = max(last - history.spells.column("last_record").max() - 24, 0)
     names = part_names(history, by or ())[found.windows]
     return Outlook(
         horizon,
