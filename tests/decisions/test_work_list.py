@@ -109,3 +109,8 @@ def test_a_crews_hours_are_shared_out_in_whole_jobs():
 )
 def test_renewal_is_advised_only_for_a_rise_across_several_parts(causes, action):
     assert listed(causes=causes).tables["work_list"]["action"][0] == action
+
+
+def test_a_catch_all_code_is_not_named_as_what_to_work_on():
+    first = listed(causes=["OTHER", "OTHER", "OTHER", "X"]).tables["work_list"].row(0, named=True)
+    assert "OTHER" not in first["action"]
