@@ -174,3 +174,8 @@ def test_a_trace_of_age_under_a_falling_hazard_is_no_partial_repair():
     fits = wl.repair(wl.read(railway.orders, assets=railway.register)).tables["repair"]
     assert fits["beta"].max() < 1 and fits["rho"].min() > 0.99
     assert "partial" not in fits["verdict"]
+
+
+def test_a_shape_that_runs_off_to_nothing_is_no_fit(reference):
+    history = wl.read(reference / "logs/ttc-streetcar", failure="Mechanical")
+    assert set(wl.repair(history).tables["repair"]["status"]) == {"no finite estimate"}

@@ -16,8 +16,8 @@ from wearline.stats.records import firsts, without_float_warnings
 
 # Fewer failures cannot carry three parameters.
 _FEWEST = 5
-# A steeper β is a likelihood that runs off to infinity, not a fit.
-_STEEPEST = 100
+# A steeper or flatter β is a likelihood that runs off to its edge, not a fit.
+_STEEPEST, _FLATTEST = 100, 0.05
 # At a constant rate ρ means nothing, so the search over it and over both models finds ageing about
 # this many times too often.
 SEARCH = 4
@@ -90,7 +90,9 @@ def _rows(
     status = np.select(
         [
             fit.failures < _FEWEST,
-            fit.weibull.verified & (fit.weibull.theta[:, 1] < np.log(_STEEPEST)),
+            fit.weibull.verified
+            & (fit.weibull.theta[:, 1] < np.log(_STEEPEST))
+            & (fit.weibull.theta[:, 1] > np.log(_FLATTEST)),
         ],
         ["too few failures", "ok"],
         "no finite estimate",
