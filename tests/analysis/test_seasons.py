@@ -40,4 +40,4 @@ def test_seasons_differ_only_when_they_do_and_lead_only_when_it_recurs():
     twice, once = seasons(1200, True), seasons(366, True)
     assert (twice.key, twice.level, once.level) == ("seasons_differ", "watch", "note")
     assert twice.text.startswith("Assets fail 2 times as often in the cold months (Nov to Mar)")
-    assert "0 whole cold seasons" in once.text
+    assert "no whole cold season" in once.text

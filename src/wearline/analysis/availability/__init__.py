@@ -35,7 +35,7 @@ def availability(
     history = opened(history).on_calendar
     if not history.has("downtime"):
         raise InputError(
-            f"{history.source.name} gives no durations. Name --col end=COLUMN or --col "
+            f"There are no durations in {history.source.name}. Name --col end=COLUMN or --col "
             "downtime=COLUMN."
         )
     found = estimate(by_part(history, by), by, target, confidence)

@@ -7,6 +7,8 @@ from typing import Literal
 from wearline.base.facts import Fact
 from wearline.history.model import FullHistory
 
+# A register that lacks this share of its dates is kept well enough.
+_FEW = 0.1
 Lack = Literal["install dates", "asset numbers", "times of day", "ends", "causes"]
 
 
@@ -49,7 +51,7 @@ def advice(history: FullHistory) -> list[WorthRecording]:
         return []
     asset = history.source.roles.get("asset")
     lacks: dict[Lack, bool] = {
-        "install dates": history.assets["installed"].has_nulls(),
+        "install dates": history.assets["installed"].null_count() > _FEW * history.assets.height,
         "asset numbers": asset is not None and asset.header.says("place"),
         "times of day": history.events["time"].dt.time().head(5000).n_unique() == 1,
         "ends": not history.has("downtime") and history.shape != "stints",

@@ -36,10 +36,10 @@ def _(fact: facts.SeasonsDiffer) -> str:
     if fact.cause:
         text += f' "{shorten(fact.cause)}" makes up {percent(fact.cause_share)} of the excess.'
     if not fact.repeated:
-        text += (
-            f" With {count(fact.winters, 'whole cold season')} on record, a trend or one bad "
-            "spell could explain that."
+        winters = (
+            count(fact.winters, "whole cold season") if fact.winters else "no whole cold season"
         )
+        text += f" With {winters} on record, a trend or one bad spell could explain that."
     return text
 
 

@@ -100,7 +100,7 @@ def _require_due_dates(history: FullHistory, every: pl.DataFrame) -> None:
         and not (history.events["kind"] == "preventive").any()
     ):
         raise InputError(
-            f"{history.source.name} holds no preventive work. Name its work types with "
+            f"There is no preventive work in {history.source.name}. Name its work types with "
             "--preventive; `wearline check` lists them."
         )
     if not every["due"].count():
