@@ -58,6 +58,13 @@ class DowntimeExceedsSpan(Doubt):
 
 
 @dataclass(frozen=True)
+class ReadAsBacklog(Doubt):
+    """This `share` of the orders is open, and few of them are old."""
+
+    share: float
+
+
+@dataclass(frozen=True)
 class SpansAreLeadTime(Doubt):
     """Orders stay open too long, or overlap too often, for that time to be downtime."""
 
@@ -82,6 +89,22 @@ class NoAssetColumn(Doubt):
 
 @dataclass(frozen=True)
 class NoKindColumn(Doubt):
+    weighty = True
+
+
+@dataclass(frozen=True)
+class OneWorkType(Doubt):
+    code: str
+    weighty = True
+
+
+@dataclass(frozen=True)
+class KindsByText(Doubt):
+    """The words in `column` mark some `orders` as other work, such as the `examples`."""
+
+    column: str
+    orders: int
+    examples: tuple[str, ...]
     weighty = True
 
 

@@ -11,7 +11,13 @@ from wearline.base.settings import names
 from wearline.base.words import quoted
 from wearline.errors import InputError
 from wearline.history.cells import where_value
-from wearline.history.doubts import GuessedKinds, NoKindColumn, UnusedWorkTypes
+from wearline.history.doubts import (
+    GuessedKinds,
+    KindsByText,
+    NoKindColumn,
+    OneWorkType,
+    UnusedWorkTypes,
+)
 from wearline.history.log import Log
 from wearline.history.settings import ReadSettings
 from wearline.recognition import work_types
@@ -142,9 +148,14 @@ def kind_doubt(
     )
     column = log.roles["kind"].column
     by_text = types.height > _MOST_TYPES or column == log.columns.get("text")
+    # With no second reading to offer, there is nothing to ask.
     if by_text and "kind" not in settings.col:
-        planned = types.filter(kind="preventive")["code"].head(2)
-        return by_text_question(column, planned.to_list(), log.other_kinds)
+        planned = types.filter(kind="preventive")["code"].head(2).to_list()
+        if log.other_kinds:
+            return by_text_question(column, planned, log.other_kinds)
+        return KindsByText(column, int((events["kind"] != "failure").sum()), tuple(planned))
+    if types.height == 1 and not log.other_kinds:
+        return OneWorkType(types["code"][0])
     if not by_text and assumed > _MATTERS * int((events["kind"] == "failure").sum()):
         return kind_question(rows_as(WorkType, types), guessed, log.other_kinds)
     return GuessedKinds(int(assumed), tuple(types.filter("assumed").select("code", "rows").rows()))

@@ -14,6 +14,7 @@ from wearline.errors import InputError
 from wearline.history.doubts import NoDatedOrders, SitesIgnored
 from wearline.history.orders import read_orders
 from wearline.history.settings import ReadSettings
+from wearline.history.sheet_assets import SHEET, run_side_by_side, with_sheet_names
 from wearline.reading.dates import Order
 from wearline.reading.sources import each_table
 from wearline.reading.table import Table, all_text, stack
@@ -141,6 +142,8 @@ def _readings(
     """Among several tables, a stated column that one lacks is left to recognition there."""
     readings: list[tuple[Table, Reading]] = []
     refusals: list[NoDatesError] = []
+    if SHEET in (settings.col.get("asset"), settled.get("asset")):
+        tables = [with_sheet_names(table) or table for table in tables]
     for table in tables:
         stated = {
             role: column
@@ -157,7 +160,7 @@ def _readings(
             settings.rows,
         )
         try:
-            readings.append((table, recognise(table, given)))
+            readings.append(_reading(table, given, settings))
         except NoDatesError as error:
             refusals.append(error)
             notes.append(NoDatedOrders(table.name))
@@ -170,6 +173,18 @@ def _readings(
                 "Leave it out, or name the column with --col asset=COLUMN."
             )
     return readings
+
+
+def _reading(table: Table, given: Given, settings: ReadSettings) -> tuple[Table, Reading]:
+    reading = recognise(table, given)
+    header = reading.headers.get("asset")
+    plain = header and header.says("asset", "vehicle", "thing", "tag")
+    if plain or "asset" in {**given.stated, **given.settled}:
+        return table, reading
+    named = with_sheet_names(table)
+    if named is None or not run_side_by_side(read_orders(table, reading, settings).rows):
+        return table, reading
+    return named, recognise(named, replace(given, asset_hint=SHEET))
 
 
 def all_cells(frames: Sequence[pl.DataFrame]) -> pl.DataFrame:

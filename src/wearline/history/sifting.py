@@ -9,7 +9,7 @@ from wearline.base.facts import Doubt
 from wearline.base.questions import Question
 from wearline.history import cleaning, folding, track
 from wearline.history.cleaning import IS_FAILURE, Funnel
-from wearline.history.doubts import SpansAreLeadTime
+from wearline.history.doubts import ReadAsBacklog, SpansAreLeadTime
 from wearline.history.kinds import classify, status_question
 from wearline.history.log import Log
 from wearline.history.model import Track
@@ -108,8 +108,11 @@ def _by_shape(sifted: Sifted, log: Log, settings: ReadSettings) -> None:
     elif shape == "stops":
         folding.fold_stops(funnel)
     elif settings.rows is None and (share := shapes.open_share(funnel.orders)) > shapes.MOST:
-        status = funnel.orders.filter("open")["status"].mode().sort()[0]
-        sifted.questions.append(backlog_question(share, status, share >= shapes.NEARLY_ALL))
+        if shape == "backlog" and shapes.thins_out_with_age(funnel.orders):
+            sifted.notes.append(ReadAsBacklog(share))
+        else:
+            status = funnel.orders.filter("open")["status"].mode().sort()[0]
+            sifted.questions.append(backlog_question(share, status, shape == "backlog"))
     sifted.shape = shape or sifted.shape
 
 

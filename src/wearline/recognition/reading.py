@@ -41,6 +41,7 @@ class Given:
 
     `stated` columns are the user's, and raise no question. `settled` ones were recognised at an
     earlier import: they stand, and may still be asked about. An empty name means no column.
+    `asset_hint` is the column of sheet names, where the sheets cover the same time.
     """
 
     stated: Mapping[str, str] = field(default_factory=dict)
@@ -49,6 +50,7 @@ class Given:
     named_types: Sequence[str] = ()
     on_a_line: bool = False
     shape: str | None = None
+    asset_hint: str | None = None
 
 
 @dataclass(frozen=True)
@@ -148,6 +150,11 @@ def _candidates(
         return []
     found = ranked(role, free, scene, system)
     if role.name == "asset":
+        sheets = Evidence(4.5, "names sheets that cover the same time")
+        found = [
+            Candidate(c.column, (sheets,)) if c.column.name == given.asset_hint else c
+            for c in found
+        ]
         found += _detectors(scene)
     if role.name == "cost":
         found = _with_costs_added(found, role)

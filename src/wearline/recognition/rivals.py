@@ -8,8 +8,8 @@ import numpy as np
 from wearline.base.questions import Question
 from wearline.recognition.evidence import Scene
 from wearline.recognition.evidence.amounts import unit_by_dates
-from wearline.recognition.evidence.names import crossing
-from wearline.recognition.meanings import FAILING, Work, work_of
+from wearline.recognition.evidence.names import crossing, is_tag
+from wearline.recognition.meanings import FAILING, Work, meanings_of, work_of
 from wearline.recognition.moments import known_lag
 from wearline.recognition.profiles import Profile, constancy, joined
 from wearline.recognition.roles import Role
@@ -32,23 +32,37 @@ _SURE = {
 # Below this, a column is not even worth offering.
 _WORTH_OFFERING = {"asset": 0.0, "time": -3.5, "end": -0.3, "site": 1.9, "downtime": 1.4}
 _MOST_RIVALS = 5
+# Two columns that agree so often on which rows are one asset differ by slips of the hand.
+_SAME_ASSETS = 0.9
 
 
-def _differs(role: Role, one: Profile, other: Profile) -> bool:
+def _differs(role: Role, rival: Profile, chosen: Profile) -> bool:
     """Whether the choice between them would change a finding."""
     if role.holds == "moments":
-        hours = abs(known_lag(one, other))
+        hours = abs(known_lag(rival, chosen))
         # A start that moves by less than a day changes no trend; an end that does, every downtime.
         slack = 24 if role.name == "time" else 0.25
         return not len(hours) or float((hours > slack).mean()) > 0.25
     if role.name == "kind":
-        return _disagree(one, other)
+        # Planned or not is about the schedule: a repair can be planned.
+        return (_says_repair(rival) or not _says_repair(chosen)) and _disagree(rival, chosen)
     if role.name != "asset":
-        return not np.allclose(one.values, other.values, 0.02, equal_nan=True) and not _scaled(
-            one, other
-        )
-    same = (constancy(one.codes, other.codes), constancy(other.codes, one.codes))
-    return min(share or 0 for share in same) < 0.95 or abs(one.fill - other.fill) > 0.2
+        equal = np.allclose(rival.values, chosen.values, 0.02, equal_nan=True)
+        return not equal and not _scaled(rival, chosen)
+    if _is_one_machine(chosen):
+        # The other columns then name its parts, unless a header says otherwise.
+        return rival.header.says("asset", "vehicle", "thing", "tag") and rival.distinct > 1
+    same = (constancy(rival.codes, chosen.codes), constancy(chosen.codes, rival.codes))
+    # A second name for the same assets is no better, unless more rows have it.
+    return min(share or 0 for share in same) < _SAME_ASSETS or rival.fill - chosen.fill > 0.2
+
+
+def _is_one_machine(column: Profile) -> bool:
+    return column.distinct == 1 and column.header.says("asset", "vehicle") and is_tag(column)
+
+
+def _says_repair(column: Profile) -> bool:
+    return column.share(lambda text: meanings_of(text) & {"corrective", "repair"}) > 0
 
 
 def _disagree(one: Profile, other: Profile) -> bool:

@@ -208,7 +208,7 @@ _LOG = (
         "Cost",
         _weights(
             "5.5 cost+total; 4.5 cost+actual; 4 cost; 2.5 amount+total, amount+work, amount+order,"
-            "amount+labour, amount+supplies; 2 amount; -2 share;"
+            "amount+paid, amount+labour, amount+supplies; 2 amount; -2 share;"
             f"-7 {_NOT_A_FACT}, rate, centre, number, class, paperwork, down, installed"
         ),
         (amounts.holds_numbers, amounts.is_a_sum),

@@ -89,6 +89,12 @@ def open_share(orders: pl.DataFrame) -> float:
     return waiting / orders.height if orders.height >= 10 else 0
 
 
+def thins_out_with_age(orders: pl.DataFrame) -> bool:
+    """In a backlog, most old orders have been closed and are gone. A history has them all."""
+    first, middle, last = (orders["time"].dt.epoch("d").quantile(q) or 0 for q in (0.05, 0.5, 0.95))
+    return orders.height >= 30 and middle - first > 2 * (last - middle)
+
+
 @dataclass(frozen=True)
 class Spans:
     """Of failures' times from start to end: the median in hours, the share that begin before the

@@ -93,8 +93,13 @@ def _by_orders(orders: pl.DataFrame, codes: Sequence[str]) -> dict[str, Guess]:
             found.setdefault(code, Guess("preventive", why="its orders come from plans"))
     for code in _evenly_spaced(own):
         found.setdefault(code, Guess("preventive", why="it recurs at even intervals"))
-    for code, guess in _by_initials(codes).items():
-        found.setdefault(code, guess)
+    for repair, plan in _initial_twins(codes):
+        # Once the orders bear it out, the pair is an abbreviation like any other.
+        sure = plan in found and found[plan].kind == "preventive"
+        if sure and (repair not in found or found[repair].kind == "failure"):
+            found |= {repair: Guess("failure", True), plan: Guess("preventive", True)}
+        found.setdefault(repair, Guess("failure", why="C may stand for corrective"))
+        found.setdefault(plan, Guess("preventive", why="P may stand for preventive"))
     sizes = dict(own["code"].value_counts().rows())
     most = max((failing[c] for c in failing if 10 * sizes[c] > orders.height), default=0)
     for code in filter(_SITE_CODE.fullmatch, failing):
@@ -103,15 +108,14 @@ def _by_orders(orders: pl.DataFrame, codes: Sequence[str]) -> dict[str, Guess]:
     return found
 
 
-def _by_initials(codes: Sequence[str]) -> dict[str, Guess]:
+def _initial_twins(codes: Sequence[str]) -> list[tuple[str, str]]:
     """In most languages, codes that differ only in C and P are corrective and preventive."""
-    found = {}
-    for code in filter(_SITE_CODE.fullmatch, codes):
-        for at in (n for n, letter in enumerate(code) if letter == "C"):
-            if (twin := f"{code[:at]}P{code[at + 1 :]}") in codes:
-                found[code] = Guess("failure", why="C may stand for corrective")
-                found[twin] = Guess("preventive", why="P may stand for preventive")
-    return found
+    return [
+        (code, twin)
+        for code in filter(_SITE_CODE.fullmatch, codes)
+        for at, letter in enumerate(code)
+        if letter == "C" and (twin := f"{code[:at]}P{code[at + 1 :]}") in codes
+    ]
 
 
 def _evenly_spaced(orders: pl.DataFrame) -> list[str]:

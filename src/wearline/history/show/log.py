@@ -101,6 +101,34 @@ def _(doubt: doubts.NoKindColumn) -> Said:
 
 
 @sentence.register
+def _(doubt: doubts.OneWorkType) -> Said:
+    return Said(
+        f'Every order has the work type "{shorten(doubt.code)}", so every order counts as '
+        "a failure.",
+        [Remedy("If it is planned work", {"preventive": [doubt.code]})],
+    )
+
+
+@sentence.register
+def _(doubt: doubts.KindsByText) -> Said:
+    such_as = f", such as {quoted(doubt.examples)}" if doubt.examples else ""
+    return Said(
+        f'No column has work types. The words in "{doubt.column}" speak of other work than '
+        f"repairs in {count(doubt.orders, 'order')}{such_as}. The rest count as failures.",
+        [Remedy("To count every row", {"col": {"kind": ""}})],
+    )
+
+
+@sentence.register
+def _(doubt: doubts.ReadAsBacklog) -> Said:
+    return Said(
+        f"{percent(doubt.share).capitalize()} of the orders are still open, and most are recent, "
+        "so this is read as a list of open orders.",
+        [Remedy("If orders here are seldom closed", {"rows": "history"})],
+    )
+
+
+@sentence.register
 def _(doubt: doubts.GuessedKinds) -> Said:
     named = {"failure": ["A", "B"], "preventive": ["C", "D"]}
     return Said(

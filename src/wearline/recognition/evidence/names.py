@@ -19,10 +19,14 @@ def _is_class(text: str) -> bool:
     return not re.search(r"\d|\b[A-Z]$", text) and bool(meanings_of(text) & {"thing", "weekday"})
 
 
+def is_tag(column: Profile) -> bool:
+    return column.share(_CODE.fullmatch) >= 0.7
+
+
 def repeats(column: Profile, scene: Scene) -> Evidence | None:
     if column.distinct == 1:
         # A log of one machine names it on every row.
-        own = column.header.says("asset", "vehicle") and column.share(_CODE.fullmatch)
+        own = column.header.says("asset", "vehicle") and is_tag(column)
         return Evidence(-0.5 if own else -1.5, "has one value throughout")
     if column.uniqueness > 0.95:
         return Evidence(-1.5 if len(column.cells) < 30 else -2.5, "hardly ever repeats")
@@ -41,7 +45,7 @@ def looks_like_tags(column: Profile, scene: Scene) -> Evidence | None:
         return Evidence(-2, "reads like free text")
     if column.is_amount and column.share(re.compile(r"\d+[.,]\d*[1-9]").fullmatch) > 0.02:
         return Evidence(-1, "holds some fractions")
-    if column.share(_CODE.fullmatch) < 0.7:
+    if not is_tag(column):
         return None
     # Small bare numbers are as often counts, hours or priorities.
     small = column.is_amount and np.nanmedian(column.values) < 100
