@@ -68,10 +68,11 @@ def question_in(warning: str) -> Question | None:
 
 
 class UnsettledError(InputError):
-    """The log cannot be read at all until this question is answered."""
+    """The log cannot be read at all without this `setting`, which the `question` asks for."""
 
-    def __init__(self, message: str, question: Question | None = None) -> None:
+    def __init__(self, message: str, setting: str = "", question: Question | None = None) -> None:
         super().__init__(message)
+        self.setting = setting
         self.question = question
 
 

@@ -89,6 +89,7 @@ def _size_by_cells(
     raise UnsettledError(
         f'{cells.table.name}: column "{column.name}" does not say its unit. Add --{role}-unit h '
         f"(or s, min, d), or leave the column out with --col {role}=.",
+        f"{role}_unit",
         unit_question(role, column.name, examples.to_list()),
     )
 

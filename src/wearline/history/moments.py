@@ -106,7 +106,7 @@ def _parsed(cells: Cells, order: Order | None) -> dict[str, Dates]:
                         raise
     except DateOrderError as error:
         question = date_order_question(error.orders, error.example)
-        raise UnsettledError(str(error), question) from None
+        raise UnsettledError(str(error), "date_order", question) from None
     cells.doubts += [
         SwappedDayAndMonth(cells.of(role)[0].name) for role in parsed if parsed[role].swapped
     ]

@@ -5,9 +5,9 @@ from datetime import date
 
 import polars as pl
 
+from wearline.base.questions import UnsettledError
 from wearline.base.settings import TIME_UNITS
 from wearline.base.words import HOURS
-from wearline.errors import InputError
 from wearline.reading.table import as_text, words
 
 BLANKS = ["-", "--", "–", "—", "?", "n/a", "na", "#n/a", "nan", "nat", "null", "none", "\\n", "#"]
@@ -77,10 +77,11 @@ def parse_numbers(
     either = digits.str.contains(_EITHER)
     mark = stated or decimal_mark(column) or hint
     if mark in (None, "mixed") and either.any():
-        raise InputError(
+        raise UnsettledError(
             f'{place}: "{column.filter(either)[0]}" in column "{column.name}" could have a '
             'decimal mark or a thousands mark. Say which mark is the decimal: --decimal "." or '
-            '--decimal ",".'
+            '--decimal ",".',
+            "decimal",
         )
     text = pl.col("digits")
     point = pl.when(text.str.contains(_POINT)).then(text.str.replace_all(",", "", literal=True))

@@ -107,7 +107,7 @@ def without_flags(message: str) -> str:
     message = re.sub(r"`wearline ([a-z-]+)`", _page_of, message)
     # A field for a duration has its unit beside it.
     message = re.sub(r"(--[a-z-]+), such as \d+(?:min|h|d|y)\b", r"\1", message)
-    return re.sub(r'"[^"]*"|(?<![^\s(])--([a-z]+(?:-[a-z]+)*)', field, message)
+    return re.sub(r""""[^"]*"|(?<!\w)'[^']*'|(?<![^\s(])--([a-z]+(?:-[a-z]+)*)""", field, message)
 
 
 def fields(

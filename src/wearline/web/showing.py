@@ -61,9 +61,9 @@ def _joined(items: Sequence[tuple[str, str]], paired: Collection[str]) -> dict[s
     for name, value in items:
         lists.setdefault(name, []).extend(filter(None, [value]))
     typed = {name: ("\n" if name in paired else ",").join(own) for name, own in lists.items()}
-    for name in [f"{field}.unit" for field in typed if f"{field}.unit" in typed]:
-        unit, field = typed.pop(name), name.removesuffix(".unit")
-        if re.fullmatch(r"\s*[\d.]+\s*", typed.get(field, "")):
+    for field in list(typed):
+        unit = typed.pop(f"{field}.unit", "")
+        if unit and re.fullmatch(r"\s*[\d.]+\s*", typed[field]):
             typed[field] = typed[field].strip() + unit
     return typed
 

@@ -12,6 +12,7 @@ from typing import Any
 import polars as pl
 
 from wearline.base.facts import Doubt
+from wearline.base.questions import UnsettledError
 from wearline.base.settings import Names, flag, names
 from wearline.base.words import listing, suggestion
 from wearline.errors import InputError
@@ -178,9 +179,9 @@ def _oldest_first(
             tries = 0
         except NoDatesError as error:
             skipped.append((source, error))
-        except InputError as error:
+        except UnsettledError as error:
             tries += 1
-            if flag("date_order") not in str(error) or tries > len(waiting):
+            if error.setting != "date_order" or tries > len(waiting):
                 raise
             waiting.append(source)
     if skipped and not read:
@@ -218,10 +219,10 @@ def _with_dialect(
     dialect |= source.dialect
     inherited = {name: last[name] for name in DIALECT[1:] if name in last and name not in dialect}
 
-    def present(columns: Mapping[str, str]) -> dict[str, str]:
-        return {r: c for r, c in columns.items() if has_columns(source.header, c)}
+    def present(columns: Mapping[str, str], header: Sequence[str]) -> dict[str, str]:
+        return {r: c for r, c in columns.items() if has_columns(header, c)}
 
-    dialect["col"] = present(last.get("col", {}))
+    dialect["col"] = present(last.get("col", {}), source.header)
     reading = reading_of(replace(source, dialect=dialect), contents)
     if is_aged(table, reading):
         return replace(source, dialect=dialect), None
@@ -240,16 +241,15 @@ def _with_dialect(
         try:
             log = read()
             break
-        except InputError as error:
-            if ledger and flag("date_order") in str(error) and "date_order" not in dialect:
+        except UnsettledError as error:
+            if ledger and error.setting == "date_order" and "date_order" not in dialect:
                 inherited |= _order_that_fits(read, ledger.log)
             # What the file cannot settle itself is taken from the last export like it.
-            wanted = [name for name in inherited if flag(name) in str(error)]
-            if not wanted:
+            if error.setting not in inherited:
                 raise
-            dialect[wanted[0]] = inherited.pop(wanted[0])
+            dialect[error.setting] = inherited.pop(error.setting)
     dialect |= {"date_order": log.date_order} if log.date_order else {}
-    return replace(source, dialect={**dialect, "col": present(log.columns)}), log
+    return replace(source, dialect={**dialect, "col": present(log.columns, log.cells.columns)}), log
 
 
 def _order_that_fits(read: Callable[..., Log], stored: Log) -> dict[str, str]:
