@@ -7,7 +7,6 @@ import polars as pl
 from wearline.analysis.modes.estimate import Worksheet
 from wearline.analysis.modes.estimate.orders import MODE
 from wearline.history.model import FullHistory
-from wearline.recognition.lexicon import VALUES
 
 # An asset is described by the failures of the last year, or if those are few, by this many.
 _LATEST = 12
@@ -62,8 +61,6 @@ def with_modes(
     counted = pl.col("of_mode") / pl.col("latest")
     parts = parts.drop_nulls("what").filter(
         pl.col("of_mode") >= _FEWEST,
-        # "Other" gives a fitter nothing to look at.
-        ~pl.col("what").str.to_lowercase().is_in(VALUES.lists["vague"]),
         (
             pl.max_horizontal(pl.when(pl.col("latest") <= 2 * _LATEST).then("share"), counted)
             >= _FAIR_SHARE

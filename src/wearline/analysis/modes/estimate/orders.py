@@ -2,9 +2,11 @@
 
 import polars as pl
 
+from wearline.history.cells import where_value
 from wearline.history.model import FullHistory
 from wearline.history.tags import tags_of
 from wearline.history.tags.grammar import TAGS
+from wearline.recognition.lexicon import VALUES
 
 MODE = ("part", "problem")
 IS_NAMED = pl.col("part").is_not_null() | pl.col("problem").is_not_null()
@@ -16,9 +18,14 @@ def tagged_orders(history: FullHistory) -> pl.DataFrame:
     """The history's events, with the tags as further columns."""
 
     def tag() -> pl.DataFrame:
-        events = history.events
+        # "Other" gives a fitter nothing to look at, and the order's words may.
+        events = history.events.with_columns(
+            pl.when(~where_value(history.events[code], _is_vague)).then(code)
+            for code in _CODES.values()
+        )
+        failures = events.select(_CODES.values()).filter(events["kind"] == "failure")
         # Where codes name both for every failure, the words add nothing worth their time.
-        if all(history.failures[code].null_count() == 0 for code in _CODES.values()):
+        if not any(codes.has_nulls() for codes in failures):
             tags = pl.DataFrame(schema=dict.fromkeys(TAGS, pl.String)).clear(events.height)
         else:
             tags = tags_of(history).of(events["text"], *TAGS)
@@ -29,6 +36,10 @@ def tagged_orders(history: FullHistory) -> pl.DataFrame:
         )
 
     return history.remembered("tagged orders", tag)
+
+
+def _is_vague(code: str) -> bool:
+    return code.lower() in VALUES.lists["vague"]
 
 
 def loss_measure(failures: pl.DataFrame) -> str:
