@@ -11,10 +11,9 @@ from pathlib import Path
 
 DOCS = Path(__file__).parent.parent / "docs"
 WIDTH, ROWS, FINDINGS = 118, 4, 3
-# A picture's title, where it has one, says which of the command's charts it is.
 EXAMPLE = re.compile(
     r"```sh\n(?P<commands>[^`]*)```\n\n```text\n(?P<output>[^`]*)```\n"
-    r'(?:\n!\[[^\]]*\]\((?P<picture>\S+?)(?: "Chart (?P<chart>\d+)")?\))?'
+    r"(?:\n!\[[^\]]*\]\((?P<picture>\S+?)\))?"
 )
 
 
@@ -47,7 +46,7 @@ def afresh(example):
     for earlier in before:
         run(earlier)
     if example["picture"]:
-        run(command, "-o", DOCS / example["picture"], "--chart", example["chart"] or 1)
+        run(command, "-o", DOCS / example["picture"], "--chart", 1)
     start, end = (at - example.start() for at in example.span("output"))
     return example[0][:start] + excerpt(run(command)) + example[0][end:]
 

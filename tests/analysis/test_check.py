@@ -1,4 +1,5 @@
 import polars as pl
+import pytest
 from findings import found, keys
 
 import wearline as wl
@@ -18,3 +19,11 @@ def test_every_row_is_accounted_for_and_only_what_lacks_is_asked_for(write, tmp_
 def test_a_life_table_is_called_one():
     result = wl.check(wl.read(pl.DataFrame({"time": [5.0, 9, 20], "failed": [1, 1, 0]})))
     assert keys(result) == ["row_shape"] and "life table of 3 rows" in result.findings[0].text
+
+
+@pytest.mark.parametrize(("lacking", "advised"), [(2, False), (3, True)])
+def test_a_register_may_lack_a_tenth_of_its_install_dates(lacking, advised):
+    railway = wl.samples.railway(20)
+    dates = pl.when(pl.int_range(pl.len()) >= lacking).then("installed")
+    history = wl.read(railway.orders, assets=railway.register.with_columns(dates))
+    assert bool(found(wl.check(history), "worth_recording")) == advised

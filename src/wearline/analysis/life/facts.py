@@ -19,6 +19,8 @@ _NAMED = 4
 _CLOSE = 2
 # Under this many failures, or this share of the suspensions, the estimates are mostly model.
 _FEW_FAILURES, _FEW_FAILED = 5, 0.1
+# A mode is later if its η is this many times the other one.
+_APART = 3
 _PREMISES = (*COUNTS, Premise.TIMES, Premise.ALIKE_GAPS)
 
 
@@ -152,6 +154,11 @@ class TwoModes(Fact):
     offered: bool
     unit: str
     rests_on = _PREMISES
+
+    @property
+    def apart(self) -> bool:
+        """Two modes may differ in shape alone, and most of a fleet cannot be early."""
+        return self.late_eta > _APART * self.early_eta and self.early_share < 0.5
 
     def weight(self) -> Level:
         return "watch" if self.offered else "note"

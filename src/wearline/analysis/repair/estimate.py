@@ -87,12 +87,11 @@ def _as_stretches(
 def _rows(
     fit: KijimaFits, labels: pl.Series, kind: int, alpha: float, *, held: bool
 ) -> pl.DataFrame:
+    eta, beta = np.exp(fit.weibull.theta[:, :2]).T
     status = np.select(
         [
             fit.failures < _FEWEST,
-            fit.weibull.verified
-            & (fit.weibull.theta[:, 1] < np.log(_STEEPEST))
-            & (fit.weibull.theta[:, 1] > np.log(_FLATTEST)),
+            fit.weibull.verified & (beta < _STEEPEST) & (beta > _FLATTEST),
         ],
         ["too few failures", "ok"],
         "no finite estimate",
@@ -100,7 +99,7 @@ def _rows(
     ages = (fit.p_constant < alpha / (1 if held else SEARCH)) & (status == "ok")
     not_old, not_new = fit.p_old < alpha, fit.p_new < alpha
     # A falling hazard is so steep at first that a trace of age passes the test, and means nothing.
-    not_new &= (fit.rho < _ALL_BUT_NEW) | (fit.weibull.theta[:, 1] > 0)
+    not_new &= (fit.rho < _ALL_BUT_NEW) | (beta > 1)
     verdict = np.select(
         [
             (status == "ok") & held,
@@ -112,8 +111,8 @@ def _rows(
         "cannot tell",
     )
     values = {
-        "beta": (np.exp(fit.weibull.theta[:, 1]), np.exp(fit.log_beta_bounds)),
-        "eta": (np.exp(fit.weibull.theta[:, 0]), np.exp(fit.log_eta_bounds)),
+        "beta": (beta, np.exp(fit.log_beta_bounds)),
+        "eta": (eta, np.exp(fit.log_eta_bounds)),
         "rho": (fit.rho, fit.rho_bounds),
         "rho_preventive": (fit.rho_preventive, fit.preventive_bounds),
     }

@@ -92,9 +92,7 @@ def _(fact: facts.LifeAtLeast) -> str:
 @sentence.register
 def _(fact: facts.TwoModes) -> Said:
     lead = "The plot bends, and two modes fit far better" if fact.offered else "Of the two modes"
-    # Two modes may differ in shape alone, and most of a fleet cannot be early.
-    apart = fact.late_eta > 3 * fact.early_eta and fact.early_share < 0.5
-    first, rest = ("early", "later") if apart else ("in one way", "in another")
+    first, rest = ("early", "later") if fact.apart else ("in one way", "in another")
     text = (
         f"{lead}: {percent(fact.early_share)} fail {first} (η {span(fact.early_eta, fact.unit)}, β "
         f"{number(fact.early_beta, 2)}), and the rest {rest} (η "
