@@ -55,5 +55,20 @@ class Counts:
         )
 
 
+@dataclass(frozen=True)
+class SeasonalCounts(Counts):
+    """A count at a time of year drawn at random. `seasons` has the law at each time, a row each."""
+
+    seasons: Counts
+
+    @classmethod
+    def of(cls, seasons: Counts) -> "SeasonalCounts":
+        mean = seasons.mean.mean(axis=0)
+        return cls(mean, seasons.variance.mean(axis=0) + seasons.mean.var(axis=0), seasons)
+
+    def cdf(self, k: Floats) -> Floats:
+        return np.asarray(self.seasons.cdf(np.asarray(k)[..., None, :]).mean(axis=-2))
+
+
 def deviance(seen: Floats, mean: Floats) -> Floats:
     return np.asarray(2 * (special.xlogy(seen, seen / mean) - seen + mean))

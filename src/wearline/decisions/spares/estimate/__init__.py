@@ -15,7 +15,7 @@ from wearline.decisions.tree import read_tree
 from wearline.errors import InputError
 from wearline.history.model import FullHistory
 from wearline.history.settings import File
-from wearline.stats.counts import Counts
+from wearline.stats.counts import Counts, SeasonalCounts
 from wearline.stats.records import Floats
 
 # Far above the stock for a service level only holding cost is left, so the search can stop there.
@@ -28,9 +28,9 @@ _REPLAY_SLACK = 0.03
 class Demand:
     """`parts` has a row a part, in which `doubt` is the rate's relative variance and `phi` the
     clustering of demands. The `trending` parts' demand is from the last stretch of a log.
-    From a log, `swing` is what seasons add to a lead time's relative variance, `past` has each
-    part's demands in the log's own lead times, and `futures` those of a wearing part's remaining
-    life.
+    From a log, `seasons` has a lead time's level at each time of year, and `swing` the relative
+    variance left over. `past` has each part's demands in the log's own lead times, and `futures`
+    those of a wearing part's remaining life.
     """
 
     parts: pl.DataFrame
@@ -57,7 +57,7 @@ def demand_in_log(
 ) -> Demand:
     """`lead_time` and the remaining `life` are hours."""
     log, year = logged(history, by), year_of(history)
-    swing, past = replayed(log, (lead_time or YEAR) * year / YEAR)
+    seasons, swing, past = replayed(log, (lead_time or YEAR) * year / YEAR)
     labels = log.groups.labels
     table = frame(
         group=labels,
@@ -65,7 +65,7 @@ def demand_in_log(
         doubt=log.phi / log.counts,
         phi=log.phi,
         swing=swing,
-    )
+    ).with_columns(seasons=pl.Series(seasons))
     table = table.filter(pl.col("demand_per_year") > 0)
     if table.is_empty():
         raise InputError("No asset is still in service, so there is no demand to cover.")
@@ -110,9 +110,7 @@ def stock_for(
     life: float | None,
 ) -> Stock:
     """`costs` are of holding and of shortage. `lead_time` and the remaining `life` are hours."""
-    parts = (
-        demand.parts if "swing" in demand.parts.columns else demand.parts.with_columns(swing=0.0)
-    )
+    parts = demand.parts
     if lead_time is not None:
         parts = parts.with_columns(lead_time=lead_time)
     elif "lead_time" not in parts.columns:
@@ -160,8 +158,12 @@ def stock_for(
     first = _demand_within(parts.head(1))
     held = np.unique(np.round(np.linspace(0, first.quantile(max(0.999, target[0]))[0] + 1, 40)))
     return Stock(
-        parts.drop("doubt", "phi", "swing").hstack(frame(**columns)),
-        frame(stock=held.astype(int), service=first.cdf(held), fill_rate=first.cdf(held - 1)),
+        parts.drop("doubt", "phi", "swing", "seasons", strict=False).hstack(frame(**columns)),
+        frame(
+            stock=held.astype(int),
+            service=first.cdf(held[:, None])[:, 0],
+            fill_rate=first.cdf(held[:, None] - 1)[:, 0],
+        ),
     )
 
 
@@ -171,5 +173,7 @@ def _demand_within(parts: pl.DataFrame, hours: float | None = None) -> Counts:
         parts[name].to_numpy() for name in ("demand_per_year", "doubt", "phi", "lead_time")
     )
     mean = yearly * (lead if hours is None else hours) / YEAR
-    swing = parts["swing"].to_numpy() if hours is None else 0
-    return Counts(mean, phi * mean + (doubt + swing) * mean**2)
+    if hours is not None or "seasons" not in parts.columns:
+        return Counts(mean, phi * mean + doubt * mean**2)
+    mean, swing = mean * parts["seasons"].to_numpy().T, parts["swing"].to_numpy()
+    return SeasonalCounts.of(Counts(mean, phi * mean + (doubt + swing) * mean**2))

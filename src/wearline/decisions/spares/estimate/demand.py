@@ -17,7 +17,7 @@ from wearline.history.parts import by_part
 from wearline.stats.distributions import WEIBULL
 from wearline.stats.life_fit import fit_lives
 from wearline.stats.rates import rate_ratio, repeat_phi, z_value
-from wearline.stats.records import Floats, total
+from wearline.stats.records import Floats, total, without_float_warnings
 
 # Fewer failures, or a log under four weeks, say nothing of a yearly demand.
 _FEWEST_FAILURES, _FEWEST_YEARS = 3, 1 / 13
@@ -28,6 +28,7 @@ _MOVED = 0.01
 # A lead time of the past speaks for today if the fleet was within this factor of today's.
 _LIKE_TODAY = 1.5
 _FEWEST_REPLAYS, _OFFSETS = 8, 4
+TIMES_OF_YEAR = 26
 _FUTURES, _MOST_UNITS, _RENEWALS = 1000, 500, 6
 
 
@@ -90,9 +91,9 @@ def logged(history: FullHistory, by: Names) -> Logged:
     )
 
 
-def replayed(log: Logged, lead: float) -> tuple[Floats, list[Floats]]:
-    """From the log's own lead times: the relative variance that seasons and swings add to each
-    group's demand, and its past demands at today's size of fleet.
+def replayed(log: Logged, lead: float) -> tuple[Floats, Floats, list[Floats]]:
+    """From the log's own lead times, for each group: its level at each time of year, the relative
+    variance that other swings add, and its past demands at today's size of fleet.
     """
     scale, size = log.history.scale, log.groups.size
     first, last = scale.kept(np.array(log.history.clock.span, float))
@@ -100,7 +101,7 @@ def replayed(log: Logged, lead: float) -> tuple[Floats, list[Floats]]:
     width = round(lead / stride)
     edges = scale.calendar(np.arange(last, first - 1e-9, -stride)[::-1])
     if not width or len(edges) <= _FEWEST_REPLAYS * width:
-        return np.zeros(size), [np.zeros(0)] * size
+        return np.ones((size, TIMES_OF_YEAR)), np.zeros(size), [np.zeros(0)] * size
     seen, exposure = (
         sliding_window_view(v, width, axis=1).sum(axis=2)
         for v in _between(log.history, log.groups, edges)
@@ -111,12 +112,33 @@ def replayed(log: Logged, lead: float) -> tuple[Floats, list[Floats]]:
     # Overlapping windows are not so many trials. An excess within its own noise is none.
     noise = np.sqrt(width * ((2 * (log.phi * expected) ** 2 + expected).sum(axis=1)))
     swing = np.where(excess > noise, excess / (expected**2).sum(axis=1), 0)
+    years = edges[:-width] / year_of(log.history)
+    seasons = _seasons(years, (seen - expected) * current, expected, swing * (years[-1] > 1))
     today = (log.pace * lead)[:, None] / exposure
     alike = current & (today < _LIKE_TODAY) & (today > 1 / _LIKE_TODAY)
     enough = alike.sum(axis=1) >= _FEWEST_REPLAYS * width
-    return swing, [
-        (n * k)[own & ok] for n, k, own, ok in zip(seen, today, alike, enough, strict=True)
-    ]
+    past = [(n * k)[own & ok] for n, k, own, ok in zip(seen, today, alike, enough, strict=True)]
+    return seasons, np.maximum(swing - seasons.var(axis=1), 0), past
+
+
+@without_float_warnings
+def _seasons(years: Floats, excess: Floats, expected: Floats, swing: Floats) -> Floats:
+    """The part of each group's swing that comes back every year, as levels about 1.
+
+    A high winter and a low summer need less stock than one wide law of the same variance.
+    """
+    cell = (years * TIMES_OF_YEAR).astype(np.intp)
+    cells = (cell.max() // TIMES_OF_YEAR + 1) * TIMES_OF_YEAR
+    over, due = (
+        np.array([total(cell, row, cells) for row in rows]).reshape(len(rows), -1, TIMES_OF_YEAR)
+        for rows in (excess, expected)
+    )
+    # Products of different years, in which chance has no part.
+    repeated, pairs = ((v.sum(axis=1) ** 2 - (v**2).sum(axis=1)).sum(axis=1) for v in (over, due))
+    shape = over.sum(axis=1) / due.sum(axis=1)
+    shape -= shape.mean(axis=1, keepdims=True)
+    kept = np.minimum(np.clip(repeated / pairs, 0, swing) / shape.var(axis=1), 1)
+    return np.asarray(np.maximum(1 + np.nan_to_num(shape * np.sqrt(kept)[:, None]), 1e-3))
 
 
 def ageing_demands(log: Logged, by: Names, hours: float) -> dict[str, Floats]:
