@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+import flawed
 import numpy as np
 import polars as pl
 import pytest
@@ -150,3 +151,13 @@ def test_a_large_fleet_is_backtested_on_a_sample(monkeypatch):
 
 def test_a_backlog_has_nothing_to_forecast(drifting):
     assert not found(wl.forecast(replace(drifting, shape="backlog")), "expected_failures")
+
+
+def test_a_steady_fleet_is_not_forecast_by_the_luck_of_its_last_periods():
+    truths = [flawed.fleet(seed, rate=3) for seed in range(12)]
+    totals = [
+        wl.forecast(wl.read(t.orders)).tables["forecast_fleet"]["expected"][0] for t in truths
+    ]
+    errors = np.array(totals) / [truth.coming for truth in truths] - 1
+    # Five years' failures give the rate to 2.3%, and the last two periods' to 13%.
+    assert np.sqrt(np.mean(errors**2)) < 0.05

@@ -24,6 +24,9 @@ _WARM_UP = 3
 _MOST_FITTED, _FAILURES_ENOUGH = 1500, 10_000
 # A small fleet teaches the regression little, so each asset's own memory gets half the say.
 _SMALL_FLEET = 20
+# How far the fleet's total is drawn back to its long-run level. In a steady fleet, following the
+# last few periods only adds their noise.
+_CALMS = np.linspace(0, 1, 5)
 # An asset's variance is φμ + κμ².
 _SPREADS = np.array(
     list(itertools.product((1, 1.3, 1.7, 2.3, 3, 4, 6, 10), (0, 0.04, 0.12, 0.3, 0.7, 1.6)))
@@ -57,16 +60,22 @@ class _Learner:
         self.losses = np.array([0.1, 0, 0.1, 0.2])
         # Sums over the steps of 1, Y, M² and (Y − M)² − V, for the fleet's total.
         self.totals = np.zeros(4)
+        self.calm = -2 * _CALMS
 
-    def predict(self, step: Step) -> Counts:
+    def _means(self, step: Step) -> tuple[Floats, Floats]:
+        """Each window's mean, and the factor on them all for each of the `_CALMS`."""
         rate = step.base * np.exp(np.clip(step.signals @ self.b, -20, 20))
         if self.small:
             there = np.exp(np.minimum(step.signals[:, 5], 0) / 2)
             rate = (rate + step.own[self.losses.argmin()] * there) / 2
-        mean, odds = (
-            np.maximum(rate * step.exposure, 1e-9),
-            np.exp(self.fitness - self.fitness.max()),
-        )
+        mean = np.maximum(rate * step.exposure, 1e-9)
+        slow = np.exp(step.signals[:, 1] + step.signals[:, 5] * max(self.b[5], 0))
+        return mean, (max(step.base * slow @ step.exposure, 1e-9) / mean.sum()) ** _CALMS
+
+    def predict(self, step: Step) -> Counts:
+        mean, factors = self._means(step)
+        calms, odds = (np.exp(fit - fit.max()) for fit in (self.calm, self.fitness))
+        mean = mean * (calms @ factors / calms.sum())
         phi, kappa = odds @ _SPREADS / odds.sum()
         return Counts(mean, phi * mean + kappa * mean**2)
 
@@ -86,6 +95,11 @@ class _Learner:
         # Older steps are kept as their quadratic approximation, so a step costs the same each time.
         before, pull = _FORGETTING * self.information, _FORGETTING * self.pull
         y, m, variance = step.seen.sum(), counts.mean.sum(), counts.variance.sum()
+        plain, factors = self._means(step)
+        totals = plain.sum() * factors
+        # The less calm a fleet is taken to be, the more it may surprise.
+        spread = variance / m * totals + (1 - _CALMS) * _SHOCK * totals**2
+        self.calm += Counts(totals, spread).log_pmf(y)
         for _ in range(4):
             fitted = offset * np.exp(np.clip(x @ self.b, -20, 20))
             own, slope = (x.T * fitted) @ x, x.T @ (seen - fitted)
