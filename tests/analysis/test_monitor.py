@@ -1,3 +1,5 @@
+from datetime import datetime
+
 import numpy as np
 import polars as pl
 import pytest
@@ -59,3 +61,15 @@ def test_every_cell_lies_within_its_chart(coilers):
             for box in layer["data"]["values"]
         ]
         assert max(box["x2"] for box in boxes) <= chart.spec["width"]
+
+
+def test_a_fleet_that_shrinks_is_expected_to_fail_less():
+    railway = wl.samples.railway(200, failures_per_year=6, wearing=0, winter=1)
+    left = pl.col("asset") > "SW-040"
+    end = datetime(2024, 1, 1)
+    orders = railway.orders.filter(~left | (pl.col("start") < end))
+    register = railway.register.with_columns(retired=pl.when(left).then(end))
+    areas = wl.monitor(wl.read(orders, assets=register)).tables["areas"].filter(level="fleet")
+    last = areas.tail(12)
+    assert last["expected"].sum() == pytest.approx(last["failures"].sum(), rel=0.15)
+    assert not last["unusual"].count()

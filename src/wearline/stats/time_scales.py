@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wearline.stats.power_law import Likelihood, fit_power_law
+from wearline.stats.power_law import Likelihood, PowerLawFits, fit_power_law
 from wearline.stats.power_law_fit_test import fit_test
 from wearline.stats.rates import count_p
 from wearline.stats.records import (
@@ -54,10 +54,28 @@ def _mtbf_so_far(records: Records, window: Ints, age: Floats) -> Floats:
     return np.where(n >= 2, age * np.exp(likelihood.moments(likelihood.maximum())[0]) / n, np.nan)
 
 
+def _expected(
+    records: Records, fits: PowerLawFits, window: Ints, low: Floats, high: Floats
+) -> tuple[Floats, Floats]:
+    """The failures between two ages by each window's trend, and the dispersion of that count."""
+    fitted = (np.isfinite(fits.beta) & (fits.failures >= 2))[window]
+    plain = (records.counts / records.exposure)[window] * (high - low)
+    # One long silence inflates φ, and must not excuse every other period.
+    clusters = clustering(fits)
+    phi = np.minimum(clusters.phi, 2 * clusters.from_repeats)[window]
+    return np.where(fitted, fits.expected(window, low, high), plain), phi
+
+
 @without_float_warnings
-def time_scales(records: Records, ages: Floats, whole_period: Bools) -> TimeScales:
-    """`ages` has each window's age at the edges of the periods, of which some are
-    `whole_period`s.
+def time_scales(
+    records: Records,
+    ages: Floats,
+    whole_period: Bools,
+    pooled: tuple[Records, Floats] | None = None,
+) -> TimeScales:
+    """`ages` has each window's age at the edges of the periods, of which some are `whole_period`s.
+
+    Where a window is a fleet whose size changes, `pooled` has both on the clock of its exposure.
     """
     opens, closes = ages[:, :-1], ages[:, 1:]
     slack = 1e-9 * float(np.max(closes - opens, initial=0))
@@ -68,15 +86,16 @@ def time_scales(records: Records, ages: Floats, whole_period: Bools) -> TimeScal
     failures = records.rank(window, high) - records.rank(window, low)
     whole = fit_power_law(records, np.arange(records.size), records.size)
     fitted = (np.isfinite(whole.beta) & (whole.failures >= 2))[window]
-    plain = (records.counts / records.exposure)[window] * (high - low)
-    expected = np.where(fitted, whole.expected(window, low, high), plain)
-    # One long silence inflates φ, and must not excuse every other period.
-    clusters = clustering(whole)
-    chance = count_p(
-        failures.astype(float),
-        expected,
-        np.minimum(clusters.phi, 2 * clusters.from_repeats)[window],
-    )
+    if pooled is None:
+        expected, phi = _expected(records, whole, window, low, high)
+    else:
+        own, edges = pooled
+        fits = fit_power_law(own, np.arange(own.size), own.size)
+        ends = (
+            np.clip(edges[window, period + n], own.start[window], own.stop[window]) for n in (0, 1)
+        )
+        expected, phi = _expected(own, fits, window, *ends)
+    chance = count_p(failures.astype(float), expected, phi)
     incmtbf = _mtbf_so_far(records, window, high)
     cvm_p = np.full(len(window), np.nan)
     tested = np.flatnonzero(records.counts[window] <= _MOST_TESTED)

@@ -1,6 +1,5 @@
 """Each asset's and area's MTBF, period by period."""
 
-from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,19 +7,17 @@ import polars as pl
 
 from wearline.analysis.common import frame
 from wearline.analysis.layout import Layout, stated_layout
+from wearline.analysis.monitor.areas import Timed, areas_of
 from wearline.base import limits
 from wearline.base.progress import step
 from wearline.base.settings import Names
 from wearline.base.words import Moment, count
 from wearline.errors import InputError
-from wearline.history.groups import columns_of, hierarchy, strata
+from wearline.history.groups import columns_of, hierarchy
 from wearline.history.model import FullHistory
-from wearline.history.parts import by_part
-from wearline.stats.records import Floats, Ints, Records, largest, total
-from wearline.stats.time_scales import time_scales
+from wearline.stats.records import Floats, Ints
+from wearline.stats.time_scales import TimeScales, time_scales
 
-FLEET = "All assets"
-_KNOTS = 200
 SCALES = ("tmtbf", "incmtbf", "imtbf")
 
 
@@ -71,8 +68,11 @@ def estimate(
     skipped = max(periods - recent, 0) if recent else 0
     edges = first + length * np.arange(skipped, periods + 1)
 
-    def measured(names: pl.Series, records: Records, ages: Floats) -> pl.DataFrame:
-        return _table(history, names, records, ages, edges, skipped, threshold, alpha)
+    whole_period = np.diff(history.scale.kept(edges)) > 0.9 * np.diff(edges)
+
+    def measured(names: pl.Series, timed: Timed, pooled: Timed | None = None) -> pl.DataFrame:
+        scales = time_scales(*timed, whole_period, pooled)
+        return _table(history, names, scales, edges, skipped, threshold, alpha)
 
     layout = stated_layout(history)
     names = history.assets["asset"]
@@ -81,15 +81,12 @@ def estimate(
     )
     table = measured(
         names.gather(assets),
-        history.spells.by_age.take(assets),
-        history.spells.age_at(assets[:, None], edges),
+        (history.spells.by_age.take(assets), history.spells.age_at(assets[:, None], edges)),
     )
     levels = hierarchy(history) if by is None else columns_of(history, by)
     areas = pl.concat(
-        measured(labels, records, ages)
-        .rename({"asset": "area"})
-        .insert_column(0, pl.lit(level).alias("level"))
-        for level, labels, records, ages in _areas(history, levels, edges)
+        measured(*area).rename({"asset": "area"}).insert_column(0, pl.lit(level).alias("level"))
+        for level, area in zip(["fleet", *levels], areas_of(history, levels, edges), strict=True)
     )
     layout.require(set(areas["area"].unique()) | set(names))
     start, end = (history.clock.moment(min(first + n * length, last)) for n in (at - 1, at))
@@ -110,68 +107,15 @@ def estimate(
     )
 
 
-def _areas(
-    history: FullHistory, levels: list[str], edges: Floats
-) -> Iterator[tuple[str, pl.Series, Records, Floats]]:
-    """An area is one system, which fails whenever one of its assets does. With its ages at the
-    edges.
-    """
-    for depth, level in enumerate(["fleet", *levels]):
-        whole = history if depth == 0 else by_part(history, levels[:depth])
-        groups, clock = strata(whole, levels[:depth]), whole.spells.on_clock
-        labels, group, size = (
-            groups.labels if depth else pl.Series([FLEET]),
-            groups.group,
-            groups.size,
-        )
-        window, each = group[clock.window], np.arange(size)
-        order = np.lexsort((clock.age, window))
-        age = _clock_of(whole, group, size)
-        start, stop = (
-            age(each, -largest(group, -clock.start, size)),
-            age(each, largest(group, clock.stop, size)),
-        )
-        failed = np.clip(age(window, clock.age), np.nextafter(start[window], np.inf), stop[window])
-        yield (
-            level,
-            labels,
-            Records(failed[order], window[order], start, stop),
-            age(each[:, None], edges),
-        )
-
-
-def _clock_of(history: FullHistory, group: Ints, size: int) -> Callable[[Ints, Floats], Floats]:
-    """An area's age at a time. On a usage clock, it runs at the mean pace of its assets."""
-    scale, each = history.scale, np.arange(len(group))
-    if not scale.is_usage:
-        return scale.at
-    knots = np.linspace(0, history.clock.span[1], _KNOTS + 1)
-    used = np.array(
-        [total(group, history.spells.age_at(each, hour), size) for hour in knots[:, None]]
-    )
-    used = (used - used[0]).T / np.bincount(group)[:, None]
-
-    def age(area: Ints, hours: Floats) -> Floats:
-        place = hours / knots[1]
-        knot = np.clip(place.astype(np.intp), 0, _KNOTS - 1)
-        return np.asarray(
-            used[area, knot] + (place - knot) * (used[area, knot + 1] - used[area, knot])
-        )
-
-    return age
-
-
 def _table(
     history: FullHistory,
     names: pl.Series,
-    records: Records,
-    ages: Floats,
+    scales: TimeScales,
     edges: Floats,
     skipped: int,
     threshold: float,
     alpha: float,
 ) -> pl.DataFrame:
-    scales = time_scales(records, ages, np.diff(history.scale.kept(edges)) > 0.9 * np.diff(edges))
     table = frame(
         asset=names.gather(scales.window),
         period=scales.period + skipped + 1,

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from wearline.analysis.monitor.estimate import FLEET, Periods
+from wearline.analysis.monitor.areas import FLEET
+from wearline.analysis.monitor.estimate import Periods
 from wearline.base.facts import RATES, Fact
 from wearline.base.rows import first_as, rows_as
 from wearline.base.words import Moment

@@ -13,7 +13,7 @@ from fastapi.responses import Response
 from wearline.analysis.common import default_period
 from wearline.analysis.modes.estimate.orders import MODE, tagged_orders
 from wearline.analysis.monitor import monitor
-from wearline.analysis.monitor.estimate import FLEET
+from wearline.analysis.monitor.areas import FLEET
 from wearline.analysis.monitor.show.panel import SCALES
 from wearline.analysis.show import stretch
 from wearline.base.settings import duration, names, settings_of

@@ -4,7 +4,8 @@ import polars as pl
 
 from wearline.analysis.layout import Layout
 from wearline.analysis.monitor import facts
-from wearline.analysis.monitor.estimate import FLEET, Periods
+from wearline.analysis.monitor.areas import FLEET
+from wearline.analysis.monitor.estimate import Periods
 from wearline.analysis.monitor.show import panel
 from wearline.analysis.show import FAILURES
 from wearline.base.answers import Shown
