@@ -1,8 +1,10 @@
+import flawed
 import numpy as np
 import polars as pl
 import pytest
 from findings import found
 from fleets import assert_printed
+from scipy import stats
 
 import wearline as wl
 
@@ -61,3 +63,11 @@ def test_a_demand_in_days_with_half_a_failure_added():
         "demand_per_year"
     ]
     assert demand[0] == pytest.approx(3.5 / 2)
+
+
+def test_a_seasonal_stock_is_that_of_the_true_mixture_of_seasons():
+    truth = flawed.fleet(3, rate=10, winter=3, repeats=0.0001)
+    spares = wl.spares(wl.read(truth.orders), lead_time="28d").tables["spares"]
+    day = np.arange(365)[:, None] + np.arange(28)
+    means = truth.coming * np.where((day / 365 + 1 / 6) % 1 < 5 / 12, 3, 1).mean(axis=1)
+    assert stats.poisson.cdf(spares["stock"][0], means).mean() == pytest.approx(0.95, abs=0.025)

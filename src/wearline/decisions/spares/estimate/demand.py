@@ -108,17 +108,26 @@ def replayed(log: Logged, lead: float) -> tuple[Floats, Floats, list[Floats]]:
     )
     current = edges[:-width] >= log.since[:, None] - 1e-6
     expected = exposure * log.rate[:, None] * current
-    excess = (((seen - expected) ** 2 - log.phi * expected) * current).sum(axis=1)
-    # Overlapping windows are not so many trials. An excess within its own noise is none.
-    noise = np.sqrt(width * ((2 * (log.phi * expected) ** 2 + expected).sum(axis=1)))
-    swing = np.where(excess > noise, excess / (expected**2).sum(axis=1), 0)
+    seen = seen * current
+    swing = _swing(seen, expected, log.phi, width)
     years = edges[:-width] / year_of(log.history)
-    seasons = _seasons(years, (seen - expected) * current, expected, swing * (years[-1] > 1))
+    seasons = _seasons(years, seen - expected, expected, swing * (years[-1] > 1))
+    middles = (np.arange(TIMES_OF_YEAR) + 0.5) / TIMES_OF_YEAR
+    levels = np.array([np.interp(years, middles, row, period=1) for row in seasons])
     today = (log.pace * lead)[:, None] / exposure
     alike = current & (today < _LIKE_TODAY) & (today > 1 / _LIKE_TODAY)
     enough = alike.sum(axis=1) >= _FEWEST_REPLAYS * width
     past = [(n * k)[own & ok] for n, k, own, ok in zip(seen, today, alike, enough, strict=True)]
-    return seasons, np.maximum(swing - seasons.var(axis=1), 0), past
+    return seasons, _swing(seen, expected * levels, log.phi, width), past
+
+
+@without_float_warnings
+def _swing(seen: Floats, expected: Floats, phi: float, width: int) -> Floats:
+    """The relative variance of each row's counts beyond chance."""
+    excess = ((seen - expected) ** 2 - phi * expected).sum(axis=1)
+    # Overlapping windows are not so many trials. An excess within its own noise is none.
+    noise = np.sqrt(width * ((2 * (phi * expected) ** 2 + expected).sum(axis=1)))
+    return np.where(excess > noise, excess / (expected**2).sum(axis=1), 0)
 
 
 @without_float_warnings
