@@ -1,3 +1,5 @@
+from datetime import date
+
 import numpy as np
 import polars as pl
 import pytest
@@ -145,3 +147,18 @@ def test_parts_and_problems_are_groups_in_any_command(run, command, table, by, n
 def test_a_mode_of_the_winter_is_no_bad_repair(switches):
     modes = wl.modes(switches).tables["modes"].filter(problem="Frozen")
     assert modes["repeat_share"][0] < 1.5 * modes["repeat_chance"][0]
+
+
+def orders(causes):
+    days = pl.date_range(date(2023, 1, 1), date(2023, 2, 9), eager=True)
+    cells = {"asset": ["A", "B"] * 20, "date": days, "cause": causes}
+    return wl.read(pl.DataFrame(cells))
+
+
+def test_one_cause_throughout_is_no_ranking():
+    assert keys(wl.modes(orders(["Mechanical"] * 40))) == ["no_modes"]
+
+
+def test_other_is_no_mode():
+    result = wl.modes(orders(["OTHER"] * 30 + ["Corrosion"] * 6 + ["Frost"] * 4))
+    assert result.tables["modes"]["problem"].to_list() == ["Corrosion", "Frost"]

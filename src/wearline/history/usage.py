@@ -134,6 +134,8 @@ def _meter_file(settings: ReadSettings, order: Order | None) -> tuple[str, pl.Da
     asset = (by_header(LOG["asset"], others) or others)[:1]
     values = [name for name in (named or others) if name not in asset]
     values = [n for n in values if not says(n, "number") or len(values) == 1] or values
+    if table.cells.is_empty():
+        raise InputError(f"{table.name} has a header but no readings.")
     if not (dated and asset) or len(values) != 1:
         raise InputError(
             f"{table.name} needs three columns: asset, time and reading. It has {quoted(names)}."

@@ -80,6 +80,9 @@ def facts_of(sheet: Worksheet) -> Iterator[Fact]:
     if sheet.obstacle:
         yield NoModes(sheet.obstacle)
         return
+    if modes.height == 1 and not modes["part"].count() and sheet.named == 1:
+        yield NoModes("one mode")
+        return
     what = "part" if modes["part"].count() else "problem"
     usual = (
         pl.col("problem").sort_by("share", descending=True).drop_nulls().first()

@@ -23,6 +23,7 @@ _NO_MODES = {
     "one text": Said(
         "The orders all have much the same description, so they cannot say what fails."
     ),
+    "one mode": Said("Every failure has the same cause, so the log cannot say what fails."),
     "no lists": Said(
         "The descriptions name no parts or problems in English, Spanish, Portuguese, French or "
         "German, so they cannot say what fails.",

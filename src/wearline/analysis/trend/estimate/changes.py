@@ -12,13 +12,13 @@ from wearline.history.model import FullHistory
 from wearline.stats.change_points import Changes, find_changes, parts_between
 from wearline.stats.power_law import fit_power_law
 from wearline.stats.power_law_fit_test import fit_test
-from wearline.stats.records import Records, without_float_warnings
+from wearline.stats.records import Floats, Records, without_float_warnings
 from wearline.stats.trend_tests import trend_tests
 
 # A change that runs to within this share of its length from the end has not ended.
 _NEAR_THE_END = 0.03
 # A long stretch with most of an asset's failures is its working life, not a burst in it.
-_MOST_FAILURES, _LONG = 0.7, 0.15
+_MOST_FAILURES, _LONG, _LONG_HOURS = 0.7, 0.15, 8760
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,9 @@ def special_causes(history: FullHistory, assets: Trends, alpha: float) -> Specia
         failures=found.failures.astype(int),
         rate_ratio=found.rate_ratio,
         p=found.p,
-        kind=pl.Series(_kinds(found, seen).tolist(), dtype=pl.String),
+        kind=pl.Series(
+            _kinds(found, seen, (closes - opens) * history.spells.dated).tolist(), dtype=pl.String
+        ),
     )
     high = np.flatnonzero(found.rate_ratio > 1)
     inside, position = records.cut(found.window[high], found.start[high], found.stop[high])
@@ -75,11 +77,12 @@ def special_causes(history: FullHistory, assets: Trends, alpha: float) -> Specia
     return SpecialCauses(changes, rows, parts)
 
 
-def _kinds(found: Changes, seen: Records) -> NDArray[np.str_]:
+def _kinds(found: Changes, seen: Records, hours: Floats) -> NDArray[np.str_]:
+    """The `hours` that each change lasted include any gaps in the log."""
     length, higher = found.stop - found.start, found.rate_ratio > 1
     lasting = found.stop >= seen.stop[found.window] - _NEAR_THE_END * length
     working_life = (found.failures > _MOST_FAILURES * seen.counts[found.window]) & (
-        length > _LONG * seen.exposure[found.window]
+        (length > _LONG * seen.exposure[found.window]) | (hours > _LONG_HOURS)
     )
     return np.select(
         [lasting & higher, lasting, higher & working_life, higher],
