@@ -119,3 +119,55 @@ def test_sheets_that_cover_the_same_time_are_the_assets(tmp_path):
 def test_sheets_that_follow_one_another_are_no_assets(tmp_path):
     sheets = {f"Part {n}": range(365 * n, 365 * n + 365, 23) for n in range(3)}
     assert wl.read(workbook(tmp_path / "log.xlsx", sheets)).events["asset"].n_unique() == 1
+
+
+def test_the_code_of_a_named_machine_is_the_asset(write):
+    def row(n, day):
+        return f"Press {'ABCDEFGHIJJ'[n % 11]},10{n % 11}77,{day}"
+
+    history = wl.read(write(log("Machine name,Xq code,Date", row)))
+    assert not topics(history) and history.assets.height == 11
+
+
+def test_a_model_with_slips_is_no_rival_to_the_plate(write):
+    def row(n, day):
+        return f"70-{n % 30}11,{('Alba', 'Brio', 'Cleo')[(n + (n % 47 == 40)) % 3]},{day}"
+
+    history = wl.read(write(log("Plate number,Car,Date", row)))
+    assert not topics(history) and history.assets.height == 30
+
+
+def test_beside_named_repairs_other_names_are_other_work(write):
+    kinds = ["Corrective"] * 3 + ["Preventive", "Busca ativa"]
+    file = write(log("Asset,Date,Work type", lambda n, day: f"P{n % 7},{day},{kinds[n % 5]}"))
+    history = wl.read(file)
+    assert not topics(history) and failures(history) == 72
+    assert "Busca ativa" in history.warnings[0]
+
+
+def test_a_trade_is_a_fault_only_when_it_stands_alone(write):
+    kinds = ["Mech.", "Electrical", "Electrical inspection", "Mechanical PM", "Oper."]
+    file = write(log("Asset,Date,Type", lambda n, day: f"P{n % 7},{day},{kinds[n % 5]}"))
+    failed = wl.read(file).events.filter(kind="failure")["work_type"]
+    assert set(failed) == {"Mech.", "Electrical"}
+
+
+def test_a_later_date_that_the_durations_belie_is_no_end(write):
+    def row(n, day):
+        return f"P{n % 7},{day},{day + timedelta(2 + n % 2)},{5 + n % 40}"
+
+    history = wl.read(write(log("Equipment,Event date,Sales date,Minutes", row)))
+    assert not topics(history) and "end" not in columns(history)
+
+
+def test_beside_an_actual_downtime_a_plain_one_is_the_plan(write):
+    header = "Asset,Date,Repair downtime duration (h),Actual downtime (h)"
+    history = wl.read(write(log(header, lambda n, day: f"P{n % 7},{day},{4 + n % 3},{n % 9}.5")))
+    assert columns(history)["downtime"] == "Actual downtime (h)"
+
+
+def test_a_class_of_the_place_is_no_work_type(write):
+    def row(n, day):
+        return f"S{n % 30},U{n % 7}1,{day},{('Xa', 'Yb')[n % 2]}"
+
+    assert "kind" not in columns(wl.read(write(log("Station,Unit name,Start,Zq type", row))))

@@ -156,7 +156,9 @@ def kind_doubt(
         return KindsByText(column, int((events["kind"] != "failure").sum()), tuple(planned))
     if types.height == 1 and not log.other_kinds:
         return OneWorkType(types["code"][0])
-    if not by_text and assumed > _MATTERS * int((events["kind"] == "failure").sum()):
+    likely = [code for code, guess in guessed.items() if guess.likely]
+    open_ = events.select((pl.col("assumed") & ~_CODE.is_in(likely)).sum()).item()
+    if not by_text and open_ > _MATTERS * int((events["kind"] == "failure").sum()):
         return kind_question(rows_as(WorkType, types), guessed, log.other_kinds)
     return GuessedKinds(int(assumed), tuple(types.filter("assumed").select("code", "rows").rows()))
 

@@ -68,7 +68,7 @@ def work_of(value: str) -> Work:
         return Work.PREVENTIVE
     planned = bool(said & {"preventive", "planned"})
     unplanned = bool(said & {"unplanned", "not planned"})
-    if unplanned and "operation" in said and not said & {"corrective", "repair", "fault"}:
+    if unplanned and "operation" in said and not said & {"corrective", "repair", "fault", "trade"}:
         return Work.OPERATION
     if unplanned or said & {"corrective", "not preventive"}:
         return Work.UNKNOWN if said & {"preventive", "not_plain"} else Work.CORRECTIVE
@@ -81,6 +81,7 @@ def work_of(value: str) -> Work:
         ({"cancelled"}, Work.CANCELLED),
         ({"operation", "not repair"}, Work.OPERATION),
         ({"planned", "routine"}, Work.PREVENTIVE),
+        ({"trade"}, Work.FAULT),
         ({"outside"}, Work.OUTSIDE),
         ({"stopped", "not running"}, Work.FAULT),
         ({"renewal"}, Work.RENEWAL),

@@ -93,6 +93,8 @@ def recognise(table: Table, given: Given) -> Reading:
             scene.chosen[role.name] = chosen[role.name].column
         elif role.name == "time":
             raise _no_time(table)
+    if "end" in chosen and not named.get("end") and rivals.is_idle_end(chosen["end"], scene):
+        del chosen["end"], scene.chosen["end"]
     questions = (
         rivals.question(LOG[name], chosen.get(name), found, scene)
         for name, found in candidates.items()

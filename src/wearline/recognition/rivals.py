@@ -44,8 +44,7 @@ def _differs(role: Role, rival: Profile, chosen: Profile) -> bool:
         slack = 24 if role.name == "time" else 0.25
         return not len(hours) or float((hours > slack).mean()) > 0.25
     if role.name == "kind":
-        # Planned or not is about the schedule: a repair can be planned.
-        return (_says_repair(rival) or not _says_repair(chosen)) and _disagree(rival, chosen)
+        return (_names_both(rival) or not _names_both(chosen)) and _disagree(rival, chosen)
     if role.name != "asset":
         equal = np.allclose(rival.values, chosen.values, 0.02, equal_nan=True)
         return not equal and not _scaled(rival, chosen)
@@ -61,8 +60,11 @@ def _is_one_machine(column: Profile) -> bool:
     return column.distinct == 1 and column.header.says("asset", "vehicle") and is_tag(column)
 
 
-def _says_repair(column: Profile) -> bool:
-    return column.share(lambda text: meanings_of(text) & {"corrective", "repair"}) > 0
+def _names_both(column: Profile) -> bool:
+    """Corrective and preventive work. Planned or not is about the schedule, not the work."""
+    scheduling = column.share(lambda text: meanings_of(text) & {"unplanned", "not planned"})
+    named = column.work[Work.CORRECTIVE] + column.work[Work.PREVENTIVE]
+    return column.work[Work.CORRECTIVE] > scheduling + 0.01 and named > 0.8
 
 
 def _disagree(one: Profile, other: Profile) -> bool:
@@ -115,6 +117,12 @@ def question(
     return column_question(role.name, chosen.column if chosen else None, columns)
 
 
+def is_idle_end(end: Candidate, scene: Scene) -> bool:
+    """An end that rests on little, and that the log's own durations do not bear out."""
+    lengths = scene.chosen.get("downtime")
+    return bool(lengths and end.weight < _SURE["end"] and not unit_by_dates(lengths, scene))
+
+
 def _in_doubt(
     role: Role, chosen: Candidate | None, others: Sequence[Candidate], scene: Scene
 ) -> bool:
@@ -122,7 +130,7 @@ def _in_doubt(
     if (
         role.name == "end"
         and lengths
-        and (unit_by_dates(lengths, scene) or lengths.header.says("down"))
+        and (chosen is None or unit_by_dates(lengths, scene) or lengths.header.says("down"))
     ):
         return False
     if chosen is None and role.name == "kind":
@@ -151,13 +159,13 @@ def _in_doubt(
 
 def _could_hold_types(column: Profile, foreign: bool) -> bool:
     """In a `foreign` table, whose words are unknown, any column of few values could."""
-    if column.distinct < 2 or column.uniqueness >= 0.5 or column.fill < 0.5:
+    if column.distinct < 2 or column.uniqueness >= 0.5 or column.fill < 0.5 or column.is_prose:
         return False
     if column.work[Work.UNKNOWN] <= 0.5:
         # A column of trades, such as mechanical and electrical, has faults alone.
-        return sum(column.work[work] for work in (*FAILING, Work.UNKNOWN)) < 0.98
+        return sum(column.work[work] for work in (*FAILING, Work.UNKNOWN)) < 0.92
     # A type of failure or of repair takes for granted that there was one.
-    if column.is_prose or work_of(column.name) in FAILING or column.header.says("failure"):
+    if work_of(column.name) in FAILING or column.header.says("failure"):
         return False
     coded = column.share(re.compile(r"[A-Z][A-Z\d]{0,4}").fullmatch) > 0.9
     return column.header.says("class") or (not column.header.meanings and (foreign or coded))

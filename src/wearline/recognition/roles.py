@@ -74,6 +74,7 @@ _LOG = (
             *(names.repeats, names.looks_like_tags, names.settles_other_columns),
             *(names.names_classes, names.names_people, names.speaks_of_work),
             *(names.often_names_nothing, names.holds_several_assets, names.holds_lists),
+            names.codes_the_named_assets,
         ),
         least=1.4,
         second="second key",
@@ -231,7 +232,7 @@ _LOG = (
         ),
         (
             *(amounts.holds_numbers, amounts.is_no_flag, amounts.names_a_unit),
-            *(amounts.one_value_throughout, amounts.equals_the_span),
+            *(amounts.one_value_throughout, amounts.equals_the_span, amounts.has_an_actual_twin),
         ),
         asks=True,
     ),

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import polars as pl
@@ -16,16 +16,21 @@ _GUESSED, _TEXTS = 40, 200
 _MANY_TYPES = 30
 # Gaps between random failures vary as much as their mean, and those of a plan far less.
 _EVEN, _FEWEST_GAPS = 0.3, 8
+_IN_WORDS = re.compile(r"[^\W\d_]{5}")
 _SITE_CODE = re.compile(r"\S{1,6}")
 
 
 @dataclass(frozen=True)
 class Guess:
-    """A guess is `sure` if the type's own words decide it. Otherwise `why` may give a reason."""
+    """A guess is `sure` if the type's own words decide it. Otherwise `why` may give a reason.
+
+    A `likely` one is not worth a question.
+    """
 
     kind: Kind
     sure: bool = False
     why: str = ""
+    likely: bool = False
 
 
 @dataclass(frozen=True)
@@ -51,7 +56,13 @@ def guesses(orders: pl.DataFrame) -> dict[str, Guess]:
     found |= _by_orders(orders, unknown[:_GUESSED]) if len(sizes) > 1 else {}
     # Where most known rows are about operations, so are the rest, as a rule.
     mostly_other = rows[Work.OPERATION] + rows[Work.RUNNING] > sum(rows[w] for w in FAILING) > 0
+    # A log that has a name for its repairs means something else by its other names.
+    repairs_named = rows[Work.CORRECTIVE] > max(rows[Work.UNKNOWN], 0.1 * orders.height)
     for code in unknown:
+        spelt_out = works[code] is Work.UNKNOWN and code != BLANK and _IN_WORDS.search(code)
+        if repairs_named and spelt_out:
+            guess = found.get(code, Guess("other", why="repairs have a name of their own"))
+            found[code] = replace(guess, likely=guess.kind != "failure")
         outside = works[code] is Work.OUTSIDE and rows[Work.OPERATION] > 0
         found.setdefault(code, Guess("other" if mostly_other or outside else "failure"))
     if unknown and all(guess.kind != "failure" for guess in found.values()):

@@ -68,6 +68,15 @@ def equals_the_span(column: Profile, scene: Scene) -> Evidence | None:
     return Evidence(2.5, "equals the end minus the start") if unit_by_dates(column, scene) else None
 
 
+def has_an_actual_twin(column: Profile, scene: Scene) -> Evidence | None:
+    """Beside an actual downtime, a plain one is what was planned."""
+    if column.header.says("down") and not column.header.says("actual"):
+        for other in scene.others(column):
+            if other.header.says("actual") and other.header.says("down") and other.is_amount:
+                return Evidence(-4, f'"{other.name}" is the actual one')
+    return None
+
+
 def parts_of(total: Profile, columns: Sequence[Profile]) -> Sequence[Profile]:
     """The other columns that add up to this one, if some do."""
     whole = np.nan_to_num(total.values)

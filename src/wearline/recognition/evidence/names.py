@@ -106,8 +106,22 @@ def holds_several_assets(column: Profile, scene: Scene) -> Evidence | None:
         if not plain or other.naming.mean() <= 0.7:
             continue
         finer = 1.4 * column.distinct < other.distinct and other.uniqueness < 0.9
-        if finer and (constancy(column.codes, other.codes) or 0) > 0.97:
+        # A model is typed by hand beside each plate, and now and then otherwise.
+        slips = 0.1 if 5 * column.distinct < other.distinct else 0.03
+        if finer and (constancy(column.codes, other.codes) or 0) > 1 - slips:
             return Evidence(-1.5, f'holds several of "{other.name}"')
+    return None
+
+
+def codes_the_named_assets(column: Profile, scene: Scene) -> Evidence | None:
+    """Two machines may share a name, but not a code."""
+    if not column.header.says("number") or column.header.says("asset", "vehicle", "thing", "tag"):
+        return None
+    for other in scene.others(column) if is_tag(column) and column.uniqueness < 0.8 else ():
+        named = other.header.says("asset", "vehicle", "thing") and other.header.says("name", "text")
+        alike = other.distinct <= column.distinct < 1.4 * other.distinct and column.fill > 0.9
+        if named and alike and is_fixed_by(other, column):
+            return Evidence(4, f'is the code of "{other.name}"')
     return None
 
 

@@ -85,9 +85,14 @@ def has_few_values(column: Profile, scene: Scene) -> Evidence | None:
 
 
 def classes_the_assets(column: Profile, scene: Scene) -> Evidence | None:
-    asset = scene.chosen.get("asset")
-    if asset and column.work[Work.UNKNOWN] > 0.8 and is_fixed_by(column, asset):
+    if column.work[Work.UNKNOWN] <= 0.8:
+        return None
+    if (asset := scene.chosen.get("asset")) and is_fixed_by(column, asset):
         return Evidence(-1.5, "never changes within an asset")
+    for other in scene.others(column):
+        finer = other.distinct > 10 * column.distinct and other.uniqueness < 0.5
+        if other.header.says("place", "site") and finer and is_fixed_by(column, other):
+            return Evidence(-2.5, f'never changes within one "{other.name}"')
     return None
 
 
