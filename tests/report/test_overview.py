@@ -74,3 +74,30 @@ def test_a_report_since_a_day_leads_with_what_is_new(run, railway, tmp_path):
     assert run("report", "log.csv", "--since", day).code == 0
     page = (tmp_path / "report.html").read_text()
     assert page.index("What is new") < page.index("<h2>Findings")
+
+
+def outages(*unended):
+    """Twenty assets fail in turn, each for two hours. `unended` are (asset, day) pairs."""
+    rows = [(f"A{n % 20}", n, 2) for n in range(300)] + [(*pair, None) for pair in unended]
+    orders = log([row[0] for row in rows], 24.0 * np.array([row[1] for row in rows]) + 5)
+    hours = pl.Series([row[2] for row in rows])
+    time = next(name for name, kind in orders.schema.items() if kind == pl.Datetime)
+    return wl.read(orders.with_columns(end=pl.col(time) + pl.duration(hours=hours)))
+
+
+def test_an_asset_whose_last_outage_never_ended_is_still_out():
+    [out] = found(news(outages(("A3", 290), ("A1", 285), ("A5", 100))), "still_out")
+    assert (out.assets, out.level) == (("A1", "A3"), "watch")
+    assert "still_out" not in keys(news(outages()))
+
+
+def test_blank_ends_mean_nothing_where_they_are_common():
+    assert "still_out" not in keys(news(outages(*((f"A{n % 20}", 260 + n) for n in range(40)))))
+
+
+def test_a_week_whose_last_day_has_only_begun_is_no_good_week():
+    hours = np.arange(0.05, 24 * 139 + 2, 0.1)
+    history = wl.read(log([f"A{n % 50}" for n in range(len(hours))], hours))
+    week = news(history).tables["periods"].row(-1, named=True)
+    assert week["failures"] == 1460
+    assert week["usual"] == pytest.approx(1460, rel=0.01)

@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from wearline.analysis.still_out import StillOut
 from wearline.base import charts
-from wearline.base.words import number, span
+from wearline.base.facts import sentence
+from wearline.base.words import day, listing, number, shorten, span
 from wearline.history.model import FullHistory
 from wearline.result import Column
 
@@ -35,3 +37,12 @@ def every(history: FullHistory, mtbf: float, like: float | None = None) -> str:
 
 def times(ratio: float) -> str:
     return f"{number(ratio, 2)} times"
+
+
+@sentence.register
+def _(fact: StillOut) -> str:
+    named = (
+        f"{shorten(asset)} (since {day(since)})"
+        for asset, since in zip(fact.assets, fact.since, strict=True)
+    )
+    return f"Still out when the log ends, or else never closed: {listing(named, 3)}."

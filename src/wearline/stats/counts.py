@@ -44,7 +44,8 @@ class Counts:
             middle = np.ceil((low + high) / 2)
             enough = self.cdf(middle) >= share
             low, high = np.where(enough, low, middle), np.where(enough, middle, high)
-        return high
+        # Rounding up from -0.5 gives a zero with a sign.
+        return np.abs(high)
 
     def coverage(self, seen: Floats, confidence: float) -> Floats:
         """The chance that the randomised probability transform falls in the central interval."""

@@ -15,6 +15,7 @@ from wearline.analysis.modes.estimate.orders import tagged_orders
 from wearline.analysis.modes.show import excess_view
 from wearline.analysis.one_asset import facts, show
 from wearline.analysis.one_asset.timeline import timeline
+from wearline.analysis.still_out import still_out
 from wearline.analysis.totals import totals
 from wearline.analysis.trend.facts import bursts, of_assets
 from wearline.analysis.trend.show.charts import cumulative
@@ -45,6 +46,7 @@ def one_asset(
     own = totals(fleet).row(index, named=True)
     days = {action: datetime.combine(action.done, time()) for action in actions if action.done}
     found: list[Fact | None] = [followed(follow_up(fleet, action)) for action in days]
+    found.append(still_out(fleet, history.assets["asset"]))
     ahead = None
     if forecast is not None and (outlook := forecast.tables["forecast"].filter(asset=name)).height:
         whole = forecast.tables["forecast_fleet"].select("horizon", "doubt").row(0, named=True)

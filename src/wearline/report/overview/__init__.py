@@ -9,6 +9,7 @@ import polars as pl
 from wearline.analysis.actions.estimate import follow_up
 from wearline.analysis.actions.facts import followed
 from wearline.analysis.answer import answered
+from wearline.analysis.still_out import still_out
 from wearline.analysis.trend.estimate import by_urgency
 from wearline.base import charts
 from wearline.base.answers import Shown
@@ -68,6 +69,8 @@ def overview(
         else by_urgency(trend.filter(now="rising"))["asset"].to_list()
     )
     facts = list(news(history, whole, since, end, usual, next(iter(levels), None), rising))
+    if end == last and (out := still_out(whole, history.assets["asset"])):
+        facts.insert(1, out)
     done = [
         action
         for action in whole.planning.actions

@@ -15,14 +15,20 @@ _LENGTHS = (WEEK, 4 * WEEK, 13 * WEEK)
 _ENOUGH = 2
 # What is usual is judged from this many periods before, and no fewer than these.
 _BEFORE, _FEWEST = 13, 4
+# Hours that usually bring this many failures, and have no record, are not in the export.
+_NO_LULL = 5
 
 
 @dataclass(frozen=True)
 class Periods:
-    """`whole` marks those in which the log was kept throughout."""
+    """`whole` marks those in which the log was kept throughout.
+
+    The last lacks this `unseen` share of its failures, if the export was taken during its last day.
+    """
 
     edges: Floats
     whole: Bools
+    unseen: float = 0.0
 
     @property
     def length(self) -> float:
@@ -62,7 +68,19 @@ def periods_of(history: FullHistory, end: float, length: float, shown: int) -> P
     first = history.clock.span[0]
     size = int(np.clip(np.ceil((end - first) / length - 1e-9), 1, shown + _BEFORE))
     edges = end - length * np.arange(size, -1, -1)
-    return Periods(edges, np.diff(history.scale.kept(np.maximum(edges, first))) > 0.9 * length)
+    whole = np.diff(history.scale.kept(np.maximum(edges, first))) > 0.9 * length
+    return Periods(edges, whole, _unseen(history, end, length))
+
+
+def _unseen(history: FullHistory, end: float, length: float) -> float:
+    """The share of earlier periods' failures that came as late in them as no record has now."""
+    rest = end - history.spells.column("last_record").max()
+    if end < history.clock.span[1] or not 0 < rest < 24:
+        return 0.0
+    back = end - history.spells.hours
+    back = back[(back > length) & (back <= (_BEFORE + 1) * length)]
+    later = int((back % length < rest).sum())
+    return later / len(back) if later >= _NO_LULL * _BEFORE else 0.0
 
 
 @without_float_warnings
@@ -79,6 +97,7 @@ def usual(counts: Floats, periods: Periods) -> Counts:
     swings = np.nansum((before - (total / n)[..., None]) ** 2, axis=2) / (n - 1)
     # A variance from so few periods is often too small, as Student found.
     phi = np.fmax(swings / mean, 1) * (1 + 3 / n)
+    mean[:, -1] *= 1 - periods.unseen
     return Counts(mean, mean * phi * (1 + 1 / n))
 
 

@@ -67,7 +67,7 @@ def _(fact: facts.StillRising) -> str:
 
 @sentence.register
 def _(fact: facts.NothingUnusual) -> str:
-    return "No asset or kind of failure has risen beyond its usual swings."
+    return "No asset or kind of failure has jumped lately. Slower rises show among the trends."
 
 
 def tiles(found: Course) -> tuple[Tile, ...]:
