@@ -115,7 +115,7 @@ def test_monitoring_pays():
         "Monitoring pays best at level 2, which diagnoses faults: it saves 1,000 EUR a year, pays "
         "back in year 1, and has an NPV of 500 EUR. It does not pay at level 1."
     )
-    assert "efficiency.diagnosis were 0.75 instead of 1" in even.text
+    assert "diagnosis (efficiency) were 0.75 instead of 1" in even.text
     assert not result.warnings
 
 
@@ -161,3 +161,11 @@ def test_avoided_maintenance_is_doubted_only_with_a_mode_that_cannot_be_detected
     assert doubts(wl.business_case(MONITORING, set=avoided), MaintenanceStillNeeded)
     assert not doubts(wl.business_case(MONITORING), MaintenanceStillNeeded)
     assert not doubts(wl.business_case(small(**avoided)), MaintenanceStillNeeded)
+
+
+def test_it_names_what_is_still_the_templates(run, railway, tmp_path):
+    run("business-case", "--template", "case.toml")
+    priced = wl.business_case(tmp_path / "case.toml", set={"delay_cost_per_minute": 80})
+    assert '"Contact fault"' in priced.warnings[0] and "costs" not in priced.warnings[0]
+    logged = wl.business_case(tmp_path / "case.toml", log=railway.orders)
+    assert "your own costs" in logged.warnings[0] and "modes" not in logged.warnings[0]

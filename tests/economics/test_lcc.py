@@ -81,8 +81,8 @@ def test_alternatives_save_or_cost_more_and_the_cheapest_breaks_even():
     assert saves.level == "good"
     assert saves.text.startswith(
         '"cheap" saves 190 EUR, mainly through corrective (240 EUR). It would break even if '
-        "alternatives.cheap.investment.material were 1,240 instead of 1,050, or if "
-        "investment.material were 810 instead of 1,000"
+        "material (cheap, investment) were 1,240 instead of 1,050, or if "
+        "material (investment) were 810 instead of 1,000"
     )
     assert [(f.level, f.text) for f in found(result, "alternative_costs_more")] == [
         ("note", '"dear" costs 350 EUR more, mainly through investment (500 EUR).'),

@@ -1,5 +1,6 @@
 """What both models show of their sensitivity and their spread."""
 
+import re
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -18,8 +19,20 @@ def in_currency(measure: str, currency: str) -> str:
     return f"{measure} ({currency})" if currency else measure
 
 
+def in_words(key: str) -> str:
+    """An input's path in a case, such as efficiency.detection, as a person would say it."""
+    *within, name = re.split(r"\.(?! )", key.removeprefix("alternatives.").replace("_", " "))
+    return f"{name} ({', '.join(within)})" if within else name
+
+
+def _worded(table: pl.DataFrame) -> pl.DataFrame:
+    if table.is_empty():
+        return table
+    return table.with_columns(input=pl.Series(map(in_words, table["input"]), dtype=pl.String))
+
+
 def tornado_chart(tornado: pl.DataFrame, measure: str) -> Chart | None:
-    top, sides = tornado.head(10), ["input low", "input high"]
+    top, sides = _worded(tornado.head(10)), ["input low", "input high"]
     if top.is_empty():
         return None
     rows = pl.concat(
@@ -70,7 +83,7 @@ def spread_chart(draws: pl.Series | None, measure: str) -> Chart | None:
 
 def break_even_words(nearest: Sequence[BreakEven]) -> str:
     rows = [
-        f"{one.input} were {number(one.break_even)} instead of {number(one.value)}"
+        f"{in_words(one.input)} were {number(one.break_even)} instead of {number(one.value)}"
         for one in nearest
     ]
     return (
@@ -94,7 +107,12 @@ def spread_views(tables: Mapping[str, pl.DataFrame], labels: Sequence[Column]) -
     )
     return [
         View("Monte Carlo", tables.get("monte_carlo", pl.DataFrame()), (*labels, *spread)),
-        View("Break-even values", tables.get("break_even", pl.DataFrame()), even, detail=True),
+        View(
+            "Break-even values",
+            _worded(tables.get("break_even", pl.DataFrame())),
+            even,
+            detail=True,
+        ),
     ]
 
 

@@ -8,12 +8,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from wearline.errors import InputError
+from wearline.web.forms import plain_number
 
 Path = tuple[str | int, ...]
 _ENDS = ("low", "likely", "high")
 _SHARES = ("_rate", "detected", "diagnosed", "identified", "_probability", "_change")
 # The sections whose keys are the model's own.
 _FIXED = ("efficiency", "traffic", "ageing", "levels")
+_OPTIONAL = "other_detected"
 
 
 @dataclass(frozen=True)
@@ -71,9 +73,18 @@ def _item(document: Mapping[str, Any], path: Path) -> Path:
     return path[:2] if own else ()
 
 
+def _with_optional(document: Mapping[str, Any]) -> dict[str, Any]:
+    """A business case need not say how many of its log's other failures are detected."""
+    return (
+        {**document, _OPTIONAL: document.get(_OPTIONAL, "")}
+        if "modes" in document
+        else {**document}
+    )
+
+
 def sections(document: Mapping[str, Any]) -> dict[str, list[Input]]:
     found: dict[str, list[Input]] = {}
-    for path, value in _leaves(dict(document)):
+    for path, value in _leaves(_with_optional(document)):
         title = _words(path[:1]) if len(path) > 1 else "General"
         found.setdefault(title, []).append(
             Input(
@@ -89,13 +100,17 @@ def sections(document: Mapping[str, Any]) -> dict[str, list[Input]]:
 
 def edited(document: dict[str, Any], typed: Mapping[str, str]) -> dict[str, Any]:
     result = copy.deepcopy(document)
-    for path, value in _leaves(document):
+    for path, value in _leaves(_with_optional(document)):
         text = typed.get(json.dumps(path), _shown(path, value)).strip()
-        if text != _shown(path, value):
+        if path == (_OPTIONAL,) and not text:
+            result.pop(_OPTIONAL, None)
+        elif text != _shown(path, value):
             place: Any = result
             for part in path[:-1]:
                 place = place[part]
-            place[path[-1]] = text if isinstance(value, str) else _value(text, path)
+            place[path[-1]] = (
+                text if isinstance(value, str) and path != (_OPTIONAL,) else _value(text, path)
+            )
     items = {
         json.dumps(item): item for path, _ in _leaves(document) if (item := _item(document, path))
     }
@@ -129,6 +144,7 @@ def _add(document: dict[str, Any], section: str, name: str) -> None:
 
 
 def _number(text: str, percent: bool) -> float:
+    text = plain_number(text)
     if percent:
         return round(float(text.removesuffix("%")) / 100, 12)
     return int(text) if text.lstrip("-").isdecimal() else float(text)

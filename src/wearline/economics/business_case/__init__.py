@@ -11,11 +11,10 @@ from wearline.base.words import listing
 from wearline.economics.business_case.estimate import appraise, systems_of
 from wearline.economics.business_case.facts import (
     NoFiguresYet,
-    StillTheTemplate,
     doubts_of,
     facts_of,
-    holds_placeholders,
     is_unmatched,
+    placeholders,
 )
 from wearline.economics.business_case.fleet import fit_fleet
 from wearline.economics.business_case.show import ledgers_of, show
@@ -56,12 +55,13 @@ def business_case(
     fleet = None if log is None else fit_fleet(systems, observe(log), budget)
     found = appraise(systems, fleet, Sampling(draws, confidence, seed))
     shown = show(found)
-    unfilled = any(holds_placeholders(case, with_log=log is not None) for case in systems.values())
+    left = (placeholders(case, with_log=log is not None) for case in systems.values())
+    unfilled = next(filter(None, left), None)
     result = result_of(
         replace(shown, views=(), charts=()) if unfilled or is_unmatched(found) else shown,
         found.tables,
         [NoFiguresYet() if unfilled else None, *facts_of(found)],
-        [StillTheTemplate() if unfilled else None, *doubts_of(found)],
+        [unfilled, *doubts_of(found)],
         unit="",
         subtitle=listing(systems),
     )

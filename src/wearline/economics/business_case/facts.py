@@ -118,6 +118,8 @@ class NoVerdict(Fact):
 class StillTheTemplate(Doubt):
     """Most of a case's failures, or all of its costs, are the template's placeholders."""
 
+    costs: bool
+    modes: tuple[str, ...]
     weighty = True
     undermines = (Premise.MODES,)
     fatal = True
@@ -128,14 +130,14 @@ class NoFiguresYet(Fact):
     level = "watch"
 
 
-def holds_placeholders(case: Document, *, with_log: bool) -> bool:
+def placeholders(case: Document, *, with_log: bool) -> StillTheTemplate | None:
     """With a log, the failures are its own, whatever the case says."""
     template = tomllib.loads(COMMANDS["business-case"].template())
-    costs = ("delay_cost_per_minute", "unscheduled_repair_cost", "procurement")
-    same = sum(mode in template["modes"] for mode in case["modes"])
-    return all(case.get(name) == template[name] for name in costs) or (
-        not with_log and 2 * same > len(case["modes"])
-    )
+    priced = ("delay_cost_per_minute", "unscheduled_repair_cost", "procurement")
+    costs = all(case.get(name) == template[name] for name in priced)
+    same = tuple(mode["name"] for mode in case["modes"] if mode in template["modes"])
+    modes = same if not with_log and 2 * len(same) > len(case["modes"]) else ()
+    return StillTheTemplate(costs, modes) if costs or modes else None
 
 
 def is_unmatched(found: Appraisal) -> bool:
@@ -193,11 +195,9 @@ def doubts_of(found: Appraisal) -> Iterator[Doubt | str]:
     """The log's own warnings are among them."""
     if found.fleet is not None:
         yield from found.fleet.observed.filled_in()
-        for name, match in found.fleet.matches.items():
+        for match in found.fleet.matches.values():
             if match.foreign:
-                yield NoModeMatched(
-                    tuple(mode["name"] for mode in found.systems[name]["modes"]), match.causes
-                )
+                yield NoModeMatched(match.modes, match.causes)
             elif match.unmatched:
                 yield UnmatchedCauses(match.unmatched, match.causes, match.other_detected)
         yield from found.fleet.observed.history.warnings

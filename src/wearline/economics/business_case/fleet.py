@@ -27,6 +27,7 @@ class Match:
     causes: tuple[str, ...]
     other_detected: float
     foreign: bool
+    modes: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -94,6 +95,7 @@ def _match(document: Document, observed: Observed) -> Match:
         tuple(commonest(named)),
         other["detected"],
         bool(rest.all()) and "other_detected" not in plain,
+        tuple(mode["name"] for mode in stated),
     )
 
 

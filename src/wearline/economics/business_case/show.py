@@ -57,10 +57,17 @@ def _(fact: NoFiguresYet) -> str:
 
 @sentence.register
 def _(doubt: StillTheTemplate) -> str:
-    return (
-        "Put in your own failure modes, and your own costs: of a minute's delay, of a repair, and "
-        "of buying the system."
-    )
+    steps = []
+    if doubt.costs:
+        steps.append(
+            "Put in your own costs: of a minute's delay, of a repair, and of buying the system."
+        )
+    if doubt.modes:
+        steps.append(
+            f"The failure modes {quoted(doubt.modes, 4)} are still the template's: put in your "
+            "own, or remove them."
+        )
+    return " ".join(steps)
 
 
 @sentence.register
@@ -124,7 +131,7 @@ def _(doubt: NoModeMatched) -> str:
     )
     return (
         f"{causes}, and the case's modes are {quoted(doubt.modes, 4)}. Name the modes as the log "
-        "does, or set other_detected in the case to the share that monitoring would detect."
+        "does, or give the case “other detected”: the share that monitoring would detect."
     )
 
 
@@ -133,8 +140,8 @@ def _(doubt: UnmatchedCauses) -> str:
     which = f" ({quoted(doubt.causes, 4)})" if doubt.causes else ""
     return (
         f"{count(doubt.failures, 'failure')} of the log match no mode of the case{which}, and "
-        f"{doubt.detected:.0%} of those count as detected. Add them as modes, or set "
-        "other_detected."
+        f"{doubt.detected:.0%} of those count as detected. Add them as modes, or give the case "
+        "that share as “other detected”."
     )
 
 

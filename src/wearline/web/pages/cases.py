@@ -3,7 +3,7 @@
 from typing import Any
 
 import tomli_w
-from fastapi import APIRouter
+from fastapi import APIRouter, Request
 from fastapi.responses import HTMLResponse, Response
 
 from wearline import samples
@@ -12,9 +12,9 @@ from wearline.economics.cases import Named
 from wearline.errors import InputError
 from wearline.history.settings import parse_toml
 from wearline.result import Result
-from wearline.web import case_form
+from wearline.web import case_form, forms
 from wearline.web.pages.fleet import attempt
-from wearline.web.showing import Posted, attachment, download, fragment, go, page, texts
+from wearline.web.showing import Posted, address, attachment, download, fragment, go, page, texts
 from wearline.web.workbench import Bench, Typed, Workbench
 from wearline.workspace.documents import Document
 
@@ -50,9 +50,16 @@ def create(bench: Bench, form: Posted) -> Response:
 
 
 @router.get("/cases/{number}")
-def show(bench: Bench, number: int, saved: bool = False) -> Response:
+def show(bench: Bench, number: int, request: Request, saved: bool = False) -> Response:
     case = bench.documents.get("case", number)
-    return _page(bench, case, parse_toml(case.body["text"], case.name), {}, saved=saved)
+    document = parse_toml(case.body["text"], case.name)
+    return _page(bench, case, document, _choices(request.query_params), saved=saved)
+
+
+def _choices(typed: Typed) -> dict[str, str]:
+    """What the page is set to show, which is no part of the case."""
+    names = (name for name in typed if name in ("log", "budget") or name.startswith("rival."))
+    return {name: typed[name] for name in names if typed[name]}
 
 
 @router.post("/cases/{number}")
@@ -73,7 +80,7 @@ def act(bench: Bench, number: int, form: Posted) -> Response:
     text = case.body["text"] if document == stored else tomli_w.dumps(document)
     if action == "save" or typed.get("add") or typed.get("remove"):
         bench.documents.change("case", number, lambda body: {**body, "text": text})
-        return go(f"/cases/{number}?saved=1")
+        return go(address(f"/cases/{number}", _choices(typed), saved=1))
     if action == "toml":
         return attachment(text.encode(), case.name, "toml")
     if action:
@@ -97,7 +104,9 @@ def _result(
     bench: Workbench, case: Document, document: dict[str, Any], typed: Typed, rivals: list[Document]
 ) -> Result:
     settings: dict[str, Any] = {"log": bench.history()} if typed.get("log") else {}
-    settings |= {"budget": typed["budget"]} if settings and typed.get("budget") else {}
+    settings |= (
+        {"budget": forms.plain_number(typed["budget"])} if settings and typed.get("budget") else {}
+    )
     cases = [Named(case.name, document)]
     cases += [Named(o.name, parse_toml(o.body["text"], o.name)) for o in rivals]
     result: Result = COMMANDS[case.body["model"]].load()(*cases, **settings)
