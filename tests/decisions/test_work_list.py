@@ -64,7 +64,7 @@ def test_the_first_jobs_are_named_with_their_actions():
     )
     assert first.assets == ("A", "B", "D")
     assert result.tables["work_list"]["reason"].to_list() == [
-        "Failing more and more often; Ice in 4 of its last 4",
+        "Failing more and more often; Ice in 4 of its last 4 failures",
         "Fails 2.5 times as often as the rest",
         "Its failures bring unusually high cost",
         "Ranked by its expected failures",

@@ -85,16 +85,26 @@ class Doubt:
 
 
 @dataclass(frozen=True)
+class See:
+    """Another `command`, and what it `does` for the reader."""
+
+    command: str
+    does: str
+
+
+@dataclass(frozen=True)
 class Said:
     """A sentence with more to it. `assuming` completes "This assumes that", for a doubt."""
 
     text: str
     remedies: Sequence[Remedy] = ()
     assuming: str = ""
+    see: See | None = None
 
     def with_flags(self) -> str:
         ways = (f"{way.purpose}, use {as_flags(way.settings)}." for way in self.remedies)
-        return " ".join((self.text, *ways))
+        see = [f"`wearline {self.see.command}` {self.see.does}."] if self.see else []
+        return " ".join((self.text, *see, *ways))
 
 
 @singledispatch

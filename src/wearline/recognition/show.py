@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from wearline.base.facts import Said, sentence
+from wearline.base.facts import Said, See, sentence
 from wearline.base.questions import Answer, Question
 from wearline.base.words import count, listing, percent, quoted, shorten, span
 from wearline.recognition.profiles import Profile
@@ -56,8 +56,8 @@ def _(question: Question) -> Said:
         for answer in (taken, *others)
         if len(answer.options) < _LONGEST_FLAGS
     ]
-    text = f"{question.text} Taken for now: {taken.text}. `wearline check` lists the answers."
-    return Said(text, ways[:_WAYS], question.assuming)
+    text = f"{question.text} Taken for now: {taken.text}."
+    return Said(text, ways[:_WAYS], question.assuming, See("check", "lists the answers"))
 
 
 def column_question(role: str, chosen: Profile | None, rivals: Sequence[Profile]) -> Question:

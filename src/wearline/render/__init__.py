@@ -34,7 +34,9 @@ def save(result: Result, path: Path, *, table: str | None = None, chart: int = 1
     return path
 
 
-def to_bytes(result: Result, suffix: str, *, table: str | None = None, chart: int = 1) -> bytes:
+def to_bytes(
+    result: Result, suffix: str, *, table: str | None = None, chart: int = 1, flags: bool = True
+) -> bytes:
     if suffix == ".json":
         return to_json(result).encode()
     if suffix == ".csv":
@@ -46,7 +48,7 @@ def to_bytes(result: Result, suffix: str, *, table: str | None = None, chart: in
     if suffix == ".html":
         from wearline.render.page import to_html
 
-        return to_html(result).encode()
+        return to_html(result, flags=flags).encode()
     from wearline.render.images import to_image
 
     if not 1 <= chart <= len(result.charts):

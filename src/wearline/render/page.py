@@ -44,6 +44,7 @@ def environment(*packages: str) -> jinja2.Environment:
     environment.tests["question"] = lambda warning: question_in(warning) is not None
     environment.globals.update(
         said=Said.with_flags,
+        with_flags=True,
         footnoted=footnoted,
         words_of=words_of,
         link=lambda name: Markup('href="#assets" data-asset="{}"').format(name),
@@ -66,8 +67,15 @@ def _asset(name: str) -> str:
     return files("wearline.render").joinpath("templates", name).read_text(encoding="utf-8")
 
 
-def to_html(result: Result, annex: str | None = None) -> str:
-    """`annex` names the file that has the result's annex."""
+@functools.cache
+def _without_flags() -> jinja2.Environment:
+    plain: jinja2.Environment = environment.__wrapped__()
+    plain.globals.update(said=lambda words: words.text, with_flags=False)
+    return plain
+
+
+def to_html(result: Result, annex: str | None = None, *, flags: bool = True) -> str:
+    """`annex` names the file that has the result's annex. `flags` are for a command's user."""
     pages = _packed(result._drill_down(), result._unit) if result._drill_down else None
 
     def svg(chart: Chart, width: int = WIDE) -> Markup:
@@ -76,7 +84,7 @@ def to_html(result: Result, annex: str | None = None) -> str:
     digests = (hashlib.sha256(_asset(name).encode()).digest() for name in _SCRIPTS)
     hashes = " ".join(f"'sha256-{base64.b64encode(digest).decode()}'" for digest in digests)
     return (
-        environment()
+        (environment() if flags else _without_flags())
         .get_template("page.html")
         .render(result=result, pages=pages, script_hashes=Markup(hashes), svg=svg, annex=annex)
     )

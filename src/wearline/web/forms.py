@@ -73,7 +73,11 @@ def label(name: str) -> str:
 
 def said(words: Said) -> Markup:
     """A sentence for a page, on which a remedy is a button."""
-    return Markup(" ").join((words.text, *map(_button, words.remedies)))
+    parts = [words.text, *map(_button, words.remedies)]
+    if words.see and words.see.command != "check":
+        link = Markup('<a class="remedy" href="/analyses/{}">{}</a>')
+        parts.append(link.format(words.see.command, COMMANDS[words.see.command].question))
+    return Markup(" ").join(parts)
 
 
 def _button(remedy: Remedy) -> Markup:
@@ -105,6 +109,8 @@ def without_flags(message: str) -> str:
         return f"“{label('from_' if name == 'from' else name)}”" if name else match[0]
 
     message = re.sub(r"`wearline ([a-z-]+)`", _page_of, message)
+    message = re.sub(r"--col ([a-z_]+)=COLUMN", r"“\1” under --col", message)
+    message = re.sub(r"(--[a-z-]+) (?:FILE|ROLE=COLUMN)\b", r"\1", message)
     # A field for a duration has its unit beside it.
     message = re.sub(r"(--[a-z-]+), such as \d+(?:min|h|d|y)\b", r"\1", message)
     return re.sub(r""""[^"]*"|(?<!\w)'[^']*'|(?<![^\s(])--([a-z]+(?:-[a-z]+)*)""", field, message)
@@ -142,9 +148,20 @@ def _help(description: str) -> str:
     return without_flags(plain)
 
 
-def _share(text: str) -> str:
-    found = re.fullmatch(r"([\d.]*\d)\s*%", text)
-    return f"{float(found[1]) / 100:.12g}" if found and found[1].count(".") < 2 else text
+def plain_number(text: str) -> str:
+    """Without the commas between thousands, which is how the pages write numbers."""
+    return text.replace(",", "") if re.fullmatch(r"-?[1-9]\d{0,2}(,\d{3})+(\.\d+)?", text) else text
+
+
+def _number(text: str, field: FieldInfo) -> str:
+    """A share over 1 is a percentage, if it is on the same side of a half as the usual one."""
+    found = re.fullmatch(r"(\d*\.?\d+)\s*(%?)", text)
+    if not found:
+        return plain_number(text)
+    value, usual = float(found[1]), field.default
+    likely = not isinstance(usual, float) or (value > 50) == (usual > 0.5)
+    percent = found[2] or (_is_share(field) and value > 1 and likely)
+    return f"{value / 100:.12g}" if percent else text
 
 
 def as_typed(value: Any) -> str:
@@ -160,7 +177,7 @@ def settings(model: type[BaseModel], typed: Mapping[str, str]) -> dict[str, Any]
     return {
         name: list(filter(str.strip, text.splitlines()))
         if shape(field) == "pairs"
-        else _share(text)
+        else _number(text, field)
         if shape(field) == "number"
         else text
         for name, field in model.model_fields.items()

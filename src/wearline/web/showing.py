@@ -129,7 +129,9 @@ def download(result: Result, name: str, typed: Mapping[str, str]) -> Response:
     kind, chart = typed["format"], typed.get("chart") or "1"
     if f".{kind}" not in render.FORMATS or not chart.isdecimal():
         raise InputError(f"The formats are {', '.join(render.FORMATS)}, and a chart is a number.")
-    data = render.to_bytes(result, f".{kind}", table=typed.get("table"), chart=int(chart[:9]))
+    data = render.to_bytes(
+        result, f".{kind}", table=typed.get("table"), chart=int(chart[:9]), flags=False
+    )
     return attachment(data, name, kind)
 
 

@@ -15,7 +15,8 @@ from wearline.history.parts import by_part
 from wearline.result import Result
 
 Horizon = Annotated[
-    Duration | None, Field(description="How far ahead to look (default: one period, 28d).")
+    Duration | None,
+    Field(description="How far ahead (default: 4 weeks; 1 on a short log)."),
 ]
 
 

@@ -1,7 +1,7 @@
 """The doubts about gaps, in words."""
 
 from wearline.analysis.gaps.facts import NotLives, TiedFailures, UnknownStarts
-from wearline.base.facts import Said, sentence
+from wearline.base.facts import Said, See, sentence
 from wearline.base.words import count, number
 
 
@@ -34,6 +34,7 @@ def _(doubt: NotLives) -> Said:
         faults.append("long and short gaps alternate")
     return Said(
         f"The gaps between failures are not alike and independent: {', and '.join(faults)}. "
-        "One life distribution does not describe them; use `wearline trend`.",
+        "One life distribution does not describe them.",
+        see=See("trend", "does"),
         assuming="the gaps between failures are alike and independent",
     )

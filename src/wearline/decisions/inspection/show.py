@@ -51,8 +51,9 @@ def _(fact: ShiftInspection) -> str:
     )
     return (
         f"Inspect {shorten(fact.most)} every {span(fact.most_interval, fact.unit)} and "
-        f"{shorten(fact.least)} {rarely}, against {span(fact.current, fact.unit)} today. That "
-        f"cuts the {harm} by {cut}, against spreading the same effort evenly."
+        f"{shorten(fact.least)} {rarely}, if today's round is every "
+        f"{span(fact.current, fact.unit)}. That cuts the {harm} by {cut}, against "
+        "spreading the same effort evenly."
     )
 
 

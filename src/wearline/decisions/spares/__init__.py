@@ -65,7 +65,12 @@ def spares(
     >>> by_part = wl.spares(history, by="component", lead_time="30d", service=0.99)
     """
     if [history, demand_per_year, criticality].count(None) != 2:
-        raise InputError("Give one of these: --demand-per-year, a log, or --criticality FILE.")
+        both = history is not None and demand_per_year is not None
+        raise InputError(
+            "The log gives the demand, so leave --demand-per-year out, or use it without the log."
+            if both
+            else "Give one of these: --demand-per-year, a log, or --criticality FILE."
+        )
     if (holding_cost is None) != (shortage_cost is None):
         raise InputError("Give both --holding-cost and --shortage-cost, or neither.")
     log = None if history is None else opened(history)

@@ -96,7 +96,7 @@ def worded(plan: Plan) -> pl.DataFrame:
     said = plan.jobs.select("ground", "policy", "widespread", pl.coalesce("part", "problem"))
     actions = list(starmap(functools.cache(_action), said.iter_rows()))
     usual = pl.format(
-        "{} in {} of its last {}", pl.coalesce("part", "problem"), "of_mode", "latest"
+        "{} in {} of its last {} failures", pl.coalesce("part", "problem"), "of_mode", "latest"
     )
     usual += (
         pl.when(pl.col("part").is_not_null())
@@ -145,7 +145,4 @@ def show(plan: Plan, table: pl.DataFrame) -> Shown:
         columns.append(Column("last_orders", "Its last orders"))
     if plan.jobs_a_period:
         columns.insert(0, Column("period", "Period", "count"))
-    note = "A planner can load it as CSV: it is the table work_list."
-    return Shown(
-        "work_list", "Work list", [View("Most urgent first", table, tuple(columns), note=note)]
-    )
+    return Shown("work_list", "Work list", [View("Most urgent first", table, tuple(columns))])

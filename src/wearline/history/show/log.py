@@ -1,6 +1,6 @@
 """Doubts about the cells, columns and rows of a log or a life table."""
 
-from wearline.base.facts import Said, sentence
+from wearline.base.facts import Said, See, sentence
 from wearline.base.words import count, percent, quoted, shorten, span
 from wearline.history import doubts
 from wearline.recognition.show import tallies
@@ -133,8 +133,9 @@ def _(doubt: doubts.GuessedKinds) -> Said:
     named = {"failure": ["A", "B"], "preventive": ["C", "D"]}
     return Said(
         f"Wearline had to guess the kind of work in {count(doubt.orders, 'order')}: "
-        f"{tallies(doubt.types)}. `wearline check` shows what each counts as.",
+        f"{tallies(doubt.types)}.",
         [Remedy("To say otherwise", named, example=True)],
+        see=See("check", "shows what each counts as"),
     )
 
 
@@ -223,9 +224,12 @@ def _(doubt: doubts.AllLivesFailed) -> Said:
 def _(doubt: doubts.RisingTimes) -> Said:
     text = (
         "The times only rise, as the cumulative failure times of a repaired asset do. If that is "
-        "what they are, they are not lives, and this fit is meaningless: give them as asset, age "
-        "and event to `wearline trend`."
+        "what they are, they are not lives, and this fit is meaningless."
     )
     if not doubt.names_assets:
         text += " If they are separate units, sorted, all is well."
-    return Said(text, assuming="each time is the life of a separate unit")
+    return Said(
+        text,
+        assuming="each time is the life of a separate unit",
+        see=See("trend", "takes such times as asset, age and event"),
+    )

@@ -55,8 +55,8 @@ def _followed(seen: Filtered, action: Action) -> ActionFollowed:
 
 
 @router.get("/new")
-def new(seen: Seen, asset: str = "", text: str = "") -> Response:
-    return _form(seen, Action(0, text, asset or None))
+def new(seen: Seen, asset: str = "", text: str = "", part: str = "") -> Response:
+    return _form(seen, Action(0, text, asset or None, part=part or None))
 
 
 @router.get("/{number}")

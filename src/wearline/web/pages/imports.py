@@ -9,6 +9,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Form, Request
 from fastapi.responses import JSONResponse, Response
 
+from wearline import samples
 from wearline.analysis.check import check
 from wearline.base import limits
 from wearline.base.questions import UnsettledError
@@ -18,7 +19,7 @@ from wearline.history.settings import SIDE_TABLES, ReadSettings
 from wearline.reading.table import as_text
 from wearline.web import answers, forms, mapping
 from wearline.web.jobs import Job
-from wearline.web.showing import Posted, address, go, page, texts
+from wearline.web.showing import Posted, address, attachment, go, page, texts
 from wearline.web.workbench import Bench, Typed, Workbench
 from wearline.workspace import importing
 from wearline.workspace.documents import MissingError
@@ -41,6 +42,12 @@ def start(bench: Bench) -> Response:
         doubtful=doubtful,
         most=limits.UPLOAD.most,
     )
+
+
+@router.get("/sample.csv")
+def sample() -> Response:
+    orders = samples.railway().orders.write_csv(datetime_format="%Y-%m-%d %H:%M")
+    return attachment(orders.encode(), "simulated-railway", "csv")
 
 
 @router.post("/import")
