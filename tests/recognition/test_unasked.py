@@ -5,28 +5,12 @@ from datetime import date, timedelta
 import pytest
 import xlsxwriter
 from findings import doubts
+from small_logs import columns, failures, log, topics
 
 import wearline as wl
 from wearline.history.doubts import KindsByText, OneWorkType, ReadAsBacklog
 
 FAULTS = ("Seal leaking at the gland", "Motor tripped on start", "Noise near the tail")
-
-
-def log(header, row, size=120):
-    days = (date(2022, 1, 1) + timedelta(n * 6 + n * n % 5) for n in range(size))
-    return "\n".join([header, *(row(n, day) for n, day in enumerate(days))])
-
-
-def failures(history):
-    return history.events["kind"].eq("failure").sum()
-
-
-def columns(history):
-    return dict(wl.check(history).tables["columns"].select("role", "column").rows())
-
-
-def topics(history):
-    return set(history.questions["topic"])
 
 
 def test_a_serial_that_fewer_rows_have_is_no_rival_to_the_tag(write):

@@ -127,7 +127,9 @@ def from_log(
     try:
         return _from_log(log, settings, sections, excluded)
     except UnmatchedRegisterError:
-        if not any(question.topic == "site" for question in log.questions):
+        site = log.roles.get("site")
+        guessed = site and not site.header.field and "site" not in settings.col
+        if not (guessed or any(question.topic == "site" for question in log.questions)):
             raise
         return _from_log(without_sites(log), settings, sections, excluded)
 
@@ -153,8 +155,11 @@ def _from_log(
     )
     history = _cleaned(history, sifted.funnel, sections)
     doubt = None if placed else kind_doubt(history.events, sifted.guessed, log, settings)
+    # No order of a backlog has ended, so no finding rests on the ends.
+    idle = ("end", "downtime") if sifted.shape == "backlog" else ()
+    asked = (question for question in log.questions if question.topic not in idle)
     questions = one_a_topic(
-        [*log.questions, doubt if isinstance(doubt, Question) else None, *sifted.questions]
+        [*asked, doubt if isinstance(doubt, Question) else None, *sifted.questions]
     )
     return _warned(
         history,

@@ -5,6 +5,7 @@ from datetime import datetime
 from typing import Literal
 
 from wearline.base.facts import Doubt, Premise
+from wearline.recognition.shapes import Spans
 
 # With more than this share of the rows set aside, the rest may not speak for the log.
 _MANY_LOST = 0.1
@@ -66,10 +67,9 @@ class ReadAsBacklog(Doubt):
 
 @dataclass(frozen=True)
 class SpansAreLeadTime(Doubt):
-    """Orders stay open too long, or overlap too often, for that time to be downtime."""
+    """Orders stay open too long, overlap too often or close too soon for that to be downtime."""
 
-    median_hours: float
-    overlapping: float
+    spans: Spans
 
 
 # Columns and rows.

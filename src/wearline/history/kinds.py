@@ -56,6 +56,8 @@ def classify(orders: pl.DataFrame, settings: ReadSettings) -> tuple[pl.DataFrame
     guessed = work_types.guesses(
         orders.select(_CODE, "asset", "time", "planned", text=pl.coalesce("text", "cause"))
     )
+    if orders["removed"].count() and BLANK in guessed and len(guessed) > 1:
+        guessed[BLANK] = Guess("other", why="the other removals have a reason")
 
     def among(kind: str, *, sure: bool = False) -> pl.Expr:
         return _CODE.is_in([c for c, g in guessed.items() if g.kind == kind and g.sure >= sure])

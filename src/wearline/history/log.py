@@ -24,6 +24,7 @@ from wearline.recognition.roles import LOG
 from wearline.recognition.weighing import has_columns
 
 BY_HEADER = "its header says so"
+_NAMING = ("asset", "vehicle", "thing", "tag")
 
 
 @dataclass(frozen=True)
@@ -166,6 +167,8 @@ def _readings(
             notes.append(NoDatedOrders(table.name))
     if not readings:
         raise refusals[0]
+    if "asset" not in settled and _only_guessed_in_some(readings, settings):
+        return _readings(tables, settings, {**settled, "asset": ""}, [])
     for table, reading in readings:
         if "asset" not in reading.columns and any("asset" in r.columns for _, r in readings):
             raise InputError(
@@ -175,10 +178,19 @@ def _readings(
     return readings
 
 
+def _only_guessed_in_some(
+    readings: Sequence[tuple[Table, Reading]], settings: ReadSettings
+) -> bool:
+    """Whether a table has no asset, and no other's header plainly names one."""
+    headers = [reading.headers.get("asset") for _, reading in readings]
+    plain = any(header and header.says(*_NAMING) for header in headers)
+    return any(headers) and not all(headers) and not plain and "asset" not in settings.col
+
+
 def _reading(table: Table, given: Given, settings: ReadSettings) -> tuple[Table, Reading]:
     reading = recognise(table, given)
     header = reading.headers.get("asset")
-    plain = header and header.says("asset", "vehicle", "thing", "tag")
+    plain = header and header.says(*_NAMING)
     if plain or "asset" in {**given.stated, **given.settled}:
         return table, reading
     named = with_sheet_names(table)

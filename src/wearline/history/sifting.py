@@ -153,7 +153,7 @@ def _judge_spans(sifted: Sifted, log: Log, settings: ReadSettings) -> None:
         if _DOUBTFUL[0] < spans.strain < _DOUBTFUL[1]:
             sifted.questions.append(span_question(spans, waited))
         elif waited:
-            sifted.notes.append(SpansAreLeadTime(spans.median, spans.overlapping))
+            sifted.notes.append(SpansAreLeadTime(spans))
     # Preventive orders are raised weeks ahead, and stop the asset only once work begins.
     worked = hours_between(pl.col("started"), pl.col("end"))
     unbegun = None if log.roles["time"].is_when_raised else pl.col("downtime")

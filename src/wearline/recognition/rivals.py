@@ -11,7 +11,7 @@ from wearline.recognition.evidence.amounts import unit_by_dates
 from wearline.recognition.evidence.names import crossing, is_tag
 from wearline.recognition.meanings import FAILING, Work, meanings_of, work_of
 from wearline.recognition.moments import known_lag
-from wearline.recognition.profiles import Profile, constancy, joined
+from wearline.recognition.profiles import Profile, constancy, is_fixed_by, joined
 from wearline.recognition.roles import Role
 from wearline.recognition.show import column_question
 from wearline.recognition.weighing import Candidate
@@ -52,8 +52,17 @@ def _differs(role: Role, rival: Profile, chosen: Profile) -> bool:
         # The other columns then name its parts, unless a header says otherwise.
         return rival.header.says("asset", "vehicle", "thing", "tag") and rival.distinct > 1
     same = (constancy(rival.codes, chosen.codes), constancy(chosen.codes, rival.codes))
+    whereabouts = rival.header.says("place", "line", "site") and not rival.header.says("asset")
+    if whereabouts and is_tag(chosen) and chosen.header.says("number") and _holds(rival, chosen):
+        return False
     # A second name for the same assets is no better, unless more rows have it.
     return min(share or 0 for share in same) < _SAME_ASSETS or rival.fill - chosen.fill > 0.2
+
+
+def _holds(place: Profile, asset: Profile) -> bool:
+    """Whether each asset stays in one place, which has a few of them."""
+    few = place.distinct < asset.distinct < 10 * place.distinct and asset.uniqueness < 0.2
+    return few and is_fixed_by(place, asset)
 
 
 def _is_one_machine(column: Profile) -> bool:
@@ -167,19 +176,27 @@ def _could_hold_types(column: Profile, foreign: bool) -> bool:
     # A type of failure or of repair takes for granted that there was one.
     if work_of(column.name) in FAILING or column.header.says("failure"):
         return False
+    if column.header.says("cause") and column.header.says("class") and not _has_other_work(column):
+        return False
     coded = column.share(re.compile(r"[A-Z][A-Z\d]{0,4}").fullmatch) > 0.9
     return column.header.says("class") or (not column.header.meanings and (foreign or coded))
+
+
+def _has_other_work(column: Profile) -> bool:
+    return sum(column.work[work] for work in (*FAILING, Work.UNKNOWN)) < 0.97
 
 
 def other_kinds(
     chosen: Candidate | None, candidates: Sequence[Candidate], scene: Scene
 ) -> tuple[Profile, ...]:
     """Columns of a few repeating values, which the user may know to hold the work types."""
+    asset = scene.chosen.get("asset")
     known = [bool(column.header.meanings) for column in (*scene.columns, *scene.moments)]
     return tuple(
         rival.column
         for rival in candidates
         if (chosen is None or rival.column is not chosen.column)
         and rival.weight >= 0.25
+        and not (asset and len(asset.cells) >= 50 and is_fixed_by(rival.column, asset))
         and _could_hold_types(rival.column, 2 * sum(known) <= len(known))
     )[:3]

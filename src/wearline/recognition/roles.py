@@ -75,6 +75,7 @@ _LOG = (
             *(names.names_classes, names.names_people, names.speaks_of_work),
             *(names.often_names_nothing, names.holds_several_assets, names.holds_lists),
             names.codes_the_named_assets,
+            amounts.measures_something,
         ),
         least=1.4,
         second="second key",
@@ -165,7 +166,7 @@ _LOG = (
         "task",
         "Task number or flag",
         _weights(f"3 task; -6 text, class, status, person, order, {_NOT_A_NAME}"),
-        (work.marks_or_numbers_rows,),
+        (work.marks_or_numbers_rows, work.counts_within_orders),
     ),
     Role(
         "id",
@@ -227,12 +228,14 @@ _LOG = (
         "Downtime",
         _weights(
             "5 down+duration; 4.5 failure+duration; 4 down; 3 duration+actual; 2.6 duration;"
+            "1.5 restored;"
             "-2.5 start, end; -4 labour, waiting, year, month, calendar;"
             f"-7 {_NOT_A_FACT}, usage, cost, amount, count, number, rate, mtbf, class, priority"
         ),
         (
             *(amounts.holds_numbers, amounts.is_no_flag, amounts.names_a_unit),
             *(amounts.one_value_throughout, amounts.equals_the_span, amounts.has_an_actual_twin),
+            amounts.is_seldom_filled_in,
         ),
         asks=True,
     ),
@@ -259,7 +262,7 @@ _LOG = (
             "4 cause; 3 failure+number, failure+class, delay+number; 2.5 failure, occurred;"
             f"-1 text; -4 person, status, priority, {_NOT_A_NAME}"
         ),
-        (names.is_a_bare_code,),
+        (names.is_a_bare_code, names.tells_no_rows_apart),
     ),
     Role(
         "text",
@@ -282,7 +285,8 @@ _LOG = (
         ),
         (
             *(work.tells_kinds_of_work_apart, work.has_few_values, work.classes_the_assets),
-            work.header_lists_its_values,
+            *(work.header_lists_its_values, work.classes_the_faults, work.is_said_by_a_flag),
+            *(work.ends_some_stints, work.lays_the_blame),
             *(work.sorts_the_texts, work.holds_the_named_types, work.explains_delays),
         ),
         fields=("work_type",),

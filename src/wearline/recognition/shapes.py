@@ -13,6 +13,7 @@ ORDER = ("site", "id", "asset")
 NEARLY_ALL, MOST = 0.9, 0.6
 # So many rows show a log's shape.
 _ENOUGH = 50_000
+_INSTANT = 5 / 60
 _HOURS = (pl.col("end") - pl.col("time")).dt.total_seconds() / 3600
 # In order of asset and time: this row starts within a minute of the last one's end.
 FOLLOWS_ON = (
@@ -100,6 +101,7 @@ class Spans:
     """Of failures' times from start to end: the median in hours, the share that begin before the
     asset's last one has ended, and the share of the assets' time that they would fill.
     `chance_overlaps` is how many would begin so, if an asset could fail while an order was open.
+    A tenth last longer than `tail`, and the share `instant` end within minutes.
     """
 
     median: float
@@ -107,6 +109,8 @@ class Spans:
     filling: float
     chance_overlaps: float = 0
     paperwork: bool = True
+    tail: float = 0
+    instant: float = 0
 
     @classmethod
     def of(cls, failures: pl.DataFrame, *, paperwork: bool = True) -> "Spans":
@@ -118,10 +122,12 @@ class Spans:
             rows = rows.filter(pl.col("asset").is_in(some))
         rows = rows.unique(["asset", "time"])
         open_until = pl.col("end").cum_max().shift().over("asset")
-        median, overlapping, total, observed = (
+        median, tail, instant, overlapping, total, observed = (
             rows.sort("time")
             .select(
                 median=pl.median("hours"),
+                tail=pl.col("hours").quantile(0.9),
+                instant=pl.col("hours").is_between(0, _INSTANT, closed="right").mean(),
                 overlapping=(pl.col("time") < open_until).sum() / pl.len(),
                 total=pl.sum("hours") / pl.col("asset").n_unique(),
                 observed=(pl.max("end") - pl.min("time")).dt.total_seconds() / 3600,
@@ -130,14 +136,31 @@ class Spans:
         )
         # A few rows cover little more than their own outages.
         filling = total / max(observed, 1) if rows.height > 9 else 0
-        return cls(median, overlapping, filling, filling * rows.height, paperwork)
+        tails = (tail, instant) if rows.height >= 50 else ()
+        return cls(median, overlapping, filling, filling * rows.height, paperwork, *tails)
 
     @property
     def strain(self) -> float:
         """Above 1, the asset cannot well have been down all that time."""
+        strain = max(self._by_length, self._by_extremes)
+        # An asset that never fails while an order is open, when it often would, is standing still.
+        return strain * (0.65 if self.chance_overlaps > 8 and not self.overlapping else 1)
+
+    @property
+    def uneven(self) -> bool:
+        """Whether the longest and shortest say more against downtime than the usual span does."""
+        return self._by_extremes > self._by_length
+
+    @property
+    def _by_length(self) -> float:
         # Many short jobs on one busy line overlap too.
         overlapping = self.overlapping * min(self.median / 8, 1)
         longest = 24 * (7 if self.paperwork else 21)
-        strain = max(self.median / longest, overlapping / 0.2, self.filling / 0.3)
-        # An asset that never fails while an order is open, when it often would, is standing still.
-        return strain * (0.65 if self.chance_overlaps > 8 and not self.overlapping else 1)
+        return max(self.median / longest, overlapping / 0.2, self.filling / 0.3)
+
+    @property
+    def _by_extremes(self) -> float:
+        """Orders that are written up afterwards close at once, and forgotten ones after weeks."""
+        if not self.paperwork or self.tail <= 24:
+            return 0
+        return max(self.tail / (24 * 21), self.instant / 0.2)

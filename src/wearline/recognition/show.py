@@ -82,7 +82,7 @@ def _column_answer(role: str, column: Profile, *, taken: bool = False) -> Answer
         text = f"Yes: each {text} has assets of its own"
     example = quoted(column.examples())
     if role == "asset":
-        example += f" ({column.distinct:,} in all)"
+        example += f" ({column.whole.drop_nulls().n_unique():,} in all)"
     return Answer(text, example, {"col": {role: column.name}}, taken)
 
 
@@ -93,7 +93,7 @@ def kind_question(
     by_code = {each.code: each for each in types}
     answers = [
         _types_answer(types, codes, by_code[about], guessed[about].why)
-        for codes, about in likely_failures(types)
+        for codes, about in likely_failures(types, guessed)
     ]
     by_letter = [
         Answer(
@@ -239,8 +239,18 @@ def backlog_question(share: float, status: str, backlog: bool) -> Question:
     )
 
 
+def spans_in_words(spans: Spans) -> str:
+    if not spans.uneven:
+        return (
+            f"Half the orders stay open for more than {span(spans.median, 'h')}, and "
+            f"{percent(spans.overlapping)} begin before the asset's last one has ended"
+        )
+    soon = f", and {percent(spans.instant)} are closed within five minutes" if spans.instant else ""
+    return f"A tenth of the orders stay open for more than {span(spans.tail, 'h')}{soon}"
+
+
 def span_question(spans: Spans, waited: bool) -> Question:
-    example = f"Half take more than {span(spans.median, 'h')}"
+    example = spans_in_words(spans)
     return Question(
         "downtime",
         "Was the asset down from each order's start to its end?",

@@ -63,6 +63,8 @@ def guesses(orders: pl.DataFrame) -> dict[str, Guess]:
         if repairs_named and spelt_out:
             guess = found.get(code, Guess("other", why="repairs have a name of their own"))
             found[code] = replace(guess, likely=guess.kind != "failure")
+        elif repairs_named and works[code] is Work.UNKNOWN and code != BLANK:
+            found.setdefault(code, Guess("other", why="repairs have a name of their own"))
         outside = works[code] is Work.OUTSIDE and rows[Work.OPERATION] > 0
         found.setdefault(code, Guess("other" if mostly_other or outside else "failure"))
     if unknown and all(guess.kind != "failure" for guess in found.values()):
@@ -146,13 +148,19 @@ def _evenly_spaced(orders: pl.DataFrame) -> list[str]:
     return by_code.filter(plain)["code"].to_list()
 
 
-def likely_failures(types: Sequence[WorkType]) -> list[tuple[tuple[str, ...], str]]:
+def likely_failures(
+    types: Sequence[WorkType], guessed: Mapping[str, Guess]
+) -> list[tuple[tuple[str, ...], str]]:
     """Sets of codes that may be the failures, the guess first, each with the code that marks it."""
     rows = {each.code: each.rows for each in types}
     doubtful = [each.code for each in types if each.assumed]
     failures = [each.code for each in types if each.kind == "failure"]
     choices = {tuple(failures): doubtful[0]}
     sure = [code for code in failures if code not in doubtful]
+    # Several wrong guesses are put right at once by keeping only what there is a reason for.
+    reasoned = [code for code in failures if code in sure or guessed[code].why]
+    for codes in filter(None, (sure, reasoned)):
+        choices.setdefault(tuple(codes), codes[-1])
     # A type with a handful of rows changes nothing either way.
     least = sum(rows[code] for code in failures) / 100
     weighty = [code for code in doubtful if rows[code] >= least]
@@ -162,9 +170,8 @@ def likely_failures(types: Sequence[WorkType]) -> list[tuple[tuple[str, ...], st
         choices.setdefault(
             tuple(c for c in rows if c == code or (c in sure and code in doubtful)), code
         )
-    choices.setdefault(tuple(sure), sure[0] if sure else "")
     choices.pop((), None)
-    return list(choices.items())[: 4 if len(types) > _MANY_TYPES else 8]
+    return list(choices.items())[: 5 if len(types) > _MANY_TYPES else 8]
 
 
 def families(types: Sequence[WorkType]) -> list[tuple[str, int]]:

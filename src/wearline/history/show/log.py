@@ -1,9 +1,9 @@
 """Doubts about the cells, columns and rows of a log or a life table."""
 
 from wearline.base.facts import Said, See, sentence
-from wearline.base.words import count, percent, quoted, shorten, span
+from wearline.base.words import count, percent, quoted, shorten
 from wearline.history import doubts
-from wearline.recognition.show import tallies
+from wearline.recognition.show import spans_in_words, tallies
 from wearline.result import Remedy
 
 _TO_KEEP_ROWS = {
@@ -68,9 +68,7 @@ def _(doubt: doubts.DowntimeExceedsSpan) -> Said:
 @sentence.register
 def _(doubt: doubts.SpansAreLeadTime) -> Said:
     return Said(
-        f"Half the orders stay open for more than {span(doubt.median_hours, 'h')}, and "
-        f"{percent(doubt.overlapping)} begin before the asset's last one has ended. That time is "
-        "kept as lead time, not downtime.",
+        f"{spans_in_words(doubt.spans)}. That time is kept as lead time, not downtime.",
         [Remedy("If the assets were down throughout", {"span": "downtime"})],
     )
 

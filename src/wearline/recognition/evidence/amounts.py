@@ -12,7 +12,7 @@ from wearline.recognition.moments import lag
 from wearline.recognition.profiles import Profile
 
 _UNITS = ("h", "min", "s", "d")
-_MOST_PARTS = 8
+_MOST_PARTS, _PLENTY = 8, 50
 
 
 def holds_numbers(column: Profile, scene: Scene) -> Evidence | None:
@@ -33,8 +33,29 @@ def is_no_flag(column: Profile, scene: Scene) -> Evidence | None:
 
 
 def one_value_throughout(column: Profile, scene: Scene) -> Evidence | None:
-    same = len(column.tally) == 1 and column.filled.sum() > 4 and "end" in scene.chosen
+    """As a job plan's standard time has, but for the odd order."""
+    rows, (usual, most) = column.filled.sum(), column.tally[0]
+    if rows >= _PLENTY and most > 0.85 * rows and column.examples(1) == [usual]:
+        return Evidence(-1.3, f"is {usual} in {most / rows:.0%} of rows")
+    same = len(column.tally) == 1 and rows > 4 and "end" in scene.chosen
     return Evidence(-1, "has one value throughout") if same else None
+
+
+def is_seldom_filled_in(column: Profile, scene: Scene) -> Evidence | None:
+    """Such a column is not worth stopping the run for its unit."""
+    share = float((column.values > 0).mean())
+    known = header_unit(column.name) or column.header.field or unit_by_dates(column, scene)
+    if 0 < share < 0.02 and np.isfinite(column.amounts[1]).any() and not known:
+        return Evidence(-3, "is zero or empty in nearly every row")
+    return None
+
+
+def measures_something(column: Profile, scene: Scene) -> Evidence | None:
+    """Under "Machine downtime", the machine is only what the numbers are about."""
+    said = column.header.says("down", "duration", "clock", "waiting", "labour")
+    if column.is_amount and not column.header.says("number") and (said or header_unit(column.name)):
+        return Evidence(-8, "holds durations")
+    return None
 
 
 def names_a_unit(column: Profile, scene: Scene) -> Evidence | None:

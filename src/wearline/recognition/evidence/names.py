@@ -87,8 +87,14 @@ def names_people(column: Profile, scene: Scene) -> Evidence | None:
 
 def speaks_of_work(column: Profile, scene: Scene) -> Evidence | None:
     said = max(1 - column.work[Work.UNKNOWN], 1 - column.statuses[Status.UNKNOWN])
-    plain = said > 0.6 and len(column.cells) > 4
-    return Evidence(-4, "speaks of work or its status") if plain else None
+    if said > 0.6 and len(column.cells) > 4:
+        return Evidence(-4, "speaks of work or its status")
+    return Evidence(-2.5, "names those who answer for the stops") if is_blame(column) else None
+
+
+def is_blame(column: Profile) -> bool:
+    """Production, quality and stores are who answers for a stop, not what stopped."""
+    return column.header.says("line") and column.work[Work.OPERATION] > 0.25
 
 
 def often_names_nothing(column: Profile, scene: Scene) -> Evidence | None:
@@ -148,6 +154,9 @@ def shares_local_names(column: Profile, scene: Scene) -> Evidence | None:
     trades = sum(column.work[work] for work in (*FAILING, Work.OPERATION, Work.UPKEEP))
     if crossing(asset, column) < 0.3 or trades > 0.3 or column.fill < 0.9:
         return Evidence(-3.5, "does not tell assets of one name apart")
+    everywhere = crossing(asset, column) > 0.8 and asset.share(re.compile(r".*\d").match) < 0.3
+    if everywhere and column.header.says("line", "site"):
+        return Evidence(3.6, f'each has its own "{asset.name}" of the same plain names')
     # A long number is seldom given out twice.
     unique = asset.share(re.compile(r".*\d{3}").match) > 0.7 and not column.header.says("site")
     return Evidence(-0.5 if unique else 1, f'one "{asset.name}" occurs under several of its values')
@@ -198,6 +207,17 @@ def is_a_bare_code(column: Profile, scene: Scene) -> Evidence | None:
     if bare and not column.is_amount and column.uniqueness < 0.8:
         return Evidence(2.5, "holds codes that repeat")
     return Evidence(-3, "holds no words") if column.is_flag or column.has_fractions else None
+
+
+def tells_no_rows_apart(column: Profile, scene: Scene) -> Evidence | None:
+    """A second tag of the asset is no cause, and nor is a setting that never changes."""
+    asset = scene.chosen.get("asset")
+    if len(column.cells) < 50:
+        return None
+    if asset and is_fixed_by(column, asset) and is_tag(column):
+        return Evidence(-4, "describes the asset")
+    alone = column.distinct == 1 and column.fill == 1 and column.work[Work.UNKNOWN] == 1
+    return Evidence(-4, "has one value throughout") if alone else None
 
 
 def names_known_lines(column: Profile, scene: Scene) -> Evidence | None:

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from wearline.recognition.evidence import Evidence, Scene
+from wearline.recognition.evidence.names import is_blame
 from wearline.recognition.lexicon import tokens
 from wearline.recognition.meanings import FAILING, Status, Work, is_named, work_of
 from wearline.recognition.profiles import Profile, is_fixed_by
@@ -22,9 +23,26 @@ def is_a_flag(column: Profile, scene: Scene) -> Evidence | None:
 
 
 def marks_or_numbers_rows(column: Profile, scene: Scene) -> Evidence | None:
+    if column.distinct == 1 and column.fill == 1 and not column.naming.any():
+        return Evidence(-8, "is zero throughout")
     if column.is_flag or column.share(re.compile(r"\S*\d\S*").fullmatch) > 0.8:
         return None if not column.has_fractions else Evidence(-8, "holds amounts")
     return Evidence(-8, "holds words")
+
+
+def counts_within_orders(column: Profile, scene: Scene) -> Evidence | None:
+    """Lines, items and segments are numbered afresh in each order, and so are its versions."""
+    header = column.header
+    if not header.says("number") or header.says("changed", "task", "asset", "vehicle", "thing"):
+        return None
+    if not column.is_amount or column.fill < 0.95 or column.tally[0][0] not in ("1", "10"):
+        return None
+    for order in scene.others(column):
+        if order.header.says("order") and not len(order.when) and 0.1 < order.uniqueness < 0.8:
+            pairs = len(np.unique(np.c_[order.codes, column.codes], axis=0))
+            if pairs == len(column.cells) and 4 * column.distinct < order.distinct:
+                return Evidence(3, f'numbers the rows of each "{order.name}"')
+    return None
 
 
 def marks_some_rows(column: Profile, scene: Scene) -> Evidence | None:
@@ -93,6 +111,38 @@ def classes_the_assets(column: Profile, scene: Scene) -> Evidence | None:
         finer = other.distinct > 10 * column.distinct and other.uniqueness < 0.5
         if other.header.says("place", "site") and finer and is_fixed_by(column, other):
             return Evidence(-2.5, f'never changes within one "{other.name}"')
+    return None
+
+
+def classes_the_faults(column: Profile, scene: Scene) -> Evidence | None:
+    """A type of problem takes for granted that there was one."""
+    named = column.header.says("cause", "failure") and column.header.says("class")
+    only = sum(column.work[work] for work in (*FAILING, Work.UNKNOWN)) > 1 - _NOTICEABLE
+    return Evidence(-1.5, "sorts faults alone") if named and only else None
+
+
+def is_said_by_a_flag(column: Profile, scene: Scene) -> Evidence | None:
+    """Where every row says whether it is preventive, only a header for work types may add to it."""
+    flag = scene.chosen.get("planned")
+    if flag is None or not flag.is_flag or flag.fill < 0.98 or len(flag.tally) < 2:
+        return None
+    if column.header.says("class") or column.header.field or not flag.header.says("preventive"):
+        return None
+    return Evidence(-4, f'"{flag.name}" says which work is preventive')
+
+
+def lays_the_blame(column: Profile, scene: Scene) -> Evidence | None:
+    return Evidence(2.5, "names those who answer for the stops") if is_blame(column) else None
+
+
+def ends_some_stints(column: Profile, scene: Scene) -> Evidence | None:
+    """A part that was only moved has no event against it."""
+    if "removed" not in scene.chosen or column.is_flag or column.distinct > _MANY_TYPES:
+        return None
+    ended = scene.chosen["removed"].filled
+    some = ended.any() and column.filled[ended].mean() < 0.9 and not column.filled[~ended].any()
+    if some and column.header.says("occurred", "cause", "failure"):
+        return Evidence(5, "says what ended some of the stints")
     return None
 
 

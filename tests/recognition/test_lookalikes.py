@@ -1,0 +1,145 @@
+"""Columns that look like a role and are something else."""
+
+from datetime import timedelta
+
+import pytest
+from small_logs import columns, failures, log, topics
+
+import wearline as wl
+
+
+def answers(history, topic):
+    return history.questions.filter(topic=topic)["answer"].to_list()
+
+
+@pytest.mark.parametrize("header", ["Machine downtime (min)", "Minutos de parada del equipo"])
+def test_a_machines_downtime_is_no_asset(write, header):
+    history = wl.read(write(log(f"Date,{header}", lambda n, day: f"{day},{5 + n * 5 % 95}")))
+    assert history.assets.height == 1 and columns(history)["downtime"] == header
+
+
+def test_a_standard_time_is_no_downtime(write):
+    def read(usual):
+        rows = log("Asset,Date,Duration (h)", lambda n, day: f"P{n % 7},{day},{usual(n)}")
+        return wl.read(write(rows))
+
+    assert "downtime" not in columns(read(lambda n: 3 if n % 15 else 1))
+    assert "downtime" in columns(read(lambda n: 1 + n % 9))
+
+
+def test_a_downtime_that_nobody_fills_in_is_asked_about_and_stops_nothing(write):
+    rows = log("Asset,Date,Stop duration", lambda n, day: f"P{n % 7},{day},{4 * (n == 9)}")
+    history = wl.read(write(rows))
+    assert not history.events["downtime"].count() and topics(history) == {"downtime"}
+
+
+def test_unavailability_outweighs_the_orders_own_length(write):
+    def row(n, day):
+        return f"P{n % 7},{day} 01:00,{day} {3 + n % 20:02}:00,{2 + n % 20},{n % 3}"
+
+    history = wl.read(write(log("Asset,Start,Finish,Time (h),Indisponibilité (h)", row)))
+    assert history.events["downtime"].max() == 2
+
+
+def test_orders_that_are_written_up_afterwards_give_no_downtime(write):
+    def read(closed):
+        def row(n, day):
+            return f"P{n % 40}1,{day} 08:{n % 50:02},{closed(n, day)}"
+
+        return wl.read(write(log("Asset,Created,Completed", row)))
+
+    late = read(lambda n, day: f"{day + timedelta(3 * (n % 5 == 0))} 08:{n % 50 + 1:02}")
+    assert not late.events["downtime"].count() and late.events["lead_time"].count() == 120
+    assert any("80% are closed within five minutes" in text for text in late.warnings)
+    assert read(lambda n, day: f"{day} {10 + n % 9}:00").events["downtime"].count() == 120
+
+
+def test_a_flag_on_every_row_outweighs_a_guess_from_descriptions(write):
+    jobs = ("Routine inspection", "Leak", "Top up", "Reset")
+
+    def row(n, day):
+        return f"P{n % 7},{day},{jobs[n % 4]},{n % 4 == 0}"
+
+    history = wl.read(write(log("Asset,Date,Job,Preventive", row)))
+    assert failures(history) == 90 and not topics(history)
+
+
+def test_beside_a_code_for_repairs_other_codes_are_other_work(write):
+    kinds = ("CM", "CM", "CM", "PM", "RCL", "ACC")
+    history = wl.read(write(log("Asset,Date,Type", lambda n, d: f"P{n % 7},{d},{kinds[n % 6]}")))
+    assert failures(history) == 60 and topics(history) == {"kind"}
+
+
+def test_the_types_that_are_plainly_failures_are_offered_alone(write):
+    kinds = ("Changeover", "Fault", "Loading", "Sealing", "Printing", "Capping", "Sorting")
+    history = wl.read(write(log("Asset,Date,Type", lambda n, d: f"P{n % 5},{d},{kinds[n % 7]}")))
+    assert '"Fault" (17 rows)' in answers(history, "kind")[:2]
+
+
+def test_types_of_problem_and_of_product_are_no_work_types(write):
+    def row(n, day):
+        return f"P{n % 6},{day},{('Signal', 'Drift', 'Slow')[n % 5 % 3]},{('Dry', 'Wet')[n % 2]}"
+
+    history = wl.read(write(log("Asset,Date,Problem type,Product category", row)))
+    assert failures(history) == 120 and not topics(history)
+
+
+def test_a_department_says_whose_stop_it_was_and_is_no_asset(write):
+    blamed = ("Production", "Quality", "Mechanical", "Electrical", "Mechanical")
+    rows = log("Department,Line,Date", lambda n, day: f"{blamed[n % 5]},{1 + n % 6},{day}")
+    history = wl.read(write(rows))
+    assert columns(history)["asset"] == "Line" and failures(history) == 72
+
+
+def test_each_line_has_its_own_filler_unasked(write):
+    names = ("Filler", "Capper", "Labeller")
+    history = wl.read(write(log("Machine,Line,Date", lambda n, d: f"{names[n % 3]},L{n % 4},{d}")))
+    assert history.assets.height == 12 and not topics(history)
+
+
+def test_a_second_tag_and_a_fixed_setting_are_no_causes(write):
+    def row(n, day):
+        return f"P{n % 7},K-{n % 7}0A,automatic,{day}"
+
+    assert "cause" not in columns(wl.read(write(log("Asset,Identifier,Entry mode,Date", row))))
+
+
+def test_the_numbered_lines_of_an_order_add_up(write):
+    def read(header):
+        rows = log("", lambda n, day: f"{n}|{day}", 40).split()
+        lines = [
+            f"P{int(n) % 7},{day},90{n:0>3},{item},10"
+            for n, day in (row.split("|") for row in rows)
+            for item in range(1, 2 + int(n) % 3)
+        ]
+        return wl.read(write("\n".join([f"Asset,Date,Order no,{header},Cost", *lines])))
+
+    assert (read("Item no").shape, read("Item no").events.height) == ("tasks", 40)
+    assert read("Revision no").shape == "history"
+
+
+def test_a_stint_with_no_event_against_it_ended_in_no_failure(write):
+    def row(n, day):
+        return f"S{n}77,{day},{day + timedelta(200 + n)},{'' if n % 4 else 'XID'}"
+
+    history = wl.read(write(log("Serial,Insert,Remove,Event", row)))
+    assert (history.shape, failures(history)) == ("stints", 30)
+
+
+def test_notifications_that_are_pending_in_portuguese_are_a_backlog(write):
+    def read(statuses):
+        def row(n, day):
+            return f"110{n:04},M2,P-{n % 7}0,{day},{statuses[n % 2]}"
+
+        return wl.read(write(log("Nota,Tipo de nota,Equipamento,Criado em,Status do sistema", row)))
+
+    assert read(("MSPN", "MSPR ORDA")).shape == "backlog"
+    closed = read(("MSEN", "MSEN ORDA"))
+    assert closed.shape == "history" and not closed.events["open"].any()
+
+
+def test_a_weak_guess_at_the_asset_of_one_file_refuses_no_other(write):
+    first = write(log("Date,Reason,Cost", lambda n, day: f"{day},Leak,{n}.5"), "a.csv")
+    second = write(log("Date,Area", lambda n, day: f"{day},{('East', 'West')[n % 2]}", 60), "b.csv")
+    history = wl.read(first, second)
+    assert (history.events.height, history.assets.height) == (180, 1)
