@@ -18,6 +18,8 @@ _VOID = r"^[-–—?#0.\s]*$"
 def where_value(column: pl.Series, test: Callable[[str], object]) -> pl.Series:
     """The rows whose text passes `test`, which runs once for each distinct value."""
     passing = [value for value in column.drop_nulls().unique() if test(value)]
+    if not passing:
+        return pl.repeat(False, len(column), eager=True).alias(column.name)
     return column.is_in(passing).fill_null(False)
 
 

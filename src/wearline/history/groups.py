@@ -23,6 +23,7 @@ _UNTAGGED = {
     "no lists": "its texts are in no language that Wearline has word lists for",
 }
 _EVENT_ROLES = ("status", "cause", "component", "text", "site")
+_HELD = {"cause": "cause", "component": "component", "kind": "work_type", "status": "status"}
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,7 @@ def find(history: FullHistory, wanted: str, option: str = "--by") -> tuple[str, 
         if name == history.source.columns.get("asset"):
             return name, history.assets["asset"], True
         # The events hold these as they came, and in their own order already.
-        held = [role for role in ("cause", "component") if history.source.columns.get(role) == name]
+        held = [own for role, own in _HELD.items() if history.source.columns.get(role) == name]
         cells = (
             history.events[held[0]]
             if held
@@ -162,9 +163,7 @@ def strata(history: FullHistory, by: Names = ()) -> Strata:
     if not varying.width:
         keys, group = numbered(fixed)
         return Strata(keys, records, group, assets, failure)
-    levels, level = numbered(
-        varying.filter(history.events["line"].is_in(history.failures["line"].implode()))
-    )
+    levels, level = numbered(varying.filter(history.failures.marked))
     copies = levels.height
     asset, copy = np.repeat(assets, copies), np.tile(np.arange(copies), len(assets))
     window = records.window * copies + level

@@ -69,7 +69,7 @@ def gather(tables: Sequence[Table], settings: ReadSettings, settled: Mapping[str
     readings = _readings(tables, settings, settled, notes)
     read = [read_orders(table, reading, settings) for table, reading in readings]
     orders = pl.concat([each.rows for each in read])
-    sheets = orders["file"].unique(maintain_order=True)
+    sheets = orders["file"].rle().struct["value"].unique(maintain_order=True)
     files = sheets.str.replace(r" \[.*\]$", "").unique(maintain_order=True)
     main = max(readings, key=lambda pair: pair[0].cells.height)[1]
     return Log(

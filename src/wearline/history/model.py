@@ -14,6 +14,7 @@ from wearline.base.questions import Question, as_table, question_in
 from wearline.base.words import count
 from wearline.errors import InputError
 from wearline.history.clock import Clock
+from wearline.history.failures import Failures
 from wearline.history.log import Role
 from wearline.history.planning import Planning
 from wearline.history.scale import Scale
@@ -116,10 +117,11 @@ class FullHistory(History):
         return list(filter(None, map(question_in, self.warnings)))
 
     @cached_property
-    def failures(self) -> pl.DataFrame:
+    def failures(self) -> Failures:
         """The failures inside their windows: one that opens its window is the origin."""
         start = pl.lit(self.assets["start"]).gather(pl.col("index"))
-        return self.events.filter("watched", pl.col("age") > start, kind="failure")
+        inside = pl.col("watched") & (pl.col("age") > start) & (pl.col("kind") == "failure")
+        return Failures(self.events, self.events.select(inside.fill_null(False)).to_series())
 
     @cached_property
     def spells(self) -> Spells:
@@ -183,7 +185,7 @@ class FullHistory(History):
     @property
     def cause_roles(self) -> list[str]:
         """The roles that say why failures happened, the more telling first."""
-        return [role for role in ("cause", "component") if self.failures[role].count()]
+        return [role for role in ("cause", "component") if self.failures.have(role)]
 
     @cached_property
     def _memory(self) -> tuple[dict[Hashable, Any], dict[Hashable, threading.Lock]]:

@@ -117,22 +117,12 @@ def build(
     """Name the columns and drop what is layout: blanks, rules, repeated headers and totals."""
     limits.COLUMNS.check(len(header), f"{name} has")
     limits.ROWS.check(body.height, f"{name} has")
-    for label, column in zip(header, body, strict=True):
-        if column.dtype == pl.String and (column.str.len_bytes() > limits.CELL.most).any():
-            lengths = column.str.len_chars()
-            row = lengths.arg_max() or 0
-            limits.CELL.check(
-                lengths[row], f"{name}, row {rows[row]}: a cell has", "A quote may be left open."
-            )
+    for label in header:
         limits.CELL.check(len(label), f"{name}: a header has")
     labels = [" ".join(cell.replace("\ufeff", "").split()) for cell in header]
-    body = body.rename(dict(zip(body.columns, _distinct(labels), strict=True)))
-    for column in body.select(pl.col(pl.String)):
-        # A column that needs no trimming is not copied.
-        trimmed = column.str.strip_chars()
-        lengths = trimmed.str.len_bytes()
-        if lengths.min() == 0 or (lengths != column.str.len_bytes()).any():
-            body = body.with_columns(trimmed.set((lengths == 0).fill_null(False), None))
+    body = _trimmed(
+        body.rename(dict(zip(body.columns, _distinct(labels), strict=True))), name, rows
+    )
     origin = pl.DataFrame({"row": rows.cast(pl.Int64)}).select(
         file=pl.repeat(name, pl.len()), row="row", fault=pl.lit(faults, dtype=pl.String)
     )
@@ -141,6 +131,26 @@ def build(
         body, origin = body.filter(keep), origin.filter(keep)
     used = [c for c, label in zip(body, labels, strict=True) if label or c.null_count() < len(c)]
     return Table(name, pl.DataFrame(used), origin)
+
+
+def _trimmed(body: pl.DataFrame, name: str, rows: pl.Series) -> pl.DataFrame:
+    """A column that needs no trimming is not copied."""
+    if pl.String not in body.dtypes or body.is_empty():
+        return body
+    text = pl.col(pl.String)
+    size = text.str.len_bytes()
+    for column in body.select(size.max()):
+        if (column[0] or 0) > limits.CELL.most:
+            lengths = body[column.name].str.len_chars()
+            row = lengths.arg_max() or 0
+            limits.CELL.check(
+                lengths[row], f"{name}, row {rows[row]}: a cell has", "A quote may be left open."
+            )
+    loose = (size == 0) | (text.str.strip_chars().str.len_bytes() != size)
+    found = body.lazy().select(loose.any()).collect(engine="streaming")
+    return body.with_columns(
+        pl.col(column.name).str.strip_chars().replace("", None) for column in found if column[0]
+    )
 
 
 def _distinct(labels: Sequence[str]) -> list[str]:

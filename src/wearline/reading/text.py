@@ -116,7 +116,7 @@ def read_delimited(data: bytes, name: str) -> Table:
     if b"\r" in data:
         data = re.sub(rb"\r+\n", b"\n", data) if b"\r\r\n" in data else data.replace(b"\r\n", b"\n")
         data = data.replace(b"\r", b"\n")
-    if not data.strip():
+    if not data or data.isspace():
         raise InputError(f"{name} is empty. Export the log again, with its header row.")
     # At its own limit, the csv module would give up on a long cell before ours is reached.
     csv.field_size_limit(max(csv.field_size_limit(), min(len(data), 2**31 - 1)))

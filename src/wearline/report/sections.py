@@ -167,9 +167,8 @@ def bad_actors(context: Context) -> Result | None:
 
 def causes(context: Context) -> Result | None:
     history = context.history
-    failures = history.failures
     roles = history.cause_roles
-    if not roles and failures["work_type"].n_unique() > 1:
+    if not roles and history.failures["work_type"].n_unique() > 1:
         roles = ["kind"]
     if not roles:
         return None
@@ -295,7 +294,7 @@ def cold_and_warm(context: Context) -> Result | None:
 
 def uptime(context: Context) -> Result | None:
     history = context.history
-    if not history.failures["downtime"].count():
+    if not history.failures.have("downtime"):
         return None
     by: dict[str, Any] = {"by": context.lines} if context.lines else {}
     return below(availability(history, confidence=context.confidence, **by))

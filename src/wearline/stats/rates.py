@@ -47,15 +47,15 @@ def rate_ratio(
     scale = base_exposure / exposure
     low = np.where(a > 0, special.betaincinv(a, b + 1, tail), 0)
     high = np.where(b > 0, special.betaincinv(a + 1, b, 1 - tail), 1)
-    share = 1 / (1 + scale)
-    more = np.where(a > 0, special.betainc(a, b + 1, share), 1)
-    fewer = np.where(b > 0, special.betainc(b, a + 1, 1 - share), 1)
-    return Ratios(
-        a / b * scale,
-        low / (1 - low) * scale,
-        high / (1 - high) * scale,
-        np.minimum(2 * np.minimum(more, fewer), 1),
-    )
+    p = share_p(a, b, 1 / (1 + scale))
+    return Ratios(a / b * scale, low / (1 - low) * scale, high / (1 - high) * scale, p)
+
+
+def share_p(counts: Floats, others: Floats | float, share: Floats) -> Floats:
+    """The two-sided chance of such a split, where `share` of the failures should be `counts`."""
+    more = np.where(counts > 0, special.betainc(counts, others + 1, share), 1)
+    fewer = np.where(others > 0, special.betainc(others, counts + 1, 1 - share), 1)
+    return np.asarray(np.minimum(2 * np.minimum(more, fewer), 1))
 
 
 @without_float_warnings

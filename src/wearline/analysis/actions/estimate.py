@@ -102,11 +102,12 @@ def _expected(
     """Failures an hour, and the squared coefficient of variation of that rate."""
     names = history.assets["asset"]
     before = narrowed(history, stop=cut)
-    failed = before.failures.filter(asset=action.asset) if action.asset else before.failures
+    assets = before.failures["asset"]
+    failed = int((assets == action.asset).sum()) if action.asset else len(assets)
     if action.asset and before.events.height > _EVENTS:
         some = sampled(before, _EVENTS).assets["asset"]
         before = with_assets(before, names.is_in(some.implode()) | (names == action.asset))
-    if failed.is_empty() or not can_forecast(before):
+    if not failed or not can_forecast(before):
         return None
     found = ahead_of(before, horizon).forecast
     if action.asset:
@@ -122,6 +123,6 @@ def _expected(
         earlier = own.filter(pl.col("hour") < cut).height
         if not earlier:
             return None
-        share = earlier / failed.height
+        share = earlier / failed
         mean, spread = mean * share, spread + (1 - share) / earlier
     return float(mean / horizon), float(spread)

@@ -52,7 +52,9 @@ def _assets(history: FullHistory, outages: pl.DataFrame, confidence: float) -> p
         total(index[failed], lost, size),
         total(index, non_overlapping_downtime(start, stop, index), size),
     )
-    failures = history.events.filter("watched", kind="failure").select("index", "downtime")
+    failures = history.events.select("index", "downtime", "watched", "kind").filter(
+        "watched", kind="failure"
+    )
     own, durations = failures["index"].to_numpy(), failures["downtime"].to_numpy()
     n, timed = np.bincount(own, minlength=size), total(own, np.isfinite(durations), size)
     known = np.where((n > 0) & (timed == 0), np.nan, 1)

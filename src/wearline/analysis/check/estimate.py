@@ -18,8 +18,9 @@ def tally(history: FullHistory) -> dict[str, pl.DataFrame]:
     }
     if history.lives is None:
         tables["work_types"] = (
-            history.events.group_by("work_type", counted_as=pl.col("kind").cast(pl.String))
+            history.events.group_by("work_type", counted_as="kind")
             .len("rows")
+            .cast({"counted_as": pl.String})
             .sort("rows", "work_type", "counted_as", descending=[True, False, False])
         )
     tables["questions"] = history.questions

@@ -46,7 +46,7 @@ def estimate(
     history = _with_failures_when_new(history)
     groups, amount = strata(history, by), np.ones(history.failures.height)
     if measure != "failures":
-        if not history.failures[measure].count():
+        if not history.failures.have(measure):
             raise InputError(
                 f"--measure: the failures have no {measure}. Name its column with --col "
                 f"{measure}=COLUMN."

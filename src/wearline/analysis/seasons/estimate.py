@@ -99,8 +99,10 @@ def estimate(history: FullHistory, cold: str, by: Names | None, confidence: floa
     if role:
         is_cold = pl.col("time").dt.month().is_in(months)
         tables["season_causes"] = (
-            history.failures.group_by(cause=pl.col(role).fill_null(UNKNOWN))
-            .agg(cold=is_cold.sum(), warm=(~is_cold).sum())
+            history.failures.select(role, "time")
+            .with_columns(cold=is_cold)
+            .group_by(cause=pl.col(role).fill_null(UNKNOWN))
+            .agg(pl.sum("cold"), warm=(~pl.col("cold")).sum())
             .with_columns(
                 cold_rate=pl.col("cold") / exposure[0], warm_rate=pl.col("warm") / exposure[1]
             )

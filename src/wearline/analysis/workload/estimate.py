@@ -37,14 +37,18 @@ class Work:
 
 def estimate(history: FullHistory, repeat_within: float) -> Work:
     hours, source = _hours(history)
-    orders = history.events.with_columns(hours=hours, orders=1.0)
+    orders = history.events.select("kind", "cost", "time", "watched", hours=hours)
     length = history.clock.span[1]
     every = "1y" if length > 8 * 8760 else "1q" if length > 2 * 8760 else "1mo"
+    sums = orders.group_by("watched", "kind", period=pl.col("time").dt.truncate(every)).agg(
+        pl.sum("hours", "cost"),
+        pl.col("hours", "cost").count().name.suffix("_known"),
+        orders=pl.len().cast(pl.Float64),
+        orders_known=pl.len(),
+    )
     waiting, backlog = _waiting(history), history.shape == "backlog"
     tables = {
-        "workload": _shares(
-            orders.filter("watched").group_by(period=pl.col("time").dt.truncate(every))
-        ).sort("period"),
+        "workload": _shares(sums.filter("watched").group_by("period")).sort("period"),
         "open_orders": waiting.group_by("priority", "band")
         .agg(orders=pl.len(), overdue=pl.sum("overdue"), oldest=pl.max("age"))
         .sort("priority", "band")
@@ -56,7 +60,7 @@ def estimate(history: FullHistory, repeat_within: float) -> Work:
     if backlog:
         # The orders that are still open are no sample of the work done.
         tables |= {name: tables[name].clear() for name in ("workload", "repeats")}
-    whole = _shares(orders.group_by(period=pl.lit(0)))
+    whole = _shares(sums.group_by(period=pl.lit(0)))
     return Work(
         tables, whole, waiting, history.clock.moment(length - 1e-3), source, repeat_within, backlog
     )
@@ -79,22 +83,18 @@ def _hours(history: FullHistory) -> tuple[pl.Series, str]:
 
 
 def _shares(periods: GroupBy) -> pl.DataFrame:
-    """An amount that only one kind of work records has no share."""
-    kind = pl.col("kind")
+    """From the sums of each kind of work. An amount that only one kind records has no share."""
+    planned, broken = (pl.col("kind") == kind for kind in ("preventive", "failure"))
     columns: dict[str, pl.Expr] = {}
     for name in AMOUNTS:
-        amount = pl.col(name)
-        planned, broken = (amount.filter(kind == k) for k in ("preventive", "failure"))
-        recorded = ((planned.count() > 0) | (planned.len() == 0)) & (
-            (broken.count() > 0) | (broken.len() == 0)
-        )
-        columns[name] = pl.when(amount.count() > 0).then(amount.sum())
+        amount, known = pl.col(name), pl.col(f"{name}_known")
+        recorded = ((known.filter(kind).sum() > 0) | ~kind.any() for kind in (planned, broken))
+        columns[name] = pl.when(known.sum() > 0).then(amount.sum())
         columns[f"planned_{name}"] = (
-            pl.when(recorded).then(planned.sum() / amount.sum()).fill_nan(None)
+            pl.when(*recorded).then(amount.filter(planned).sum() / amount.sum()).fill_nan(None)
         )
-    return periods.agg(**columns, failures=(kind == "failure").sum()).with_columns(
-        pl.col("orders").cast(pl.Int64)
-    )
+    failures = pl.col("orders_known").filter(broken).sum()
+    return periods.agg(**columns, failures=failures).with_columns(pl.col("orders").cast(pl.Int64))
 
 
 def _waiting(history: FullHistory) -> pl.DataFrame:
@@ -116,30 +116,32 @@ def _waiting(history: FullHistory) -> pl.DataFrame:
 
 def _times(history: FullHistory) -> pl.DataFrame:
     began, ended = pl.col("started"), pl.col("end")
-    spans = history.events.filter(kind="failure").select(
-        response=hours_between(pl.col("time"), began),
-        repair=hours_between(began, ended),
-        downtime="downtime",
-        **{"lead time": "lead_time"},
-    )
-    hours = pl.col("value")
-    return (
-        spans.unpivot(variable_name="measure")
-        .filter(hours >= 0)
-        .group_by("measure", maintain_order=True)
-        .agg(
+    spans = {
+        "response": hours_between(pl.col("time"), began),
+        "repair": hours_between(began, ended),
+        "downtime": pl.col("downtime"),
+        "lead time": pl.col("lead_time"),
+    }
+    hours = pl.col("hours")
+    rows = (
+        history.events.select("kind", hours=span)
+        .filter(hours >= 0, kind="failure")
+        .select(
+            measure=pl.lit(measure),
             orders=pl.len(),
             median=hours.median(),
             p90=hours.quantile(_TAIL, "linear"),
             mean=hours.mean(),
         )
+        for measure, span in spans.items()
     )
+    return pl.concat(rows).filter(pl.col("orders") > 0)
 
 
 def _repeats(history: FullHistory, within: float) -> pl.DataFrame:
     """A repeat is on the same part, where parts are named. Rows with one stamp are one call."""
     code = pl.col("component").cast(pl.Categorical).to_physical().cast(pl.Int64).fill_null(-1) + 1
-    calls = history.failures.select(
+    calls = history.failures.select("index", "hour", "component").select(
         "index", "hour", part=code * history.assets.height + pl.col("index")
     )
     gap = pl.when(pl.col("part").diff() == 0).then(pl.col("hour").diff())

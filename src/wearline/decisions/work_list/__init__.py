@@ -27,9 +27,7 @@ def work_list(
 ) -> Result:
     """The report's work list, from its trend, forecast and modes, and any criticality tree."""
     plan = plan_work(history, trend, forecast.tables["forecast"], crew_hours, job_hours, tree)
-    plan = replace(
-        plan, jobs=with_actions(with_modes(plan.jobs, history, sheet, plan.measure), history)
-    )
+    plan = replace(plan, jobs=with_actions(with_modes(plan.jobs, history, sheet), history))
     table = worded(plan)
     return answered(
         history, show(plan, table), {"work_list": table}, facts_of(plan), doubts_of(plan)

@@ -70,14 +70,14 @@ def plan_work(
     job_hours: float | None,
     tree: Source | None,
 ) -> Plan:
-    failures, measure = history.failures, loss_measure(history.failures)
-    loss = pl.lit(1.0) if measure == "failures" else pl.col(measure)
-    usual = failures.select(loss.mean()).item()
-    own = (
-        failures.select("asset", loss=loss)
-        .group_by("asset")
-        .agg(each=(pl.sum("loss") + _PRIOR_FAILURES * usual) / (pl.count("loss") + _PRIOR_FAILURES))
+    measure = loss_measure(history.failures)
+    loss = pl.lit(1.0) if measure == "failures" else history.failures[measure]
+    failures = history.failures.select("index").with_columns(loss=loss)
+    usual = failures.select(pl.mean("loss")).item()
+    own = failures.group_by("index").agg(
+        each=(pl.sum("loss") + _PRIOR_FAILURES * usual) / (pl.count("loss") + _PRIOR_FAILURES)
     )
+    own = own.select(history.assets["asset"].gather(own["index"]), "each")
     weights, each, weight = _weights(history, tree), pl.col("each"), pl.col("criticality")
     verdicts = trend.select("asset", "now", "now_since", "rate_ratio", "rate_ratio_p")
     ground = (
@@ -142,7 +142,7 @@ def from_tree(history: FullHistory, tree: Any) -> pl.Series:
         values = values.fill_null(scores(find(history, name)[1]))
     if values.count():
         return values
-    parts = tagged_orders(history).filter(kind="failure")
+    parts = tagged_orders(history).select("asset", "part", "kind").filter(kind="failure")
     means = parts.select("asset", score=scores(parts["part"])).group_by("asset").mean()
     return history.assets.select("asset").join(
         means, on="asset", how="left", maintain_order="left"

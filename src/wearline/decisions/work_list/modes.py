@@ -1,12 +1,11 @@
 """The mode behind each asset's place on the work list."""
 
-from datetime import timedelta
-
 import polars as pl
 
 from wearline.analysis.modes.estimate import Worksheet
-from wearline.analysis.modes.estimate.orders import MODE
+from wearline.analysis.modes.estimate.orders import MODE, subjects
 from wearline.history.model import FullHistory
+from wearline.history.moments import hours_between
 
 # An asset is described by the failures of the last year, or if those are few, by this many.
 _LATEST = 12
@@ -19,20 +18,12 @@ _SEVERAL = 3
 _QUOTED = 3
 
 
-def with_modes(
-    jobs: pl.DataFrame, history: FullHistory, sheet: Worksheet | None, measure: str
-) -> pl.DataFrame:
+def with_modes(jobs: pl.DataFrame, history: FullHistory, sheet: Worksheet | None) -> pl.DataFrame:
     """Add each asset's `part` and `problem`, with their `policy` and `interval`.
 
     It had `of_mode` such failures among its `latest`, and its rise may be `widespread`.
     """
-    quoted = (
-        history.failures.select("asset", "text")
-        .drop_nulls("text")
-        .group_by("asset")
-        .agg(last_orders=pl.col("text").tail(_QUOTED).reverse().str.slice(0, 80).str.join(" | "))
-    )
-    jobs = jobs.join(quoted, on="asset", how="left", maintain_order="left")
+    jobs = jobs.join(_last_orders(history), on="asset", how="left", maintain_order="left")
     columns = history.source.columns
     # Where the "cause" is the work type, "Repair" would pass for a mode.
     typed = (
@@ -44,19 +35,22 @@ def with_modes(
         words = dict.fromkeys(("part", "problem", "policy"), pl.lit(None, pl.String))
         numbers = dict.fromkeys(("interval", "of_mode", "latest"), pl.lit(None, pl.Float64))
         return jobs.with_columns(**words, **numbers, widespread=False)
-    what = pl.coalesce("part", "problem") if not sheet.modes["part"].count() else pl.col("part")
-    loss = pl.lit(1.0) if measure == "failures" else pl.col(measure).fill_null(0)
-    rows = sheet.failures.select("asset", "index", "time", "mode", what=what, loss=loss)
+    what = subjects(sheet.modes)[1].gather(sheet.failures["mode"])
+    rows = sheet.failures.with_columns(pl.col("loss").fill_null(0), what=what)
     latest = rows.filter(
         pl.col("index").ne_missing(pl.col("index").shift(-_LATEST))
-        | (pl.col("time") > pl.max("time") - timedelta(days=365))
+        | (pl.col("hour") > pl.max("hour") - 8760)
     )
-    parts = latest.group_by("asset", "what").agg(
-        pl.sum("loss"), of_mode=pl.len(), mode=pl.col("mode").mode().min()
+    parts = (
+        latest.group_by("index", "what", "mode")
+        .agg(pl.sum("loss"), of_mode=pl.len())
+        .sort(-pl.col("of_mode").cast(pl.Int64), "mode")
+        .group_by("index", "what")
+        .agg(pl.sum("loss", "of_mode"), pl.first("mode"))
     )
     parts = parts.with_columns(
-        latest=pl.col("of_mode").sum().over("asset"),
-        share=pl.col("loss") / pl.col("loss").sum().over("asset"),
+        latest=pl.col("of_mode").sum().over("index"),
+        share=pl.col("loss") / pl.col("loss").sum().over("index"),
     )
     counted = pl.col("of_mode") / pl.col("latest")
     parts = parts.drop_nulls("what").filter(
@@ -67,19 +61,34 @@ def with_modes(
         )
         | (pl.col("of_mode") >= _OFTEN),
     )
-    parts = parts.sort("loss", "of_mode", "what").unique("asset", keep="last")
-    parts = parts.select("asset", "of_mode", "latest").hstack(
-        sheet.modes.select(*MODE, "policy", "interval")[parts["mode"]]
-    )
+    parts = parts.sort("loss", "of_mode", "what").unique("index", keep="last")
+    parts = parts.select(
+        history.assets["asset"].gather(parts["index"]), "of_mode", "latest"
+    ).hstack(sheet.modes.select(*MODE, "policy", "interval")[parts["mode"]])
     return jobs.join(parts, on="asset", how="left", maintain_order="left").with_columns(
-        widespread=pl.col("asset").is_in(_widespread(rows, jobs).implode())
+        widespread=pl.col("asset").is_in(_widespread(history, rows, jobs).implode())
     )
 
 
-def _widespread(rows: pl.DataFrame, jobs: pl.DataFrame) -> pl.Series:
-    rising = rows.join(jobs.filter(now="rising").select("asset", "now_since"), on="asset")
+def _last_orders(history: FullHistory) -> pl.DataFrame:
+    events, index = history.events, pl.col("index")
+    worded = (history.failures.marked & events["text"].is_not_null()).arg_true()
+    last = events.select(index)[worded].select(index.ne_missing(index.shift(-_QUOTED))).to_series()
+    return (
+        events.select("asset", "text")[worded.filter(last).reverse()]
+        .with_columns(pl.col("text").str.slice(0, 80))
+        .group_by("asset")
+        .agg(last_orders=pl.col("text").str.join(" | "))
+    )
+
+
+def _widespread(history: FullHistory, rows: pl.DataFrame, jobs: pl.DataFrame) -> pl.Series:
+    since = hours_between(pl.lit(history.epoch), pl.col("now_since"))
+    rising = jobs.filter(now="rising").select("asset", since=since)
+    rising = rising.join(history.assets.select("asset").with_row_index(), on="asset")
     parts = (
-        rising.filter(pl.col("time") >= pl.col("now_since"))
+        rows.join(rising, on="index")
+        .filter(pl.col("hour") >= pl.col("since"))
         .drop_nulls("what")
         .group_by("asset", "what")
         .len()

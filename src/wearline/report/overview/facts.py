@@ -88,7 +88,7 @@ def news(
     if recent.is_empty():
         return
     year = pl.col("hour") >= min(since, end - 672) - 8760
-    failures = history.failures.filter(year).select("asset", "index", "line", "hour")
+    failures = history.failures.select("asset", "index", "line", "hour").filter(year)
     # An asset that is new to the log has no usual rate to rise from.
     settled = history.assets.filter(pl.col("opens") < min(since, end - 672) - 1008)["asset"]
     assets = surges(
@@ -101,8 +101,10 @@ def news(
     ]
     named = (
         tagged_orders(whole)
+        .lazy()
         .filter(year, kind="failure")
         .select("line", mode=pl.coalesce("part", "problem"))
+        .collect()
     )
     modes = failures.filter(~pl.col("asset").is_in(assets["asset"].implode())).join(
         named, on="line"

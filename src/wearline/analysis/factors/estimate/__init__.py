@@ -73,7 +73,12 @@ def associate(
             "Name the factors to compare, such as --by make,location. They can come from a "
             "register: --assets FILE."
         )
-    failures = history.events.filter("watched", kind="failure").select("index", "text", "cause")
+    failures = (
+        history.events.lazy()
+        .filter("watched", kind="failure")
+        .select("index", "text", "cause")
+        .collect()
+    )
 
     def by_asset(events: pl.DataFrame) -> Floats:
         return np.bincount(events["index"].to_numpy(), minlength=len(seen))[seen].astype(float)

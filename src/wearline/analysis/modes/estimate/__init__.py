@@ -8,7 +8,7 @@ import polars as pl
 from scipy import special
 
 from wearline.analysis.common import frame
-from wearline.analysis.modes.estimate.assets import EXCESS, excess
+from wearline.analysis.modes.estimate.assets import EXCESS, days_of, excess
 from wearline.analysis.modes.estimate.lives import patterns
 from wearline.analysis.modes.estimate.orders import (
     IS_NAMED,
@@ -26,19 +26,6 @@ from wearline.stats import policies
 from wearline.stats.rates import count_bounds, repeat_phi
 from wearline.stats.records import Floats, Records, adjusted_p, total, without_float_warnings
 
-_USED = (
-    "index",
-    "asset",
-    "age",
-    "hour",
-    "time",
-    "text",
-    "downtime",
-    "cost",
-    "delay",
-    "position",
-    *MODE,
-)
 _YEAR, _MONTH = 8760.0, 720.0
 # The trends of this many modes are judged, if they have this many failures.
 _MOST_JUDGED, _FEWEST = 100, 10
@@ -78,7 +65,8 @@ class Policy(StrEnum):
 class Worksheet:
     """`modes` is ranked by the loss in `measure`. It is empty where there is an `obstacle`.
 
-    `failures` are those that name a mode, and `named` is their share of all.
+    `failures` are those that name a mode, with their asset's `index`, `hour`, `mode` and `loss`.
+    `named` is their share of all.
     """
 
     modes: pl.DataFrame
@@ -103,48 +91,56 @@ def _worksheet(
     history: FullHistory, costs: tuple[float | None, float | None], confidence: float, alpha: float
 ) -> Worksheet:
     orders, measure = tagged_orders(history), loss_measure(history.failures)
-    start = pl.lit(history.assets["start"]).gather(pl.col("index"))
+    # On a large log, hashes are far lighter than the words that they stand for.
     every = (
-        orders.select("watched", "kind", *_USED)
-        .filter("watched", pl.col("age") > start, kind="failure")
+        orders.select(
+            *("index", "age", "hour", "downtime", "cost", "delay"),
+            named=IS_NAMED,
+            key=pl.col("part").hash(1) ^ pl.col("problem").hash(2),
+            position=pl.col("position").hash(),
+            at=pl.int_range(pl.len(), dtype=pl.UInt32),
+        )
+        .filter(history.failures.marked)
+        .with_columns(loss=1.0 if measure == "failures" else pl.col(measure))
         .with_row_index("failure")
     )
-    failures = every.filter(IS_NAMED)
-    modes = _totals(history, failures, every, measure, confidence)
-    failures = failures.join(
-        modes.select(MODE).with_row_index("mode"), on=MODE, nulls_equal=True, maintain_order="left"
-    )
+    failures = every if every["named"].all() else every.filter("named")
+    modes = _totals(history, orders, failures, float(every["loss"].sum()), confidence)
+    mode = pl.col("key").replace_strict(modes["key"], range(modes.height), return_dtype=pl.UInt32)
+    failures = failures.select("failure", "index", "age", "hour", "position", "loss", mode=mode)
+    modes, named = modes.drop("key"), failures.height / max(every.height, 1)
+    del every
     modes = modes.hstack(_now(history, failures, modes, confidence, alpha))
     modes = modes.hstack(_repeats(history, failures, modes.height, alpha))
     modes = modes.hstack(patterns(history, orders, modes, confidence, alpha))
     modes = modes.hstack(_few_assets(history, failures, modes.height, alpha))
     modes = _with_policy(_with_intervals(modes, orders, costs))
     obstacle = None if modes.height else tags_of(history).obstacle or "no lists"
-    more = excess(history, failures, alpha) if modes.height else pl.DataFrame(schema=EXCESS)
-    return Worksheet(
-        modes, more, failures, measure, failures.height / max(every.height, 1), obstacle
-    )
+    more = excess(history, failures, modes, alpha) if modes.height else pl.DataFrame(schema=EXCESS)
+    kept = failures.select("index", "hour", "mode", "loss")
+    return Worksheet(modes, more, kept, measure, named, obstacle)
 
 
 def _totals(
     history: FullHistory,
+    orders: pl.DataFrame,
     failures: pl.DataFrame,
-    every: pl.DataFrame,
-    measure: str,
+    all_loss: float,
     confidence: float,
 ) -> pl.DataFrame:
     years = float(np.diff(history.scale.kept(np.array(history.clock.span, float)))[0]) / _YEAR
-    loss = pl.len() if measure == "failures" else pl.col(measure).sum()
-    modes = failures.group_by(MODE).agg(
+    sums = failures.group_by("key").agg(
         *(
             pl.when(pl.col(n).count() > 0).then(pl.col(n).sum() / years)
             for n in ("downtime", "cost")
         ),
         failures=pl.len().cast(pl.Int64),
         assets=pl.col("index").n_unique().cast(pl.Int64),
-        example=pl.col("text").get(pl.col("hour").arg_max()),
-        share=loss / every.select(loss).item(),
+        example=pl.col("at").get(pl.col("hour").arg_max()),
+        share=pl.sum("loss") / all_loss,
     )
+    latest = orders.select(*MODE, "text")[sums["example"]]
+    modes = latest.select(MODE).hstack(sums.with_columns(example=latest["text"]))
     modes = modes.sort(
         "share", "failures", *MODE, descending=[True, True, False, False], nulls_last=True
     )
@@ -267,16 +263,19 @@ def _few_assets(
 ) -> pl.DataFrame:
     """Up to three assets that have most of a mode, and far more than their share of the time."""
     exposure = history.spells.by_age.exposure
-    counts = failures.group_by("mode", "index", "asset").agg(n=(pl.col("hour") // 24).n_unique())
+    counts = days_of(failures["mode"], failures).rename({"what": "mode", "days": "n"})
     counts = counts.with_columns(all=pl.col("n").sum().over("mode")).sort(
-        "mode", "n", "asset", descending=[False, True, False]
+        "mode", "n", "index", descending=[False, True, False]
     )
     before = (pl.col("n").cum_sum() - pl.col("n")).over("mode")
     top = counts.filter(2 * before <= pl.col("all"), pl.col("all") >= _FEWEST)
     # An asset that has more of everything is a bad actor, and no clue to this mode.
     index, own = top["index"].to_numpy(), history.spells.by_age.counts
     others = (own[index] - top["n"].to_numpy()) / np.maximum(own.sum() - top["all"].to_numpy(), 1)
-    top = top.with_columns(time=np.maximum(exposure[index] / exposure.sum(), np.minimum(others, 1)))
+    top = top.with_columns(
+        history.assets["asset"].gather(index),
+        time=np.maximum(exposure[index] / exposure.sum(), np.minimum(others, 1)),
+    )
     top = (
         top.group_by("mode")
         .agg("asset", pl.sum("n", "time"), pl.first("all"))
@@ -300,7 +299,9 @@ def _with_intervals(
 ) -> pl.DataFrame:
     """The part is replaced whole, so its interval rests on all its problems."""
     cost = pl.col("cost").filter(pl.col("cost") > 0)
-    worn = orders.filter(pl.col("part").is_in(modes.filter(pattern="wear-out")["part"].implode()))
+    worn = orders.select("part", "action", "kind", "cost").filter(
+        pl.col("part").is_in(modes.filter(pattern="wear-out")["part"].implode())
+    )
     planned = worn.filter(pl.col("action").fill_null("replace") == "replace", kind="preventive")
     known = [
         dict(rows.group_by("part").agg(pl.when(cost.len() >= 3).then(cost.mean())).iter_rows())

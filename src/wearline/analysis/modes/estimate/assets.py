@@ -6,8 +6,9 @@ import numpy as np
 import polars as pl
 
 from wearline.analysis.common import frame
+from wearline.analysis.modes.estimate.orders import subjects
 from wearline.history.model import FullHistory
-from wearline.stats.rates import rate_ratio
+from wearline.stats.rates import share_p
 from wearline.stats.records import adjusted_p, without_float_warnings
 
 _FEWEST = 3
@@ -21,30 +22,52 @@ EXCESS: dict[str, Any] = {
 }
 
 
-@without_float_warnings
-def excess(history: FullHistory, failures: pl.DataFrame, alpha: float) -> pl.DataFrame:
-    """By part; or by problem, in a log that names no parts. A day's orders count once."""
-    what = "part" if failures["part"].count() else "problem"
-    days = failures.select(
-        "index", "asset", "hour", part=what, day=pl.col("hour") // 24
-    ).drop_nulls("part")
-    pairs = days.group_by("index", "asset", "part").agg(
-        failures=pl.len().cast(pl.Int64), days=pl.col("day").n_unique()
+def days_of(what: pl.Series, failures: pl.DataFrame) -> pl.DataFrame:
+    """For each number in `what` and each asset: its `failures`, and on how many `days`."""
+    known = what.is_not_null().to_numpy()
+    index, hour = (failures[name].to_numpy()[known] for name in ("index", "hour"))
+    assets, days = int(index.max(initial=0)) + 1, int(hour.max(initial=0) // 24) + 1
+    pair = what.drop_nulls().to_numpy().astype(np.int64) * assets + index
+    stamps = np.sort(pair * days + (hour / 24).astype(np.int64))
+    pair = stamps // days
+    first = np.flatnonzero(np.diff(pair, prepend=-1))
+    return pl.DataFrame(
+        {
+            "what": (pair[first] // assets).astype(np.uint32),
+            "index": (pair[first] % assets).astype(np.uint32),
+            "failures": np.diff(first, append=len(pair)),
+            "days": np.add.reduceat(np.diff(stamps, prepend=-1) > 0, first, dtype=np.int64),
+        }
     )
+
+
+@without_float_warnings
+def excess(
+    history: FullHistory, failures: pl.DataFrame, modes: pl.DataFrame, alpha: float
+) -> pl.DataFrame:
+    """By part; or by problem, in a log that names no parts. A day's orders count once."""
+    names, places = subjects(modes)
+    part = places.gather(failures["mode"])
+    pairs = days_of(part, failures).rename({"what": "part"})
     tests = history.assets.height * pairs.filter(pl.col("days") >= _FEWEST)["part"].n_unique()
     pairs = pairs.with_columns(pl.col("failures", "days").sum().over("part").name.prefix("all_"))
     pairs = pairs.filter(pl.col("days") >= _FEWEST)
     exposure = history.spells.by_age.exposure
     own = exposure[pairs["index"].to_numpy()]
     seen, others = pairs["days"].to_numpy(), (pairs["all_days"] - pairs["days"]).to_numpy()
-    found = rate_ratio(seen, own, others, exposure.sum() - own, 0.9)
+    ratio = seen / own / (others / (exposure.sum() - own))
+    p = share_p(seen, others, own / exposure.sum())
     pairs = pairs.with_columns(
         expected=(pl.col("all_failures") - pl.col("failures"))
         * pl.Series(own / (exposure.sum() - own))
-    ).filter(pl.Series((adjusted_p(found.p, tests) < alpha) & (found.ratio > 1.5)))
-    since = _onsets(history, days.join(pairs, on=["index", "part"], how="semi"))
+    ).filter(pl.Series((adjusted_p(p, tests) < alpha) & (ratio > 1.5)))
+    days = failures.select("index", "hour", part=part).join(pairs, on=["index", "part"], how="semi")
+    since = _onsets(history, days.with_columns(day=pl.col("hour") // 24))
+    pairs = pairs.join(since, on=["index", "part"], how="left")
     return (
-        pairs.join(since, on=["index", "part"], how="left")
+        pairs.with_columns(
+            history.assets["asset"].gather(pairs["index"]), part=names.gather(pairs["part"])
+        )
         .sort(pl.col("expected") - pl.col("failures"), "asset", "part")
         .select(EXCESS.keys())
     )

@@ -34,21 +34,21 @@ def patterns(
     Each way of telling an asset's like parts apart is tried, and pays for the search.
     """
     judged = modes.with_row_index("row").filter(pl.col("failures") >= _FEWEST).drop_nulls("part")
-    renewals = (
+    action = pl.col("action")
+    renews = (pl.col("kind") == "failure") | (
+        (action.is_null() | action.is_in(["replace", "overhaul", "install"]))
+        & (pl.col("kind") == "preventive")
+    )
+    rows = (
         orders.lazy()
-        .filter(
-            "watched",
-            pl.col("part").is_in(judged["part"].implode()),
-            (pl.col("kind") == "failure")
-            | (
-                pl.col("action").fill_null("replace").is_in(["replace", "overhaul", "install"])
-                & (pl.col("kind") == "preventive")
-            ),
-        )
-        .select("index", "hour", "kind", "position", "item", *MODE)
+        .with_row_index("at")
+        .filter("watched", pl.col("part").is_in(judged["part"].implode()), renews)
+        .select("at", "index", pl.col("part").hash())
         .collect()
     )
-    renewals = enough_of(renewals, "part")
+    renewals = orders.select("index", "hour", "kind", "position", "item", *MODE)[
+        enough_of(rows, "part")["at"]
+    ]
     fits = [
         _fitted(_lives(history, rows, place), judged)
         for place in _PLACES

@@ -3,6 +3,7 @@
 import polars as pl
 
 from wearline.history.cells import where_value
+from wearline.history.failures import Failures
 from wearline.history.model import FullHistory
 from wearline.history.tags import tags_of
 from wearline.history.tags.grammar import TAGS
@@ -20,29 +21,30 @@ def tagged_orders(history: FullHistory) -> pl.DataFrame:
     def tag() -> pl.DataFrame:
         # "Other" gives a fitter nothing to look at, and the order's words may.
         events = history.events.with_columns(
-            pl.when(~where_value(history.events[code], _is_vague)).then(code)
-            for code in _CODES.values()
+            _without_vague(history.events[c]) for c in _CODES.values()
         )
-        failures = events.select(_CODES.values()).filter(events["kind"] == "failure")
+        failed = events["kind"] == "failure"
         # Where codes name both for every failure, the words add nothing worth their time.
-        if not any(codes.has_nulls() for codes in failures):
-            tags = pl.DataFrame(schema=dict.fromkeys(TAGS, pl.String)).clear(events.height)
-        else:
-            tags = tags_of(history).of(events["text"], *TAGS)
-        return events.hstack(tags).with_columns(
+        if not any((events[code].is_null() & failed).any() for code in _CODES.values()):
+            none = dict.fromkeys(TAGS, pl.lit(None, pl.String))
+            return events.with_columns(**none).with_columns(
+                **_CODES, item="component", downtime=history.lost_time
+            )
+        return events.hstack(tags_of(history).of(events["text"], *TAGS)).with_columns(
             *(pl.coalesce(code, name).alias(name) for name, code in _CODES.items()),
             downtime=history.lost_time,
-            item=pl.when(pl.col("component").is_null()).then("item").otherwise("component"),
+            item=pl.coalesce("component", "item"),
         )
 
     return history.remembered("tagged orders", tag)
 
 
-def _is_vague(code: str) -> bool:
-    return code.lower() in VALUES.lists["vague"]
+def _without_vague(codes: pl.Series) -> pl.Series:
+    vague = where_value(codes, lambda code: code.lower() in VALUES.lists["vague"])
+    return codes.set(vague, None) if vague.any() else codes
 
 
-def loss_measure(failures: pl.DataFrame) -> str:
+def loss_measure(failures: Failures) -> str:
     """The first amount that at least half of the failures have, or else their number."""
     for name in ("cost", "downtime", "delay"):
         if (failures[name] > 0).sum() >= failures.height / 2:
@@ -54,6 +56,16 @@ def enough_of(rows: pl.DataFrame, key: str) -> pl.DataFrame:
     """Where a part or mode has far more orders than any test needs, those of every nth asset."""
     if rows.height <= _PLENTY:
         return rows
-    nth = (pl.len().over(key) / _PLENTY).ceil().cast(pl.UInt32)
+    index = pl.col("index")
     # One asset may have them all, and the first is then that one.
-    return rows.filter((pl.col("index") - pl.col("index").min().over(key)) % nth == 0)
+    steps = rows.group_by(key).agg(
+        nth=(pl.len() / _PLENTY).ceil().cast(pl.UInt32), first=index.min()
+    )
+    each = rows.select(key, index).join(steps, on=key, how="left", maintain_order="left")
+    return rows.filter(each.select((index - pl.col("first")) % pl.col("nth") == 0).to_series())
+
+
+def subjects(modes: pl.DataFrame) -> tuple[pl.Series, pl.Series]:
+    """The parts, or in a log that names none the problems; and each mode's place among them."""
+    names = modes["part"] if modes["part"].count() else modes["problem"]
+    return names.drop_nulls().unique().sort(), names.rank("dense") - 1

@@ -57,9 +57,9 @@ def special_causes(history: FullHistory, assets: Trends, alpha: float) -> Specia
     )
     high = np.flatnonzero(found.rate_ratio > 1)
     inside, position = records.cut(found.window[high], found.start[high], found.stop[high])
-    rows = history.failures.select("asset", "time", "age", "id", "cause", "text", "file", "row")[
-        position
-    ]
+    rows = history.failures.at(position).select(
+        "asset", "time", "age", "id", "cause", "text", "file", "row"
+    )
     rows = rows.insert_column(1, changes["start"].gather(high[inside.window]).alias("change_start"))
     window, start, stop = parts_between(seen, found)
     pieces, each = records.cut(window, start, stop)[0], np.arange(len(window))

@@ -133,7 +133,7 @@ def _between_edge_failures(history: FullHistory, strata: Strata) -> tuple[Record
     start, stop, origin = records.start.copy(), records.stop.copy(), np.zeros(records.size)
     if history.clock.epoch is not None and settings.window != "records":
         events, time = (
-            history.events.filter("watched").select("index", "age", "time", "kind"),
+            history.events.select("index", "age", "time", "kind").filter(history.events["watched"]),
             pl.col("time"),
         )
         pace = history.spells.pace[strata.asset]
