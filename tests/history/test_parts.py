@@ -16,7 +16,11 @@ def test_each_part_has_its_own_forecast_repairs_availability_and_panel(switches)
         set(wl.repair(switches, by="component", model="kijima2").tables["repair"]["group"]) == kinds
     )
     down = wl.availability(switches, by="component").tables["availability"]
-    motors = switches.failures.filter(component="Motor")["downtime"].sum()
+    motors = (
+        switches.failures.select("component", "downtime")
+        .filter(component="Motor")["downtime"]
+        .sum()
+    )
     assert down.filter(component="Motor")["downtime"].sum() == pytest.approx(motors, rel=0.02)
     areas = wl.monitor(switches, by="line,asset,component").tables["areas"]
     totals = areas.group_by("level", maintain_order=True).agg(pl.sum("failures"))

@@ -106,7 +106,7 @@ def _worksheet(
     )
     failures = every if every["named"].all() else every.filter("named")
     modes = _totals(history, orders, failures, float(every["loss"].sum()), confidence)
-    mode = pl.col("key").replace_strict(modes["key"], range(modes.height), return_dtype=pl.UInt32)
+    mode = pl.col("key").replace_strict(modes["key"], range(modes.height)).cast(pl.UInt32)
     failures = failures.select("failure", "index", "age", "hour", "position", "loss", mode=mode)
     modes, named = modes.drop("key"), failures.height / max(every.height, 1)
     del every
