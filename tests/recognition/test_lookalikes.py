@@ -143,3 +143,83 @@ def test_a_weak_guess_at_the_asset_of_one_file_refuses_no_other(write):
     second = write(log("Date,Area", lambda n, day: f"{day},{('East', 'West')[n % 2]}", 60), "b.csv")
     history = wl.read(first, second)
     assert (history.events.height, history.assets.height) == (180, 1)
+
+
+def test_a_total_stays_the_cost_where_one_part_is_nearly_always_zero(write):
+    def row(n, day):
+        parts = 50 * (n % 15 == 0)
+        return f"P{n % 7},{day},{n + 9},{parts},{n + 9 + parts}"
+
+    history = wl.read(write(log("Asset,Date,Labour cost,Material cost,Total cost", row)))
+    assert columns(history)["cost"] == "Total cost"
+
+
+def test_minutes_spent_are_no_cost(write):
+    rows = log("Asset,Date,Total minutes spent", lambda n, day: f"P{n % 7},{day},{n}")
+    assert "cost" not in columns(wl.read(write(rows)))
+
+
+def test_devices_seen_once_are_told_apart_by_their_tags_and_are_no_polls(write):
+    def row(n, day):
+        kind, raised = ("Bed", "Fridge", "Trolley")[n % 116 % 3], f"2022-0{1 + n // 30}-13 06:00"
+        return f"88{n:04},{kind},DV-{n % 116:04},{raised},2022-0{1 + n // 30}-2{n % 8} 1{n % 7}:00"
+
+    history = wl.read(write(log("Order,Equipment,Tag,Opened,Visit date", row)))
+    assert (history.shape, history.events.height, history.assets.height) == ("history", 120, 116)
+
+
+def test_a_day_with_many_stops_is_no_install_date(write):
+    rows = [f"M{n % 2}00,2022-03-{13 + n // 100},{n % 100 // 5 + 1}:{n % 5}0" for n in range(900)]
+    history = wl.read(write("\n".join(["Machine,Day,Time", *(f"{r}" for r in rows)])))
+    assert history.events["time"].dt.day().n_unique() == 9
+    dated = [f"{row},2022-03-{13 + n // 100}" for n, row in enumerate(rows)]
+    history = wl.read(write("\n".join(["Machine,Start date,Start time,Date", *dated])))
+    assert "installed" not in columns(history)
+
+
+def test_dt_at_the_end_of_a_header_is_a_date(write):
+    def row(n, day):
+        return f"P{n % 7},{day},{day + timedelta(9 + n % 30)}"
+
+    assert columns(wl.read(write(log("UNIT_NO,OPEN_DT,AUDIT_DT", row))))["time"] == "OPEN_DT"
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Reported date,RT,Actual finish,AFT",
+        "Failure date,Failure time,Date of return to service,Time of return to service",
+    ],
+)
+def test_each_time_of_day_goes_with_its_own_date(write, header):
+    def row(n, day):
+        return f"P{n % 40}1,{day},{8 + n % 5}:00,{day},{10 + n % 5}:30"
+
+    assert set(wl.read(write(log(f"Asset,{header}", row))).events["downtime"]) == {2.5}
+
+
+def test_hours_without_a_stop_and_fields_of_nines_are_no_downtime(write):
+    def row(n, day):
+        return f"P{n % 7},{day},{n % 5},{99999999 if n % 10 == 0 else n % 4}"
+
+    history = wl.read(write(log("Asset,Date,Hours without stop,Hours stopped", row)))
+    assert history.events["downtime"].max() == 3 and not topics(history)
+
+
+def test_among_stops_of_the_process_maintenance_is_the_failure(write):
+    reasons = ("Setup", "No material", "Waiting", "Offset", "Loading", "Maintenance")
+    rows = log("Machine,Date,Stop name", lambda n, day: f"M{n % 5}0,{day},{reasons[n % 6]}")
+    assert failures(wl.read(write(rows))) == 20
+
+
+def test_a_longer_code_is_of_the_kind_that_it_begins_with(write):
+    kinds = ("PM", "PMSTAT", "CM", "CMEXT")
+    rows = log("Asset,Date,Work type", lambda n, day: f"P{n % 7},{day},{kinds[n % 4]}")
+    counted = dict(wl.read(write(rows)).events.select("work_type", "kind").unique().rows())
+    assert (counted["PMSTAT"], counted["CMEXT"]) == ("preventive", "failure")
+
+
+def test_a_plate_is_one_vehicle_with_or_without_its_hyphen(write):
+    plates = ("KL-77", "KL-77", "kl77", "KL 77", "A1-12", "A11-2")
+    history = wl.read(write(log("Plate,Date", lambda n, day: f"{plates[n % 6]},{day}")))
+    assert history.assets["asset"].to_list() == ["A1-12", "A11-2", "KL-77"]

@@ -36,6 +36,8 @@ def read_duration(cells: Cells, role: str, settings: ReadSettings) -> pl.Series:
             # Under such a header, 12:30 is minutes and seconds.
             short = as_text(column).str.contains(r"^\d+:\d\d$").fill_null(False)
             hours = (hours / 60).zip_with(short, hours)
+        # A field full of nines stands for "unknown".
+        bare = bare.set(bare.is_in([10.0**digits - 1 for digits in range(5, 11)]), None)
         if bare.count():
             size = _stated_size(cells, role, column.name, settings)
             size = _size_by_cells(role, column, hours, bare, cells) if size is None else size

@@ -287,14 +287,16 @@ def _from_orders(
 
 
 def _named(orders: pl.DataFrame, settings: ReadSettings, notes: list[Doubt]) -> pl.DataFrame:
-    """One name an asset: aliases resolved, one letter case, and its site if there are several."""
+    """One name an asset: aliases resolved, one spelling, and its site if there are several."""
     asset = orders["asset"]
     if settings.aliases is not None:
         asset = apply_aliases(asset, settings)
     spellings = asset.drop_nulls().value_counts().sort("count", "asset", descending=[True, False])
-    usual = spellings.with_columns(
-        usual=pl.col("asset").first().over(pl.col("asset").str.to_lowercase())
-    )
+    plain = pl.col("asset").str.to_lowercase()
+    if settings.assets is None:
+        # A register may hold both P-1 and P1. Between two digits, a mark always counts.
+        plain = plain.str.replace_all(r"(\p{L})[-_. ]+(\d)", "$1$2")
+    usual = spellings.with_columns(usual=pl.col("asset").first().over(plain))
     odd = usual.filter(pl.col("asset") != pl.col("usual"))
     if odd.height:
         notes.append(NamesDifferInCase(odd["asset"][0], odd["usual"][0]))

@@ -107,8 +107,16 @@ def _parsed(columns: Sequence[Profile], order: Order | None) -> list[Profile]:
         if 2 * dates.days.count() >= max((~is_no_date(column.cells)).sum(), 1):
             when = dates.moments().cast(pl.Int64).to_numpy() / HOUR
             timed = dates.timed and (dates.clock.n_unique() > 1 or len(dates.clock) < 4)
-            found.append(replace(column, when=when, timed=timed))
+            found.append(replace(column, header=_of_a_date(column), when=when, timed=timed))
     return found
+
+
+def _of_a_date(column: Profile) -> Header:
+    """At the end of a date's header, DT is the date and no downtime."""
+    header = column.header
+    if header.meanings.get("down") != "dt" or not column.name.lower().endswith("dt"):
+        return header
+    return replace(header, meanings={m: word for m, word in header.meanings.items() if m != "down"})
 
 
 def _from_three_columns(columns: Sequence[Profile]) -> list[Profile]:
@@ -170,13 +178,14 @@ def _subject(header: Header) -> set[str]:
 
 def _date_of(clock: Profile, dates: Sequence[Profile], places: dict[str, int]) -> Profile | None:
     own, ends = _subject(clock.header), clock.header.says(*ENDING)
+    unread = own <= clock.header.unknown
 
     def fit(date: Profile) -> tuple[float, ...]:
         other, step = _subject(date.header), places[clock.name] - places[date.columns[-1]]
         shared = len(own & other) / max(len(own | other), 1)
         # With nothing to go by, a time belongs to the date on its left.
         return (
-            date.header.says(*ENDING) == ends or not own,
+            date.header.says(*ENDING) == ends or unread,
             shared,
             not date.header.says(*NOT_ACTUAL),
             step > 0,

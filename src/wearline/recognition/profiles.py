@@ -68,6 +68,8 @@ class Header:
         if known := system and system.field(text):
             return cls(dict.fromkeys(known.means, text), frozenset(), known)
         read = list(HEADERS.read(_FORMAT.sub(" ", text)))
+        # Inside a longer header, these only join words: "Time of starting to repair".
+        read = [r for n, r in enumerate(read, 1) if r[0] != "to" or len(read) in (n, 2, 3)]
         meanings = {meaning: word for word, own in reversed(read) for meaning in own}
         return cls(meanings, frozenset(word for word, own in read if not own))
 
@@ -257,4 +259,14 @@ def is_fixed_by(column: Profile, group: Profile) -> bool:
     """Whether the column varies, but not within any value of the group."""
     if len(column.tally) < 2 or column.tally[0][1] > 0.9 * column.filled.sum():
         return False
-    return (constancy(column.codes, np.where(group.naming, group.codes, -1)) or 0) >= 0.97
+    groups = np.where(group.naming, group.codes, -1)
+    if (constancy(column.codes, groups) or 0) < 0.97:
+        return False
+    # The day changes seldom from one row to the next too, where an asset has many rows a day.
+    known = column.filled & (groups >= 0)
+    pairs, sizes = np.unique(
+        groups[known] * len(column.tally) + column.codes[known], return_counts=True
+    )
+    usual = np.zeros(len(group.tally))
+    np.maximum.at(usual, pairs // len(column.tally), sizes)
+    return bool(usual.sum() >= 0.85 * sizes.sum())

@@ -113,6 +113,9 @@ def question(
         for rival in offered
         if chosen is None or role.name == "site" or _differs(role, rival.column, chosen.column)
     ]
+    if chosen and role.name == "downtime" and unit_by_dates(chosen.column, scene):
+        # The same span in another unit.
+        others = [rival for rival in others if not unit_by_dates(rival.column, scene)]
     if not _in_doubt(role, chosen, others, scene):
         return None
     # Once there is a question, a twin of the best may be the one that its owner knows.
@@ -179,6 +182,8 @@ def _could_hold_types(column: Profile, foreign: bool) -> bool:
     if column.header.says("cause") and column.header.says("class") and not _has_other_work(column):
         return False
     coded = column.share(re.compile(r"[A-Z][A-Z\d]{0,4}").fullmatch) > 0.9
+    if column.work[Work.OPERATION] > 0.1 and column.header.says("down", "cause"):
+        return True
     return column.header.says("class") or (not column.header.meanings and (foreign or coded))
 
 

@@ -67,14 +67,14 @@ _LOG = (
         _weights(
             "4.3 asset+number, vehicle+number, thing+number; 4 asset, vehicle; 3.5 thing; 3 tag;"
             "2.3 unit+number; 1.8 unit, place+number; 1.2 place; 0.8 line, route, site;"
-            "0.4 number, component; -1 text, order; -2.5 parent, cause, task;"
+            "0.4 number, component; -1 text, order; -2.5 parent, cause, task, planned;"
             f"-4 class, attribute, centre; -5 person, priority, status, delay, {_NOT_A_NAME}"
         ),
         (
             *(names.repeats, names.looks_like_tags, names.settles_other_columns),
             *(names.names_classes, names.names_people, names.speaks_of_work),
             *(names.often_names_nothing, names.holds_several_assets, names.holds_lists),
-            names.codes_the_named_assets,
+            *(names.codes_the_named_assets, names.names_what_tags_tell_apart),
             amounts.measures_something,
         ),
         least=1.4,
@@ -129,6 +129,7 @@ _LOG = (
         (
             *(times.follows_the_start, times.fixed_offset, times.in_the_future),
             *(times.soonest_after_the_start, times.describes_the_asset, times.names_a_beginning),
+            times.emptier_than_other_ends,
         ),
         "moments",
         least=1,
@@ -213,7 +214,7 @@ _LOG = (
             "amount+paid, amount+labour, amount+supplies; 2 amount; -2 share;"
             f"-7 {_NOT_A_FACT}, rate, centre, number, class, paperwork, down, installed"
         ),
-        (amounts.holds_numbers, amounts.is_a_sum),
+        (amounts.holds_numbers, amounts.is_a_sum, amounts.is_time_spent),
         second="second cost",
         asks=True,
     ),
@@ -229,7 +230,7 @@ _LOG = (
         _weights(
             "5 down+duration; 4.5 failure+duration; 4 down; 3 duration+actual; 2.6 duration;"
             "1.5 restored;"
-            "-2.5 start, end; -4 labour, waiting, year, month, calendar;"
+            "-2.5 start, end; -4 labour, waiting, without, year, month, calendar;"
             f"-7 {_NOT_A_FACT}, usage, cost, amount, count, number, rate, mtbf, class, priority"
         ),
         (
@@ -259,7 +260,8 @@ _LOG = (
         "cause",
         "Cause",
         _weights(
-            "4 cause; 3 failure+number, failure+class, delay+number; 2.5 failure, occurred;"
+            "4 cause; 3 failure+number, failure+class, delay+number, down+name;"
+            "2.5 failure, occurred;"
             f"-1 text; -4 person, status, priority, {_NOT_A_NAME}"
         ),
         (names.is_a_bare_code, names.tells_no_rows_apart),
@@ -278,7 +280,8 @@ _LOG = (
         "kind",
         "Work type",
         _weights(
-            "4 work+class, order+class, preventive+class; 2.3 class; 1 down+class; 0.3 cause;"
+            "4 work+class, order+class, preventive+class; 2.3 class; 1 down+class, down+name;"
+            "0.3 cause;"
             "-0.8 text; -1.5 failure; -2.5 person, line,"
             " asset, vehicle, thing, component, place, attribute;"
             "-4 priority, site, cost, date, calendar"

@@ -55,7 +55,12 @@ def guesses(orders: pl.DataFrame) -> dict[str, Guess]:
     unknown = [code for code in sizes if code not in found]
     found |= _by_orders(orders, unknown[:_GUESSED]) if len(sizes) > 1 else {}
     # Where most known rows are about operations, so are the rest, as a rule.
-    mostly_other = rows[Work.OPERATION] + rows[Work.RUNNING] > sum(rows[w] for w in FAILING) > 0
+    failing = sum(rows[work] for work in FAILING)
+    mostly_other = rows[Work.OPERATION] + rows[Work.RUNNING] > (failing or rows[Work.UPKEEP]) > 0
+    if mostly_other and not failing:
+        stops = Guess("failure", why="the other stops are those of the process")
+        found |= {code: stops for code in unknown if works[code] is Work.UPKEEP}
+    found |= _by_stems(unknown, found)
     # A log that has a name for its repairs means something else by its other names.
     repairs_named = rows[Work.CORRECTIVE] > max(rows[Work.UNKNOWN], 0.1 * orders.height)
     for code in unknown:
@@ -85,6 +90,17 @@ def _by_words(work: Work, rows: Mapping[Work, int]) -> Guess | None:
     ):
         return Guess("preventive", rows[Work.CORRECTIVE] > 0)
     return None
+
+
+def _by_stems(codes: Sequence[str], found: Mapping[str, Guess]) -> dict[str, Guess]:
+    """Beside PM and CM, PMSTAT and CM-EXT are kinds of them."""
+    stems = [code for code, guess in found.items() if guess.sure and re.fullmatch("[A-Z]{2}", code)]
+    return {
+        code: Guess(found[stem].kind, why=f"it begins with {stem}")
+        for stem in stems
+        for code in codes
+        if re.fullmatch(rf"{stem}[-_ ]?[A-Z]{{1,5}}", code)
+    }
 
 
 def _by_orders(orders: pl.DataFrame, codes: Sequence[str]) -> dict[str, Guess]:

@@ -140,7 +140,8 @@ def _(doubt: doubts.GuessedKinds) -> Said:
 @sentence.register
 def _(doubt: doubts.NamesDifferInCase) -> str:
     return (
-        f'Names that differ only in case are one asset, such as "{doubt.odd}" and "{doubt.usual}".'
+        "Names that differ only in case or a hyphen are one asset, such as "
+        f'"{doubt.odd}" and "{doubt.usual}".'
     )
 
 

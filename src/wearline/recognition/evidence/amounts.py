@@ -55,6 +55,8 @@ def measures_something(column: Profile, scene: Scene) -> Evidence | None:
     said = column.header.says("down", "duration", "clock", "waiting", "labour")
     if column.is_amount and not column.header.says("number") and (said or header_unit(column.name)):
         return Evidence(-8, "holds durations")
+    if column.is_amount and column.header.says("position") and column.uniqueness > 0.5:
+        return Evidence(-8, "holds distances")
     return None
 
 
@@ -102,7 +104,8 @@ def parts_of(total: Profile, columns: Sequence[Profile]) -> Sequence[Profile]:
     """The other columns that add up to this one, if some do."""
     whole = np.nan_to_num(total.values)
     used = whole != 0
-    parts = [c for c in columns if c is not total and c.is_amount and np.nansum(c.values) > 0]
+    # Where one part is nearly always zero, the total would pass for a part of the other.
+    parts = [c for c in columns if c.is_amount and 0 < np.nansum(c.values) < whole.sum()]
     values = {part: np.nan_to_num(part.values)[used] for part in parts[:_MOST_PARTS]}
     for size in range(len(values) * int(used.any()), 1, -1):
         for some in combinations(values, size):
@@ -119,6 +122,12 @@ def is_a_sum(column: Profile, scene: Scene) -> Evidence | None:
     if not any(part.header.says("cost", "amount", "supplies") for part in parts):
         return None
     return Evidence(2.5, "is the sum of " + " and ".join(f'"{part.name}"' for part in parts))
+
+
+def is_time_spent(column: Profile, scene: Scene) -> Evidence | None:
+    spent = column.header.meanings.get("cost") in ("spend", "spent")
+    timed = header_unit(column.name) or column.header.says("clock", "duration")
+    return Evidence(-8, "holds the time that was spent") if spent and timed else None
 
 
 def holds_positions(column: Profile, scene: Scene) -> Evidence | None:

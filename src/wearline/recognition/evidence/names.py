@@ -29,7 +29,10 @@ def repeats(column: Profile, scene: Scene) -> Evidence | None:
         own = column.header.says("asset", "vehicle") and is_tag(column)
         return Evidence(-0.5 if own else -1.5, "has one value throughout")
     if column.uniqueness > 0.95:
-        return Evidence(-1.5 if len(column.cells) < 30 else -2.5, "hardly ever repeats")
+        # In a hospital, most devices are seen once a year.
+        tagged = column.header.says("tag") and is_tag(column) and not column.is_amount
+        few, again = len(column.cells) < 30, column.uniqueness < 0.99
+        return Evidence(-0.5 if tagged and again else -1.5 if few else -2.5, "hardly ever repeats")
     weight = 1 if column.uniqueness < 0.8 else 0
     return Evidence(
         weight + 0.5 * (column.distinct > 9), f"repeats, over {column.distinct:,} values"
@@ -116,6 +119,20 @@ def holds_several_assets(column: Profile, scene: Scene) -> Evidence | None:
         slips = 0.1 if 5 * column.distinct < other.distinct else 0.03
         if finer and (constancy(column.codes, other.codes) or 0) > 1 - slips:
             return Evidence(-1.5, f'holds several of "{other.name}"')
+    return None
+
+
+def names_what_tags_tell_apart(column: Profile, scene: Scene) -> Evidence | None:
+    """Under "Equipment", twenty beds are all "Hospital bed", and each has a tag."""
+    if column.share(re.compile(r".*\d").match) > 0.2 or len(column.cells) < 50:
+        return None
+    for other in scene.others(column):
+        tagged = other.header.says("tag") and not other.header.says("person", "component")
+        many = (
+            tagged and is_tag(other) and other.fill > 0.9 and other.distinct > 4 * column.distinct
+        )
+        if many and not other.is_counter and (constancy(column.codes, other.codes) or 0) >= 0.9:
+            return Evidence(-2.5, f'names the class of each "{other.name}"')
     return None
 
 

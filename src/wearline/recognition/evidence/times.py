@@ -120,6 +120,14 @@ def in_the_future(column: Profile, scene: Scene) -> Evidence | None:
     return Evidence(-2, "runs into the future") if ahead.mean() > 0.02 else None
 
 
+def emptier_than_other_ends(column: Profile, scene: Scene) -> Evidence | None:
+    """An end of the outage is filled only for outages, and loses nothing by it."""
+    ends = [other.fill for other in _actual(column, scene) if other.header.says(*ENDING)]
+    if column.fill >= max(ends, default=0) / 3 or column.header.says(*_OF_OUTAGES, "restored"):
+        return None
+    return Evidence(-1.5, f"is filled in {column.fill:.0%} of rows")
+
+
 def soonest_after_the_start(column: Profile, scene: Scene) -> Evidence | None:
     """Paperwork follows the work."""
     time = scene.chosen["time"]
@@ -136,6 +144,13 @@ def soonest_after_the_start(column: Profile, scene: Scene) -> Evidence | None:
 def repeats_the_outage(column: Profile, scene: Scene) -> Evidence | None:
     """Under a poll, the same asset and start come again and again with a later stamp."""
     time, asset = scene.chosen["time"], scene.chosen.get("asset")
+    for order in (c for c in scene.columns if c.header.says("order") and not c.header.says("text")):
+        if (
+            order.uniqueness > 0.98
+            and order.fill > 0.9
+            and not (order.is_counter or order.is_prose)
+        ):
+            return Evidence(-20, f'every row has its own "{order.name}"')
     known = column.filled & time.filled
     names = asset.codes if asset else np.zeros(len(known))
     rows = np.c_[names, time.when, column.when][known]
