@@ -49,6 +49,8 @@ class Table:
 def words(text: str) -> list[str]:
     """The words of a header, without case or accents: `BscStartDate` is bsc, start, date."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub("[°º]", " ", text))
+    if spaced.isascii():
+        return re.findall(r"[a-z0-9]+", spaced.lower())
     letters = unicodedata.normalize("NFKD", spaced.casefold())
     return re.findall(r"[^\W_]+", "".join(c for c in letters if not unicodedata.combining(c)))
 

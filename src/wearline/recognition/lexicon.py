@@ -20,6 +20,8 @@ _JOINING = frozenset(
 
 def tokens(text: str) -> list[str]:
     """Words without case or accents. `WONumber` is two, and `#` is one."""
+    if text.isascii() and text.isalnum() and (text.islower() or text.isupper() or text.isdigit()):
+        return [text.lower()]
     spaced = re.sub(r"(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", text)
     spaced = re.sub(r"#|\b[Nn]\s?[°º]|№", " no ", spaced)
     return [word.translate(_PLAIN) for word in words(spaced)]

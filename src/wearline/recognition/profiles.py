@@ -36,6 +36,7 @@ _SPOKEN = re.compile(
 _FORMAT = re.compile(
     r"(?i)\b(dd?|hh?|mm|yy|yyyy|jjjj|aaaa|tt)([:/.-](dd|mm|ss|yy|yyyy|jjjj|aaaa))+"
 )
+_LETTER = re.compile(r"[^\W\d]")
 _VOID = re.compile(r"[-–—?#0.\s]*")
 
 
@@ -164,17 +165,17 @@ class Profile:
     @cached_property
     def work(self) -> Mapping[Work, float]:
         """The share of rows that speak of each kind of work."""
-        return self._shares(work_of)
+        return self._shares(work_of, Work.UNKNOWN)
 
     @cached_property
     def statuses(self) -> Mapping[Status, float]:
-        return self._shares(status_of)
+        return self._shares(status_of, Status.UNKNOWN)
 
-    def _shares(self, meaning: Callable[[str], T]) -> Mapping[T, float]:
+    def _shares(self, meaning: Callable[[str], T], none: T) -> Mapping[T, float]:
         shares: dict[T, float] = defaultdict(float)
         total = sum(n for _, n in self._judged)
         for text, n in self._judged:
-            shares[meaning(text)] += n / total
+            shares[meaning(text) if _LETTER.search(text) else none] += n / total
         return shares
 
     @cached_property
@@ -264,9 +265,15 @@ def is_fixed_by(column: Profile, group: Profile) -> bool:
         return False
     # The day changes seldom from one row to the next too, where an asset has many rows a day.
     known = column.filled & (groups >= 0)
-    pairs, sizes = np.unique(
-        groups[known] * len(column.tally) + column.codes[known], return_counts=True
-    )
-    usual = np.zeros(len(group.tally))
-    np.maximum.at(usual, pairs // len(column.tally), sizes)
-    return bool(usual.sum() >= 0.85 * sizes.sum())
+    usual, total = commonest_within(column.codes[known], groups[known])
+    return bool(usual.sum() >= 0.85 * total.sum())
+
+
+def commonest_within(values: Ints, groups: Ints) -> tuple[Floats, Floats]:
+    """For each group, the rows that have its commonest value, and all its rows."""
+    width = int(values.max(initial=0)) + 1
+    pairs, sizes = np.unique(groups * width + values, return_counts=True)
+    total = np.bincount(pairs // width, sizes).astype(float)
+    usual = np.zeros(len(total))
+    np.maximum.at(usual, pairs // width, sizes)
+    return usual, total

@@ -7,7 +7,7 @@ import numpy as np
 from wearline.reading.table import key
 from wearline.recognition.evidence import Evidence, Scene
 from wearline.recognition.meanings import FAILING, Status, Work, meanings_of
-from wearline.recognition.profiles import Profile, constancy, is_fixed_by
+from wearline.recognition.profiles import Profile, commonest_within, constancy, is_fixed_by
 
 _CODE = re.compile(r"(?=.*\d)[\w][\w./#-]{0,30}( [\w./#-]{1,12}){0,2}")
 _PERSON = re.compile(r"([^\W\d_]\. ?|[^\W\d_]{2,},? ){1,3}[^\W\d_]{2,}")
@@ -153,10 +153,7 @@ def crossing(asset: Profile, place: Profile) -> float:
     known = asset.naming & place.naming
     if not known.any() or constancy(place.codes, np.where(known, asset.codes, -1)) == 1:
         return 0
-    pairs, sizes = np.unique(np.c_[asset.codes, place.codes][known], axis=0, return_counts=True)
-    usual = np.zeros(len(asset.tally))
-    np.maximum.at(usual, pairs[:, 0], sizes)
-    total = np.bincount(pairs[:, 0], sizes, len(usual))
+    usual, total = commonest_within(place.codes[known], asset.codes[known])
     # An odd row under another place is a slip of the hand.
     return float(total[usual < 0.85 * total].sum() / total.sum())
 
@@ -234,7 +231,8 @@ def tells_no_rows_apart(column: Profile, scene: Scene) -> Evidence | None:
     if asset and is_fixed_by(column, asset) and is_tag(column):
         return Evidence(-4, "describes the asset")
     alone = column.distinct == 1 and column.fill == 1 and column.work[Work.UNKNOWN] == 1
-    return Evidence(-4, "has one value throughout") if alone else None
+    # A log may be cut down to one cause, so a header that says so outright still stands.
+    return Evidence(-1.5, "has one value throughout") if alone else None
 
 
 def names_known_lines(column: Profile, scene: Scene) -> Evidence | None:

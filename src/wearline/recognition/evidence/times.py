@@ -3,6 +3,7 @@
 from datetime import datetime
 
 import numpy as np
+import polars as pl
 
 from wearline.recognition.evidence import Evidence, Scene
 from wearline.recognition.moments import ENDING, NOT_ACTUAL, known_lag, lag
@@ -153,12 +154,12 @@ def repeats_the_outage(column: Profile, scene: Scene) -> Evidence | None:
             return Evidence(-20, f'every row has its own "{order.name}"')
     known = column.filled & time.filled
     names = asset.codes if asset else np.zeros(len(known))
-    rows = np.c_[names, time.when, column.when][known]
-    outages, polls = len(np.unique(rows[:, :2], axis=0)), len(np.unique(rows, axis=0))
+    rows = pl.DataFrame({"asset": names, "start": time.when, "poll": column.when}).filter(known)
+    outages, polls = rows.n_unique(["asset", "start"]), rows.n_unique()
     if polls < 1.5 * max(outages, 1) or np.nanmean(lag(column, time)[known] < -14) > _SLIPS:
         return Evidence(-20, "does not repeat any outage")
     # Unnamed, it may be the start of each task of one order. A poll stamps many outages alike.
-    shared = len(np.unique(rows[:, 2])) < 0.7 * polls
+    shared = rows["poll"].n_unique() < 0.7 * polls
     weight = 3 if time.timed and (shared or polls > 4 * outages) else 1
     return Evidence(weight, "rises while the same asset and start repeat")
 
