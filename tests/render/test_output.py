@@ -4,6 +4,7 @@ import json
 import re
 import subprocess
 import sys
+from datetime import datetime, timedelta
 from xml.etree import ElementTree
 
 import numpy as np
@@ -13,9 +14,10 @@ import pytest
 from fleets import log
 
 import wearline as wl
+from wearline.render.cells import shown
 from wearline.render.data import csv_bytes
 from wearline.render.sentences import footnoted
-from wearline.result import Finding
+from wearline.result import Column, Finding, View
 
 NASTY = ["<script>alert(1)</script>", "=1+1", "[bold]x[/]\x1b[31m", "<r>x</r>", "a'\"\\b"]
 
@@ -179,3 +181,14 @@ def test_an_assumption_that_findings_share_is_stated_once():
     words, footnotes = footnoted([*shared, Finding("", _sentence="Z", _assumes="And B.")])
     assert [said.text for said in words] == ["X*", "Y*", "Z And B."]
     assert footnotes == ["* This assumes that A."]
+
+
+def test_a_long_table_is_worded_as_a_short_one():
+    names = ["plain", " two  gaps ", "line\nbreak", "no\u00a0break", "x" * 300, "", None, *NASTY]
+    hours = [0, 12, 12.5, 0.25, 23.75, 24 * 400, None, 24 * 9 + 7, 1, 2, 3, 4]
+    times = [None if h is None else datetime(2024, 2, 3) + timedelta(hours=h) for h in hours]
+    rows = pl.DataFrame({"name": names, "time": times})
+    columns = (Column("name", "Name"), Column("time", "Date", "moment"))
+    short, long = (shown(View("", pl.concat([rows] * n), columns), "h") for n in (1, 500))
+    assert short[1].cells[:4] == ["3 Feb 2024"] * 2 + ["3 Feb 2024 12:30", "3 Feb 2024 00:15"]
+    assert [column.cells for column in long] == [column.cells * 500 for column in short]

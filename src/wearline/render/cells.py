@@ -13,6 +13,7 @@ from wearline.result import Column, View
 # Below this many cells, Python is quicker than a query.
 _FEW = 2000
 UNKNOWN = "–"
+_LONGEST, _UNTIDY = 200, r"^ | $|  |[\p{C}\p{Z}--[ ]]"
 
 
 @dataclass(frozen=True)
@@ -52,11 +53,20 @@ def _texts(values: pl.Series, kind: str, size: float, missing: str) -> pl.Series
     if kind in ("number", "duration"):
         values = values / size
         values = values.round(0).zip_with(values.abs() >= 100, values.round_sig_figs(3))
-    write = _FORMATS.get(kind, lambda value: shorten(str(value), 200))
+    write = _FORMATS.get(kind, lambda value: shorten(str(value), _LONGEST))
     if len(values) <= _FEW:
         own = values.to_list()
         known = {value: missing if value is None else write(value) for value in set(own)}
         return pl.Series([known[value] for value in own], dtype=pl.String)
+    if kind == "moment" and values.dtype == pl.Datetime:
+        clock = values.dt.to_string(" %H:%M").replace({" 00:00": "", " 12:00": ""})
+        return (values.dt.to_string("%-d %b %Y") + clock).fill_null(missing)
+    if kind not in _FORMATS and values.dtype == pl.String:
+        odd = values.filter(
+            (values.str.len_chars() > _LONGEST) | values.str.contains(_UNTIDY)
+        ).unique()
+        tidy = pl.Series([write(value) for value in odd], dtype=pl.String)
+        return values.replace(odd, tidy).fill_null(missing)
     distinct = values.drop_nulls().unique()
     texts = pl.Series([write(value) for value in distinct], dtype=pl.String)
     if distinct.is_empty():

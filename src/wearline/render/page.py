@@ -12,7 +12,7 @@ from typing import Any
 import jinja2
 import numpy as np
 import polars as pl
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from wearline.base.facts import Said, is_weighty
 from wearline.base.questions import question_in
@@ -47,7 +47,7 @@ def environment(*packages: str) -> jinja2.Environment:
         with_flags=True,
         footnoted=footnoted,
         words_of=words_of,
-        link=lambda name: Markup('href="#assets" data-asset="{}"').format(name),
+        link=lambda name: Markup(f'href="#assets" data-asset="{escape(name)}"'),
         is_fixed=is_fixed,
         narrow=NARROW,
         shown=shown,
