@@ -80,6 +80,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     if arguments is None:
         # Importing makes many lasting objects, and sweeping them took a tenth of a short command.
         gc.set_threshold(200_000)
+        # Our matrices are small, and OpenBLAS's idle threads spin on the cores that Polars needs.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         atexit.register(gc.freeze)
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     for stream in (sys.stdout, sys.stderr):

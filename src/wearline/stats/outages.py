@@ -11,7 +11,8 @@ def non_overlapping_downtime(start: Floats, stop: Floats, group: Ints) -> Floats
         return start
     # Moving each group past the last lets one sort, and one running maximum, serve them all.
     shift = group * (stop.max() - start.min() + 1.0)
-    order = np.argsort(start + shift, kind="stable")
+    moved = start + shift
+    order = slice(None) if (moved[1:] >= moved[:-1]).all() else np.argsort(moved, kind="stable")
     shift = shift[order]
     covered = np.r_[-np.inf, np.maximum.accumulate(stop[order] + shift)[:-1]] - shift
     fresh = np.empty(len(start))

@@ -136,8 +136,8 @@ def _by_date(history: FullHistory, horizon: float, group: Ints) -> Past:
     # Events are in order of asset and time, so each day's last stands before a change of either.
     day = pl.col("index").cast(pl.Int64) * 2**32 + (pl.col("hour") / 24).floor().cast(pl.Int64)
     signs = whole.events.select("index", "hour", "watched").filter("watched")
-    signs = signs.filter(day.ne_missing(day.shift(-1))).sort("hour", maintain_order=True)
-    order = np.argsort(spells.hours, kind="stable")
+    signs = signs.filter(day.ne_missing(day.shift(-1))).select("index", "hour")
+    signs, order = signs[np.argsort(signs["hour"].to_numpy())], np.argsort(spells.hours)
     return Past(
         steps_to(spells.hours[order]),
         spells.by_age.window[order],

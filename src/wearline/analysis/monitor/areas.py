@@ -41,7 +41,8 @@ def areas_of(
 
 def _timed(assets: Records, group: Ints, size: int, age: Clock, edges: Floats) -> Timed:
     window, each = group[assets.window], np.arange(size)
-    order = np.lexsort((assets.age, window))
+    order = np.argsort(assets.age)
+    order = order[np.argsort(window[order], kind="stable")] if size > 1 else order
     start = age(each, -largest(group, -assets.start, size))
     stop = age(each, largest(group, assets.stop, size))
     failed = np.clip(age(window, assets.age), np.nextafter(start[window], np.inf), stop[window])

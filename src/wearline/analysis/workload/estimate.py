@@ -40,15 +40,16 @@ def estimate(history: FullHistory, repeat_within: float) -> Work:
     orders = history.events.select("kind", "cost", "time", "watched", hours=hours)
     length = history.clock.span[1]
     every = "1y" if length > 8 * 8760 else "1q" if length > 2 * 8760 else "1mo"
-    sums = orders.group_by("watched", "kind", period=pl.col("time").dt.truncate(every)).agg(
+    sums = orders.group_by("watched", "kind", day=pl.col("time").dt.date()).agg(
         pl.sum("hours", "cost"),
         pl.col("hours", "cost").count().name.suffix("_known"),
         orders=pl.len().cast(pl.Float64),
         orders_known=pl.len(),
     )
+    period = pl.col("day").cast(pl.Datetime("us")).dt.truncate(every)
     waiting, backlog = _waiting(history), history.shape == "backlog"
     tables = {
-        "workload": _shares(sums.filter("watched").group_by("period")).sort("period"),
+        "workload": _shares(sums.filter("watched").group_by(period=period)).sort("period"),
         "open_orders": waiting.group_by("priority", "band")
         .agg(orders=pl.len(), overdue=pl.sum("overdue"), oldest=pl.max("age"))
         .sort("priority", "band")

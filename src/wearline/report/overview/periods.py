@@ -90,11 +90,15 @@ def usual(counts: Floats, periods: Periods) -> Counts:
     The spread is Poisson's, widened by how much the row swings and by the doubt in its mean.
     """
     known = np.where(periods.whole, counts, np.nan)
-    padded = np.pad(known, ((0, 0), (_BEFORE, 0)), constant_values=np.nan)
-    before = np.lib.stride_tricks.sliding_window_view(padded, _BEFORE, axis=1)[:, :-1]
-    n, total = np.isfinite(before).sum(axis=2), np.nansum(before, axis=2)
+
+    def before(values: Floats) -> Floats:
+        running = np.cumsum(np.pad(values, ((0, 0), (_BEFORE + 1, 0))), axis=1)
+        return running[:, _BEFORE:-1] - running[:, : -_BEFORE - 1]
+
+    plain = np.nan_to_num(known)
+    n, total = before(np.isfinite(known).astype(float)), before(plain)
     mean = np.where(n >= _FEWEST, (total + 0.5) / n, np.nan)
-    swings = np.nansum((before - (total / n)[..., None]) ** 2, axis=2) / (n - 1)
+    swings = (before(plain**2) - total**2 / n) / (n - 1)
     # A variance from so few periods is often too small, as Student found.
     phi = np.fmax(swings / mean, 1) * (1 + 3 / n)
     mean[:, -1] *= 1 - periods.unseen
