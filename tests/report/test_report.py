@@ -5,7 +5,7 @@ from findings import found, keys
 from fleets import kijima_ages, log
 
 import wearline as wl
-from wearline.report import sections
+from wearline.report import compose, sections
 
 
 def test_the_report_picks_a_model_for_each_group():
@@ -61,3 +61,20 @@ def test_a_large_log_says_which_sections_are_sampled(switches, monkeypatch):
 def test_a_log_of_planned_work_alone_says_so():
     orders = log(["A", "B", "A"], [1, 50, 99]).with_columns(kind=pl.lit("preventive"))
     assert keys(wl.report(wl.read(orders))) == ["no_failures"]
+
+
+def test_a_log_whose_columns_are_packed_gives_the_same_report(railway, monkeypatch):
+    orders = railway.orders.with_columns(
+        shift=pl.format("shift {}", pl.col("start").dt.hour() // 8)
+    )
+    plain, packed = wl.read(orders), wl.read(orders)
+    before = wl.report(plain, by="shift")
+    monkeypatch.setattr(compose, "_HUGE", 0)
+    after = wl.report(packed, by="shift")
+    assert [f.text for f in after.findings] == [f.text for f in before.findings]
+    assert after.tables["trend_by_shift"].equals(before.tables["trend_by_shift"])
+    assert (
+        wl.pareto(packed, by="shift")
+        .tables["pareto"]
+        .equals(wl.pareto(plain, by="shift").tables["pareto"])
+    )

@@ -34,16 +34,18 @@ _PLACES = ("line", "site", "route", "place")
 _SAMPLE = 20_000
 
 
-def _plain_columns(history: FullHistory) -> list[pl.Series]:
+def _plain_columns(history: FullHistory) -> list[str]:
     used = (history.source.columns.get(role, "") for role in _NOT_TO_PICK)
     taken = {part for name in used for part in (name, *name.split("+"))}
-    own = [column for column in history.source.cells if column.name not in history.register.columns]
+    own = {
+        n: t for n, t in history.source.cells.schema.items() if n not in history.register.columns
+    }
     return [
-        column
-        for column in (*history.register, *own)
-        if column.name not in taken
-        and not column.dtype.is_temporal()
-        and not says(column.name, "date", "clock", "cost", "amount", "duration", "delay")
+        name
+        for name, dtype in {**history.register.schema, **own}.items()
+        if name not in taken
+        and not dtype.is_temporal()
+        and not says(name, "date", "clock", "cost", "amount", "duration", "delay")
     ]
 
 
@@ -52,7 +54,9 @@ def attributes(history: FullHistory) -> dict[str, tuple[list[str], bool]]:
 
     def listed() -> dict[str, tuple[list[str], bool]]:
         found = {}
-        for column in _plain_columns(history):
+        for plain in _plain_columns(history):
+            column = history.register.get_column(plain, default=None)
+            column = history.source.cells[plain] if column is None else column
             if 2 <= column.head(_SAMPLE).n_unique() <= MOST_VALUES or column.n_unique() == 2:
                 name, values, fixed = find(history, column.name)
                 distinct = values.drop_nulls().unique().sort()
@@ -100,9 +104,9 @@ def labels(history: FullHistory) -> pl.DataFrame:
     def labelled() -> pl.DataFrame:
         rows = history.assets.select("asset")
         named = [
-            c.name
-            for c in _plain_columns(history)
-            if says(c.name, "text", "name", *_PLACES) and not says(c.name, "person")
+            name
+            for name in _plain_columns(history)
+            if says(name, "text", "name", *_PLACES) and not says(name, "person")
         ]
         own = {
             name: values for name, values, fixed in (find(history, n) for n in named[:8]) if fixed

@@ -6,6 +6,7 @@ from datetime import datetime
 from os import PathLike
 from typing import Any, Unpack
 
+import numpy as np
 import polars as pl
 
 from wearline.base import manual
@@ -16,6 +17,7 @@ from wearline.base.settings import validated
 from wearline.errors import InputError
 from wearline.history import ages, cleaning, life_tables, selection, track, windows
 from wearline.history.cleaning import Funnel
+from wearline.history.columns import Columns
 from wearline.history.doubts import NamesDifferInCase, NoEndRow, WindowBeyondRecords
 from wearline.history.idle_options import idle_options
 from wearline.history.keywords import ReadKeywords
@@ -148,7 +150,7 @@ def _from_log(
     history = _from_orders(sifted.funnel, log, settings, placed, excluded, notes)
     if settings.movements is not None:
         places = working_locations(orders, settings, log.date_order).alias("working_location")
-        source = replace(history.source, cells=history.source.cells.with_columns(places))
+        source = replace(history.source, cells=Columns(log.cells.with_columns(places)))
         history = replace(history, source=source)
     history = replace(
         history, shape=sifted.shape, open_jobs=sifted.open_jobs, cancelled=sifted.cancelled
@@ -213,7 +215,9 @@ def _from_ages(
     if unseen := assets.height - funnel.orders["asset"].n_unique():
         notes.append(NoEndRow(unseen))
     kind = pl.col("work_type").cast(KIND, strict=False).fill_null("other")
-    events = _events(funnel.orders.with_columns(kind=kind, assumed=False), assets, "age")
+    funnel.orders = funnel.orders.with_columns(kind=kind, assumed=False)
+    _number_assets(funnel, assets)
+    events = _events(funnel, "age")
     events = events.with_columns(hour="age", watched=True)
     unit = ages.table_unit(columns["age"], settings)
     roles = {role: Role(name, BY_HEADER) for role, name in columns.items()}
@@ -223,7 +227,7 @@ def _from_ages(
         pl.DataFrame(),
         unit,
         notices((*notes, *register.doubts)),
-        source=Origin(table.name, table.cells, {**roles, **register.roles}),
+        source=Origin(table.name, Columns(table.cells), {**roles, **register.roles}),
         register=attributes,
         settings=settings,
     )
@@ -247,10 +251,10 @@ def _from_orders(
     )
     register = read_register(keyed, funnel.orders, order, placed.register if placed else None)
     assets, attributes = _fleet(funnel.orders, register)
-    dated = funnel.orders
-    first, last = _log_window(funnel, settings, order, notes, name)
+    first, last, carried = _log_window(funnel, settings, order, notes, name)
     _drop_out_of_service(funnel, assets)
     funnel.require_rows(name)
+    _number_assets(funnel, assets)
     kept = windows.kept(funnel.orders, first, last, settings, log.unrecorded)
     assets = windows.with_spells(assets, funnel.orders, kept, settings.window, fixed=bool(placed))
     usage = usage_of(settings, log, funnel.orders, assets, attributes, kept.first, kept.inner)
@@ -259,7 +263,7 @@ def _from_orders(
         reason = pl.lit(excluded).gather(pl.col("line"))
         funnel.drop("excluded by hand", reason.is_not_null(), "excluded by hand: " + reason)
         funnel.require_rows(name)
-    events = _events(funnel.orders, assets, "time")
+    events = _events(funnel, "time")
     assets, events = windows.aged(assets, events, usage.scale, kept.first)
     return FullHistory(
         assets,
@@ -269,7 +273,7 @@ def _from_orders(
         notices((*notes, *usage.doubts, *register.doubts)),
         source=Origin(
             name,
-            log.cells,
+            Columns(log.cells),
             {**log.roles, **(placed.roles if placed else {}), **register.roles},
             texts=log.orders["text"],
         ),
@@ -279,10 +283,7 @@ def _from_orders(
         register=attributes,
         settings=settings.model_copy(update={"date_order": order}),
         track=placed.track if placed else None,
-        carried=dated.filter(
-            (pl.col("time") < first)
-            & (pl.col("downtime") > hours_between(pl.col("time"), pl.lit(first)))
-        ),
+        carried=carried,
     )
 
 
@@ -308,7 +309,9 @@ def _named(orders: pl.DataFrame, settings: ReadSettings, notes: list[Doubt]) -> 
 
 def _log_window(
     funnel: Funnel, settings: ReadSettings, order: Any, notes: list[Doubt], name: str
-) -> tuple[datetime, datetime]:
+) -> tuple[datetime, datetime, pl.DataFrame]:
+    """Its ends, and the outages that began before it and reach into it."""
+    carried = funnel.orders.clear()
     fitted = funnel.orders["fitted"].drop_nulls()
     first, last = windows.midnights(pl.concat([funnel.orders["time"], fitted]))
     slack = max((last - first) / 20, (last - first) * 5 / funnel.orders.height)
@@ -317,6 +320,8 @@ def _log_window(
         if first - stated > slack:
             notes.append(WindowBeyondRecords("from_", first))
         first = stated
+        early = hours_between(pl.col("time"), pl.lit(first))
+        carried = funnel.orders.filter(pl.col("time") < first, pl.col("downtime") > early)
         funnel.drop("before --from", pl.col("time") < first)
     if settings.until is not None:
         stated = parse_moment(settings.until, "--until", order, end_of_day=True)
@@ -325,7 +330,7 @@ def _log_window(
         last = stated
         funnel.drop("after --until", pl.col("time") >= last)
     funnel.require_rows(name)
-    return first, last
+    return first, last, carried
 
 
 def _fleet(orders: pl.DataFrame, register: Register) -> tuple[pl.DataFrame, pl.DataFrame]:
@@ -365,8 +370,20 @@ def _drop_out_of_service(funnel: Funnel, assets: pl.DataFrame) -> None:
     funnel.drop("outside the asset's service life", outside)
 
 
-def _events(orders: pl.DataFrame, assets: pl.DataFrame, clock: str) -> pl.DataFrame:
-    index = orders["asset"].cast(pl.Enum(assets["asset"])).to_physical().cast(pl.UInt32)
+def _number_assets(funnel: Funnel, assets: pl.DataFrame) -> None:
+    index = pl.col("asset").cast(pl.Enum(assets["asset"])).to_physical().cast(pl.UInt32)
+    funnel.orders = funnel.orders.with_columns(index=index)
+
+
+def _events(funnel: Funnel, clock: str) -> pl.DataFrame:
+    """In order of asset and time. Each column is let go as its sorted copy is made."""
+    orders = funnel.orders
     if "age" not in orders.columns:
         orders = orders.with_columns(age=pl.lit(None, pl.Float64))
-    return orders.with_columns(index=index).select(_EVENT_COLUMNS).sort("index", clock, "line")
+    funnel.orders, orders = orders.clear(), orders.select(_EVENT_COLUMNS)
+    order = orders.select(pl.arg_sort_by("index", clock, "line")).to_series()
+    for names in np.array_split(_EVENT_COLUMNS, 5):
+        varied = (name for name in names.tolist() if orders[name].count())
+        orders = orders.with_columns(pl.col(name).gather(order) for name in varied)
+    funnel.orders = orders
+    return orders

@@ -13,6 +13,7 @@ from wearline.base.settings import TIME_UNITS, flag, names
 from wearline.base.words import quoted
 from wearline.errors import InputError
 from wearline.history.ages import refuse, table_unit
+from wearline.history.columns import Columns
 from wearline.history.doubts import AllLivesFailed, RisingTimes
 from wearline.history.kinds import commonest, matches
 from wearline.history.log import BY_HEADER, Role
@@ -195,7 +196,7 @@ def read_lives(table: Table, settings: ReadSettings, sections: Mapping[str, Any]
         notices((*table.notes, _unmarked(table, columns), _cumulative(table, lives))),
         source=Origin(
             table.name,
-            table.cells,
+            Columns(table.cells),
             {role: Role(name, BY_HEADER) for role, name in columns.items()},
             funnel,
         ),

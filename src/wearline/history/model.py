@@ -14,6 +14,7 @@ from wearline.base.questions import Question, as_table, question_in
 from wearline.base.words import count
 from wearline.errors import InputError
 from wearline.history.clock import Clock
+from wearline.history.columns import Columns
 from wearline.history.failures import Failures
 from wearline.history.log import Role
 from wearline.history.planning import Planning
@@ -73,7 +74,7 @@ class Origin:
     """
 
     name: str
-    cells: pl.DataFrame
+    cells: Columns
     roles: Mapping[str, Role]
     funnel: pl.DataFrame = field(default_factory=pl.DataFrame)
     texts: pl.Series | None = None

@@ -65,8 +65,10 @@ def _unrecorded(history: FullHistory) -> Iterator[Doubt]:
 
 
 def _identical(history: FullHistory) -> Iterator[Doubt]:
-    lines = history.events.filter(pl.col("id").is_null())["line"]
-    copies = len(lines) - history.source.cells[lines].hash_rows().n_unique() if len(lines) else 0
+    lines = history.events["line"].filter(history.events["id"].is_null())
+    copies = (
+        len(lines) - history.source.cells.frame()[lines].hash_rows().n_unique() if len(lines) else 0
+    )
     if copies:
         yield doubts.IdenticalRows(copies, history.events.height, history.clock.epoch is not None)
 

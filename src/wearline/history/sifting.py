@@ -71,7 +71,7 @@ def sift(orders: pl.DataFrame, log: Log, settings: ReadSettings, placed: Track |
 
 def _with_kinds(cancelled: pl.DataFrame, orders: pl.DataFrame) -> pl.DataFrame:
     """Cancelled orders are of the same kind as the others of their work type."""
-    kinds = orders.select("work_type", "kind").unique("work_type")
+    kinds = orders.group_by("work_type").agg(pl.first("kind"))
     return cancelled.drop("kind", strict=False).join(kinds, on="work_type", nulls_equal=True)
 
 

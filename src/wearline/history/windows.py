@@ -81,13 +81,10 @@ def kept(
     if free:
         scale = Scale(inner.astype(float))
         inside = (day >= low) & (day < high) & (scale.in_gap(day) == 0)
+        index = orders["index"].to_numpy()
         slow = recording.slow_start(
             (scale.kept(day[inside]) - low).astype(np.intp),
-            orders["asset"]
-            .cast(pl.Enum(orders["asset"].unique().sort()))
-            .to_physical()
-            .to_numpy()[inside]
-            .astype(np.intp),
+            (np.cumsum(np.bincount(index) > 0) - 1)[index[inside]],
             (orders["kind"] == "preventive").to_numpy()[inside],
         )
         going = int(scale.calendar(np.array([low + slow + 0.5]))[0])
@@ -138,7 +135,7 @@ def with_spells(
         .T
     )
     closes = np.maximum(opens, closes)
-    index = orders["asset"].cast(pl.Enum(assets["asset"])).to_physical().to_numpy().astype(np.intp)
+    index = orders["index"].to_numpy().astype(np.intp)
     hour = orders.select(hours(pl.col("time"))).to_series().to_numpy()
     inside = (hour >= opens[index]) & (hour <= closes[index]) & (scale.in_gap(hour) == 0)
     ever, index, hour = -largest(index, -hour, size), index[inside], hour[inside]
