@@ -231,8 +231,10 @@ def tells_no_rows_apart(column: Profile, scene: Scene) -> Evidence | None:
     if asset and is_fixed_by(column, asset) and is_tag(column):
         return Evidence(-4, "describes the asset")
     alone = column.distinct == 1 and column.fill == 1 and column.work[Work.UNKNOWN] == 1
-    # A log may be cut down to one cause, so a header that says so outright still stands.
-    return Evidence(-1.5, "has one value throughout") if alone else None
+    # A log may be cut down to one cause, so a header that says nothing else still stands.
+    meant = column.header.meanings.keys() <= {"cause", "failure", "number"}
+    plain = meant and not column.header.unknown
+    return Evidence(-4, "has one value throughout") if alone and not plain else None
 
 
 def names_known_lines(column: Profile, scene: Scene) -> Evidence | None:
