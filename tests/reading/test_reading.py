@@ -258,3 +258,8 @@ def test_any_bytes_give_a_history_or_our_own_error(tmp_path_factory, start, piec
 
 def test_full_width_digits_are_digits(write):
     assert wl.read(write("Asset,Date,Cost\nA,2024-01-13,１２.５\n")).events["cost"][0] == 12.5
+
+
+def test_a_short_year_among_iso_dates_is_not_a_day_in_antiquity():
+    cells = pl.Series("date", [*(f"2021-03-{day:02}" for day in range(1, 26)), "26-03-21"])
+    assert parse_dates(cells, "log.csv", "dmy").moments()[-1] == datetime(2021, 3, 26, 12)

@@ -15,6 +15,7 @@ from wearline.reading.table import as_text
 Order = Literal["dmy", "mdy", "ymd"]
 MOMENT = pl.Datetime("us")
 _ISO_FORMATS = (
+    "%Y-%m-%d",
     "%Y-%m-%d %H:%M:%S",
     "%Y-%m-%d %H:%M",
     "%Y-%m-%dT%H:%M:%S",
@@ -119,8 +120,7 @@ def parse_dates(column: pl.Series, place: str, order: Order | None = None) -> Da
         wall = column.dt.replace_time_zone(None).cast(MOMENT)
         return replace(_split(wall), offset=wall.cast(pl.Int64) - column.dt.epoch("us"))
     text = as_text(column)
-    moments = _parse_iso(text)
-    return _parse_any(text, place, order) if moments is None else _split(moments)
+    return _parse_iso(text) or _parse_any(text, place, order)
 
 
 def _split(moments: pl.Series) -> Dates:
@@ -133,7 +133,7 @@ def _split(moments: pl.Series) -> Dates:
     return Dates((moments.cast(pl.Int64) - clock).cast(MOMENT), clock)
 
 
-def _parse_iso(text: pl.Series) -> pl.Series | None:
+def _parse_iso(text: pl.Series) -> Dates | None:
     """The common case, many times faster than the general one."""
     head = text.drop_nulls().head(20)
     if head.is_empty() or not head.str.contains(r"^\d{4}-").all():
@@ -141,8 +141,11 @@ def _parse_iso(text: pl.Series) -> pl.Series | None:
     for pattern in _ISO_FORMATS:
         if head.str.to_datetime(pattern, strict=False).null_count() == 0:
             moments = text.str.to_datetime(pattern, strict=False, time_unit="us", cache=False)
-            if moments.null_count() == text.null_count():
-                return moments
+            # Polars takes 02-01-21 for a day in the year 2.
+            misread = (moments < datetime(100, 1, 1)).any()
+            if moments.null_count() == text.null_count() and not misread:
+                dates = _split(moments)
+                return dates if "%H" in pattern else Dates(dates.days, dates.clock.clear(len(text)))
     return None
 
 
