@@ -31,6 +31,7 @@ _NOT_TO_PICK = (
     "quoted_mtbf",
 )
 _PLACES = ("line", "site", "route", "place")
+_OF_ORDERS = ("kind", "status", "cause", "component")
 _SAMPLE = 20_000
 
 
@@ -51,10 +52,15 @@ def _plain_columns(history: FullHistory) -> list[str]:
 
 def attributes(history: FullHistory) -> dict[str, tuple[list[str], bool]]:
     """The columns with few enough values to pick from: those, and whether they are an asset's."""
+    return _to_pick_from(history, tuple(_plain_columns(history)))
 
+
+def _to_pick_from(
+    history: FullHistory, columns: tuple[str, ...]
+) -> dict[str, tuple[list[str], bool]]:
     def listed() -> dict[str, tuple[list[str], bool]]:
         found = {}
-        for plain in _plain_columns(history):
+        for plain in columns:
             column = history.register.get_column(plain, default=None)
             column = history.source.cells[plain] if column is None else column
             if 2 <= column.head(_SAMPLE).n_unique() <= MOST_VALUES or column.n_unique() == 2:
@@ -64,7 +70,7 @@ def attributes(history: FullHistory) -> dict[str, tuple[list[str], bool]]:
                     found[name] = (distinct.to_list(), fixed)
         return found
 
-    return history.remembered("attributes", listed)
+    return history.remembered(("attributes", columns), listed)
 
 
 def _places(columns: Mapping[str, pl.Series]) -> list[str]:
@@ -80,9 +86,11 @@ def _places(columns: Mapping[str, pl.Series]) -> list[str]:
 
 def areas(history: FullHistory) -> list[str]:
     """The assets' column of places, with any within it; or else their coarsest grouping."""
+    of_orders = {history.source.columns.get(role) for role in _OF_ORDERS}
+    columns = tuple(name for name in _plain_columns(history) if name not in of_orders)
     own = {
         name: find(history, name)[1]
-        for name, (values, fixed) in attributes(history).items()
+        for name, (values, fixed) in _to_pick_from(history, columns).items()
         if fixed and 3 * len(values) <= 2 * history.assets.height
     }
     if not (places := _places(own)):

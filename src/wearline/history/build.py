@@ -6,7 +6,6 @@ from datetime import datetime
 from os import PathLike
 from typing import Any, Unpack
 
-import numpy as np
 import polars as pl
 
 from wearline.base import manual
@@ -382,8 +381,9 @@ def _events(funnel: Funnel, clock: str) -> pl.DataFrame:
         orders = orders.with_columns(age=pl.lit(None, pl.Float64))
     funnel.orders, orders = orders.clear(), orders.select(_EVENT_COLUMNS)
     order = orders.select(pl.arg_sort_by("index", clock, "line")).to_series()
-    for names in np.array_split(_EVENT_COLUMNS, 5):
-        varied = (name for name in names.tolist() if orders[name].count())
-        orders = orders.with_columns(pl.col(name).gather(order) for name in varied)
+    for place, name in enumerate(_EVENT_COLUMNS):
+        if orders[name].count():
+            # Gathering from many chunks takes ten times as long.
+            orders.replace_column(place, orders[name].rechunk().gather(order))
     funnel.orders = orders
     return orders

@@ -13,6 +13,7 @@ import polars as pl
 from wearline.base import limits
 from wearline.base.facts import Doubt
 from wearline.errors import InputError
+from wearline.reading.archives import line_breaks
 from wearline.reading.doubts import DamagedCharacters, GuessedEncoding
 from wearline.reading.table import (
     HEADER_SEARCH_ROWS,
@@ -178,9 +179,11 @@ def _read_fast(data: bytes, separator: str, top: int) -> Rows | None:
         frame = pl.read_csv(data, has_header=False, separator=separator, infer_schema=False)
     except pl.exceptions.PolarsError:
         return None
-    if frame.height != data.count(b"\n") + (not data.endswith(b"\n")):
+    if frame.height != line_breaks(data) + (not data.endswith(b"\n")):
         return None
     header = [cell or "" for cell in frame.row(0)]
+    # Columns in unlike chunks would be copied again at every step.
+    frame = frame.rechunk()
     return header, frame[1:], pl.int_range(top + 2, top + 1 + frame.height, eager=True), None
 
 
