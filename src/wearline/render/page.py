@@ -6,6 +6,7 @@ import gzip
 import hashlib
 import html
 import json
+from concurrent.futures import ThreadPoolExecutor
 from importlib.resources import files
 from typing import Any
 
@@ -76,18 +77,20 @@ def _without_flags() -> jinja2.Environment:
 
 def to_html(result: Result, annex: str | None = None, *, flags: bool = True) -> str:
     """`annex` names the file that has the result's annex. `flags` are for a command's user."""
-    pages = _packed(result._drill_down(), result._unit) if result._drill_down else None
 
     def svg(chart: Chart, width: int = WIDE) -> Markup:
         return Markup(to_svg(chart, width))
 
     digests = (hashlib.sha256(_asset(name).encode()).digest() for name in _SCRIPTS)
     hashes = " ".join(f"'sha256-{base64.b64encode(digest).decode()}'" for digest in digests)
-    return (
-        (environment() if flags else _without_flags())
-        .get_template("page.html")
-        .render(result=result, pages=pages, script_hashes=Markup(hashes), svg=svg, annex=annex)
-    )
+    with ThreadPoolExecutor(1) as pool:
+        # The assets' pages are packed while the rest is written.
+        drill_down = result._drill_down
+        pages = pool.submit(lambda: _packed(drill_down(), result._unit)) if drill_down else None
+        page = (environment() if flags else _without_flags()).get_template("page.html")
+        return page.render(
+            result=result, pages=pages, script_hashes=Markup(hashes), svg=svg, annex=annex
+        )
 
 
 def to_fragment(result: Result) -> str:

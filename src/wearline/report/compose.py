@@ -133,6 +133,7 @@ def report(
         )
         contexts = [replace(shared, locked=[]) for _ in _SECTIONS]
         jobs = [pool.submit(*job) for job in zip(_SECTIONS, contexts, strict=True)]
+        first = pool.submit(_overview, shared, since) if history.epoch else None
     assets, parts = fitting.result(), [part for job in jobs if (part := job.result())]
     locked = findings_of(fact for context in contexts for fact in context.locked)
     quality = replace(quality, findings=(*quality.findings, *locked))
@@ -141,26 +142,23 @@ def report(
         _figures=show.figures(history, assets),
         _drill_down=partial(drill_down, history, assets),
     )
-    return _led(whole, history, assets, shared.forecast, since) if history.epoch else whole
+    return _led(whole, first.result(), with_news=since is not None) if first else whole
 
 
-def _led(
-    whole: Result,
-    history: FullHistory,
-    assets: Result,
-    ahead: Result | None,
-    since: str | date | None,
-) -> Result:
-    """With the overview in front. Its news joins the findings only if it was asked for."""
-    history, start = history.on_calendar, None
+def _overview(context: sections.Context, since: str | date | None) -> Result:
+    history, start = context.history.on_calendar, None
     if since is not None:
         moment = parse_moment(since, "--since", history.settings.date_order)
         start = (moment - history.require_dates("--since")) / timedelta(hours=1)
-    first = overview(history, history, assets.tables["trend"], ahead, start)
+    return overview(history, history, context.assets.tables["trend"], context.forecast, start)
+
+
+def _led(whole: Result, first: Result, *, with_news: bool) -> Result:
+    """With the overview in front. Its news joins the findings only if it was asked for."""
     return replace(
         whole,
         tables={**whole.tables, **first.tables},
-        findings=whole.findings if since is None else (*first.findings, *whole.findings),
+        findings=(*first.findings, *whole.findings) if with_news else whole.findings,
         charts=(*whole.charts, *first.charts),
         _overview=first,
     )
