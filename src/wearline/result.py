@@ -1,5 +1,6 @@
 """What every analysis returns."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
 from functools import partial
@@ -214,7 +215,8 @@ def _itself(pages: DrillDown) -> DrillDown:
 
 
 def _unknown_as_null(table: pl.DataFrame) -> pl.DataFrame:
-    floats = [name for name, kind in table.schema.items() if kind.is_float()]
-    if not floats or all(table.select(pl.col(pl.Float64, pl.Float32).is_finite().all()).row(0)):
+    floats = (table[name] for name, kind in table.schema.items() if kind.is_float())
+    odd = [column.name for column in floats if not math.isfinite(column.sum())]
+    if not odd:
         return table
-    return table.with_columns(pl.when(pl.col(name).is_finite()).then(name) for name in floats)
+    return table.with_columns(pl.when(pl.col(name).is_finite()).then(name) for name in odd)

@@ -118,5 +118,7 @@ def _absent(
         p = np.where(
             open_, np.nan_to_num(1 / (1 + (1 - share) * if_there / (share * if_absent))), 0
         )
-        share = (p.sum() + stated.sum() + 0.1) / (open_.sum() + len(stated) + 4)
+        before, share = share, (p.sum() + stated.sum() + 0.1) / (open_.sum() + len(stated) + 4)
+        if abs(share - before) < 1e-9:
+            break
     return p > 0.5

@@ -28,6 +28,8 @@ def without_float_warnings(function: Callable[P, R]) -> Callable[P, R]:
 
 
 def total(group: Ints, values: Floats | Ints | Bools, size: int) -> Floats:
+    if size == 1:
+        return np.array([values.sum(dtype=float)])
     return np.bincount(group, values, size).astype(float, copy=False)
 
 
