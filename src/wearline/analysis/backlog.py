@@ -1,11 +1,8 @@
 """What every analysis says of a list of open orders."""
 
-from dataclasses import dataclass
-
 from wearline.base.facts import Fact, sentence
 
 
-@dataclass(frozen=True)
 class Backlog(Fact):
     """The export lacks closed work, so no rate can be given."""
 

@@ -1,6 +1,5 @@
 """Outages that had not ended when the log did."""
 
-from dataclasses import dataclass
 from datetime import datetime
 
 import polars as pl
@@ -15,7 +14,6 @@ _ENDED = 0.95
 _OLDEST = 8760.0
 
 
-@dataclass(frozen=True)
 class StillOut(Fact):
     """Assets whose last record is a failure with no end, and `since` when, the longest first.
 

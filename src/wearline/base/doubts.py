@@ -1,7 +1,6 @@
 """Doubts about what was typed, at the terminal or in a form."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 from pydantic import BaseModel
@@ -10,7 +9,6 @@ from wearline.base.facts import Doubt
 from wearline.base.fields import shape
 
 
-@dataclass(frozen=True)
 class BareDurations(Doubt):
     """For a log in hours: someone who types 60 for a lead time probably means days.
 

@@ -7,10 +7,10 @@ Code selects, ranks and tests these types. Only a `show` step words them, by reg
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import Field, asdict, dataclass, fields
 from enum import StrEnum
 from functools import singledispatch
-from typing import Any, ClassVar
+from typing import Any, ClassVar, dataclass_transform
 
 import numpy as np
 
@@ -42,8 +42,32 @@ RATES: tuple[Premise, ...] = (*COUNTS, Premise.TIMES, Premise.EXPOSURE)
 COMPARED: tuple[Premise, ...] = (*RATES, Premise.WHOLE_FLEET)
 
 
-@dataclass(frozen=True)
-class Fact:
+@dataclass_transform(frozen_default=True)
+class _Statement:
+    """Each subclass is a dataclass, equal to another of its kind with the same fields.
+
+    They share these methods: writing them out for each of hundreds slowed every command's start.
+    """
+
+    __dataclass_fields__: ClassVar[dict[str, Field[Any]]]
+
+    def __init_subclass__(cls) -> None:
+        dataclass(cls, eq=False, repr=False)
+
+    def _values(self) -> tuple[object, ...]:
+        return tuple(getattr(self, field.name) for field in fields(self))
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and self._values() == other._values()
+
+    def __hash__(self) -> int:
+        return hash(self._values())
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}{self._values()}"
+
+
+class Fact(_Statement):
     """What was found. Its fields are a finding's `values`, and its class's name is the `key`.
 
     Both are public, so neither is renamed. Where they depend on the fields, `level` and `rests_on`
@@ -65,8 +89,7 @@ class Fact:
         return several if isinstance(several, tuple) else (one,) if one else ()
 
 
-@dataclass(frozen=True)
-class Doubt:
+class Doubt(_Statement):
     """A warning. A `weighty` one can change the conclusions, so a page shows it before them.
 
     A fact that rests on a premise which it `undermines` must say what it assumes. If the doubt

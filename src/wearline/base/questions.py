@@ -43,7 +43,6 @@ class Answer:
         return as_flags(self.settings)
 
 
-@dataclass(frozen=True)
 class Question(Doubt):
     """`assuming` states the answer that is taken, for the findings that rest on it."""
 

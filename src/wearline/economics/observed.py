@@ -20,12 +20,10 @@ _PRIOR_FAILURES = 5
 _MANY_BLANK = 0.1
 
 
-@dataclass(frozen=True)
 class NoDelayMinutes(Doubt):
     """The log gives no delays, so the case's stand in."""
 
 
-@dataclass(frozen=True)
 class DelaysFilledIn(Doubt):
     """Failures with a blank delay take the mean of the rest."""
 

@@ -16,7 +16,6 @@ _SYSTEMATIC = 0.2
 # Cells and dates. `first` is the file and row of the first case.
 
 
-@dataclass(frozen=True)
 class UnreadCells(Doubt):
     column: str
     cells: int
@@ -25,25 +24,21 @@ class UnreadCells(Doubt):
     first: str
 
 
-@dataclass(frozen=True)
 class SeveralZones(Doubt):
     """The times were moved to the commonest zone, this many minutes ahead of UTC."""
 
     offset_minutes: int
 
 
-@dataclass(frozen=True)
 class SwappedDayAndMonth(Doubt):
     column: str
 
 
-@dataclass(frozen=True)
 class EndsBeforeStart(Doubt):
     orders: int
     first: str
 
 
-@dataclass(frozen=True)
 class DowntimeExceedsSpan(Doubt):
     """In so many `orders`, of the `recorded` ones that give a downtime."""
 
@@ -58,14 +53,12 @@ class DowntimeExceedsSpan(Doubt):
         return (Premise.DOWNTIME,) if self.is_weighty() else ()
 
 
-@dataclass(frozen=True)
 class ReadAsBacklog(Doubt):
     """This `share` of the orders is open, and few of them are old."""
 
     share: float
 
 
-@dataclass(frozen=True)
 class SpansAreLeadTime(Doubt):
     """Orders stay open too long, overlap too often or close too soon for that to be downtime."""
 
@@ -75,30 +68,25 @@ class SpansAreLeadTime(Doubt):
 # Columns and rows.
 
 
-@dataclass(frozen=True)
 class NoDatedOrders(Doubt):
     """One of several tables is no log, and was skipped."""
 
     table: str
 
 
-@dataclass(frozen=True)
 class NoAssetColumn(Doubt):
     weighty = True
 
 
-@dataclass(frozen=True)
 class NoKindColumn(Doubt):
     weighty = True
 
 
-@dataclass(frozen=True)
 class OneWorkType(Doubt):
     code: str
     weighty = True
 
 
-@dataclass(frozen=True)
 class KindsByText(Doubt):
     """The words in `column` mark some `orders` as other work, such as the `examples`."""
 
@@ -108,7 +96,6 @@ class KindsByText(Doubt):
     weighty = True
 
 
-@dataclass(frozen=True)
 class GuessedKinds(Doubt):
     """Too few orders to ask about. Each of the `types` has its number of rows."""
 
@@ -116,7 +103,6 @@ class GuessedKinds(Doubt):
     types: tuple[tuple[str, int], ...]
 
 
-@dataclass(frozen=True)
 class SitesIgnored(Doubt):
     """The register knows the assets by their bare names, though the log suggests sites."""
 
@@ -125,13 +111,11 @@ class SitesIgnored(Doubt):
     undermines = (Premise.ASSETS,)
 
 
-@dataclass(frozen=True)
 class NamesDifferInCase(Doubt):
     odd: str
     usual: str
 
 
-@dataclass(frozen=True)
 class RowsSetAside(Doubt):
     """By the cleaning rule `step`. The first is at this `file` and `row`."""
 
@@ -145,7 +129,6 @@ class RowsSetAside(Doubt):
         return self.rows > _MANY_LOST * self.total
 
 
-@dataclass(frozen=True)
 class IdenticalRows(Doubt):
     copies: int
     total: int
@@ -158,28 +141,24 @@ class IdenticalRows(Doubt):
         return (Premise.ROWS,) if self.is_weighty() else ()
 
 
-@dataclass(frozen=True)
 class ZeroAmounts(Doubt):
     role: str
     failures: int
     share: float
 
 
-@dataclass(frozen=True)
 class UnknownAmounts(Doubt):
     role: str
     failures: int
     share: float
 
 
-@dataclass(frozen=True)
 class OtherAmountColumns(Doubt):
     role: str
     used: str
     others: tuple[str, ...]
 
 
-@dataclass(frozen=True)
 class MixedCurrencies(Doubt):
     column: str
     weighty = True
@@ -190,19 +169,16 @@ class MixedCurrencies(Doubt):
 # Tables of ages and lives.
 
 
-@dataclass(frozen=True)
 class UnnamedUnit(Doubt):
     pass
 
 
-@dataclass(frozen=True)
 class NoEndRow(Doubt):
     """So many assets of the register are absent from a table of ages."""
 
     assets: int
 
 
-@dataclass(frozen=True)
 class AllLivesFailed(Doubt):
     """No column marks the survivors, though one of the `unused` ones might."""
 
@@ -210,7 +186,6 @@ class AllLivesFailed(Doubt):
     weighty = True
 
 
-@dataclass(frozen=True)
 class RisingTimes(Doubt):
     """They may be one asset's record and no lives: probably so, if the table `names_assets`."""
 
@@ -226,7 +201,6 @@ class RisingTimes(Doubt):
 # The register.
 
 
-@dataclass(frozen=True)
 class NotInRegister(Doubt):
     """`some` are the first of all the `assets`."""
 
@@ -234,37 +208,31 @@ class NotInRegister(Doubt):
     some: tuple[str, ...]
 
 
-@dataclass(frozen=True)
 class RegisterSpelling(Doubt):
     assets: int
     written: str
     taken_as: str
 
 
-@dataclass(frozen=True)
 class NamelessRegisterRows(Doubt):
     table: str
     rows: int
 
 
-@dataclass(frozen=True)
 class RegisteredTwice(Doubt):
     table: str
     assets: tuple[str, ...]
 
 
-@dataclass(frozen=True)
 class QuoteWithoutUnit(Doubt):
     column: str
 
 
-@dataclass(frozen=True)
 class ApproximateInstallDates(Doubt):
     assets: int
     attribute: str
 
 
-@dataclass(frozen=True)
 class OutOfUse(Doubt):
     """The register's `column` says so of assets that have no retirement date."""
 
@@ -277,13 +245,11 @@ class OutOfUse(Doubt):
 # Settings.
 
 
-@dataclass(frozen=True)
 class UnusedWorkTypes(Doubt):
     setting: str
     types: tuple[str, ...]
 
 
-@dataclass(frozen=True)
 class WindowBeyondRecords(Doubt):
     """A stated edge of the window is far outside the nearest `record`."""
 
@@ -291,21 +257,18 @@ class WindowBeyondRecords(Doubt):
     record: datetime
 
 
-@dataclass(frozen=True)
 class QuietAssetsLeftOut(Doubt):
     setting: str
     limit: int
     assets: int
 
 
-@dataclass(frozen=True)
 class IdleSetting(Doubt):
     """It can have no effect on this input."""
 
     setting: str
 
 
-@dataclass(frozen=True)
 class IdleRole(Doubt):
     """Its column was named, but it belongs to another kind of table."""
 
@@ -321,7 +284,6 @@ class Gap:
     records: int
 
 
-@dataclass(frozen=True)
 class TimeLeftOut(Doubt):
     """The log seems not to have been kept in these `gaps`."""
 
@@ -329,7 +291,6 @@ class TimeLeftOut(Doubt):
     weighty = True
 
 
-@dataclass(frozen=True)
 class JoinedOrSilent(Doubt):
     """Assets that are observed only around their own records."""
 
@@ -337,7 +298,6 @@ class JoinedOrSilent(Doubt):
     silent: tuple[str, ...]
 
 
-@dataclass(frozen=True)
 class OnlyFailedAssets(Doubt):
     """With no register, and so many assets failing `once`, many others must never have failed."""
 
@@ -348,19 +308,16 @@ class OnlyFailedAssets(Doubt):
     fatal = True
 
 
-@dataclass(frozen=True)
 class UsageAssumed(Doubt):
     assets: int
     weighty = True
 
 
-@dataclass(frozen=True)
 class UsageTakenAsYearly(Doubt):
     column: str
     weighty = True
 
 
-@dataclass(frozen=True)
 class MetersMended(Doubt):
     slips: int
     resets: int

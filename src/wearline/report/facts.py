@@ -1,6 +1,5 @@
 """What only the report finds: which asset stands out, and why a section is missing."""
 
-from dataclasses import dataclass
 from typing import Literal
 
 import polars as pl
@@ -9,19 +8,16 @@ from wearline.analysis.life.facts import Bounded
 from wearline.base.facts import RATES, Fact
 
 
-@dataclass(frozen=True)
 class NoFailures(Fact):
     level = "alert"
 
 
-@dataclass(frozen=True)
 class Locked(Fact):
     """A section that the data does not allow."""
 
     section: Literal["panel", "groups", "groups without register", "compliance", "seasons"]
 
 
-@dataclass(frozen=True)
 class HighestRate(Fact):
     """An asset's own failures in the time `per`, and that over the fleet's."""
 
@@ -33,12 +29,10 @@ class HighestRate(Fact):
     rests_on = RATES
 
 
-@dataclass(frozen=True)
 class NoneStandsOut(Fact):
     rests_on = RATES
 
 
-@dataclass(frozen=True)
 class DrawnAtRandom(Fact):
     """A section of a large log rests on a sample of its assets."""
 
@@ -46,7 +40,6 @@ class DrawnAtRandom(Fact):
     sampled: int
 
 
-@dataclass(frozen=True)
 class SuitedModel(Fact):
     """The model for a group, and the `ground` for choosing it."""
 

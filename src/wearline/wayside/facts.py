@@ -18,7 +18,6 @@ _FEWEST_DETECTORS, _FEWEST_DAYS = 3, 8
 _LISTED = 5
 
 
-@dataclass(frozen=True)
 class HotWheels(Fact):
     """How many the rule finds, and the hottest."""
 
@@ -32,13 +31,11 @@ class HotWheels(Fact):
     level = "alert"
 
 
-@dataclass(frozen=True)
 class NoHotWheel(Fact):
     rule: str
     level = "good"
 
 
-@dataclass(frozen=True)
 class LoneAlarms(Fact):
     """Wheels over the absolute alarm that the rule does not support."""
 
@@ -46,7 +43,6 @@ class LoneAlarms(Fact):
     level = "watch"
 
 
-@dataclass(frozen=True)
 class ColdWheels(Fact):
     wheels: int
     level = "alert"
@@ -61,7 +57,6 @@ class DetectorFault:
     until: date
 
 
-@dataclass(frozen=True)
 class DetectorFaults(Fact):
     faults: tuple[DetectorFault, ...]
     ongoing: bool
@@ -70,12 +65,10 @@ class DetectorFaults(Fact):
         return "watch" if self.ongoing else "note"
 
 
-@dataclass(frozen=True)
 class DetectorsSound(Fact):
     had_faults: bool
 
 
-@dataclass(frozen=True)
 class TicketsForeseen(Fact):
     """Of the detectors' logged `failures`, those that showed first, typically `days` ahead."""
 
@@ -85,7 +78,6 @@ class TicketsForeseen(Fact):
     trains: int
 
 
-@dataclass(frozen=True)
 class WheelsUnjudged(Doubt):
     rule: str
     fewest_sites: int
@@ -93,7 +85,6 @@ class WheelsUnjudged(Doubt):
     weighty = True
 
 
-@dataclass(frozen=True)
 class PassesUnmatched(Doubt):
     passes: int
     share: float
@@ -102,7 +93,6 @@ class PassesUnmatched(Doubt):
         return self.share > _UNMATCHED
 
 
-@dataclass(frozen=True)
 class ReadingsSetAside(Doubt):
     file: str
     row: int | None
@@ -114,22 +104,18 @@ class ReadingsSetAside(Doubt):
         return self.rows > _SET_ASIDE * self.readings_used
 
 
-@dataclass(frozen=True)
 class MoreSetAside(Doubt):
     entries: int
 
 
-@dataclass(frozen=True)
 class DriftUnjudged(Doubt):
     weighty = True
 
 
-@dataclass(frozen=True)
 class SteadyHeatMissed(Doubt):
     """The consensus rule looks for readings that differ."""
 
 
-@dataclass(frozen=True)
 class NoSuchDetector(Doubt):
     assets: tuple[str, ...]
 

@@ -1,6 +1,5 @@
 """What to check about an import, or about the history that the imports add up to."""
 
-from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
@@ -8,7 +7,6 @@ from wearline.base.facts import Doubt
 from wearline.history.doubts import NoDatedOrders
 
 
-@dataclass(frozen=True)
 class StoredNote(Doubt):
     """A doubt about a file, which the workspace keeps as it was worded at the import."""
 
@@ -20,37 +18,31 @@ class StoredNote(Doubt):
         return "--encoding" in self.text
 
 
-@dataclass(frozen=True)
 class NotImported(NoDatedOrders):
     weighty = True
 
 
-@dataclass(frozen=True)
 class ImportedBefore(Doubt):
     source: str
     weighty = True
 
 
-@dataclass(frozen=True)
 class MovedOrders(Doubt):
     orders: int
     weighty = True
 
 
-@dataclass(frozen=True)
 class ReusedNumbers(Doubt):
     rows: int
     weighty = True
 
 
-@dataclass(frozen=True)
 class NumbersNameRows(Doubt):
     """The order numbers of two exports name different jobs, so they were not relied on."""
 
     weighty = True
 
 
-@dataclass(frozen=True)
 class OlderExport(Doubt):
     """It shows these `orders` as they were before, so they were left alone."""
 
@@ -59,7 +51,6 @@ class OlderExport(Doubt):
     weighty = True
 
 
-@dataclass(frozen=True)
 class TakenAsNewer(Doubt):
     """It ends before a stored export, and yet changes these `orders`."""
 
@@ -68,39 +59,33 @@ class TakenAsNewer(Doubt):
     weighty = True
 
 
-@dataclass(frozen=True)
 class OrdersReverted(Doubt):
     source: str
     orders: int
     weighty = True
 
 
-@dataclass(frozen=True)
 class TimesShifted(Doubt):
     source: str
     hours: float
     weighty = True
 
 
-@dataclass(frozen=True)
 class OrdersMissing(Doubt):
     orders: int
     weighty = True
 
 
-@dataclass(frozen=True)
 class PossibleDuplicates(Doubt):
     pairs: int
     weighty = True
 
 
-@dataclass(frozen=True)
 class DaysUncovered(Doubt):
     stretches: tuple[tuple[date, date], ...]
     weighty = True
 
 
-@dataclass(frozen=True)
 class Unsettled(Doubt):
     """Stored orders that are missing from a newer export, or are likely duplicates."""
 
@@ -108,7 +93,6 @@ class Unsettled(Doubt):
     weighty = True
 
 
-@dataclass(frozen=True)
 class StoredRules(Doubt):
     """The stored settings that leave rows out, each with its value."""
 
@@ -116,7 +100,6 @@ class StoredRules(Doubt):
     weighty = True
 
 
-@dataclass(frozen=True)
 class MissingColumns(Doubt):
     """A new export lacks these `roles`, which the stored orders had in these `columns`."""
 
@@ -126,14 +109,12 @@ class MissingColumns(Doubt):
     weighty = True
 
 
-@dataclass(frozen=True)
 class LostZeros(Doubt):
     source: str
     assets: tuple[str, ...]
     weighty = True
 
 
-@dataclass(frozen=True)
 class NewWorkTypes(Doubt):
     """They are not among those that are named as `failures`."""
 
@@ -142,19 +123,16 @@ class NewWorkTypes(Doubt):
     weighty = True
 
 
-@dataclass(frozen=True)
 class LaterRowsLeftOut(Doubt):
     rows: int
     weighty = True
 
 
-@dataclass(frozen=True)
 class ExcludedByHand(Doubt):
     orders: int
     weighty = True
 
 
-@dataclass(frozen=True)
 class LostExclusion(Doubt):
     """An order that was excluded by hand is no longer found."""
 

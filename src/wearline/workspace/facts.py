@@ -1,11 +1,8 @@
 """What was done to a workspace."""
 
-from dataclasses import dataclass
-
 from wearline.base.facts import Fact
 
 
-@dataclass(frozen=True)
 class OrdersImported(Fact):
     number: int
     source: str
@@ -14,7 +11,6 @@ class OrdersImported(Fact):
     unchanged: int
 
 
-@dataclass(frozen=True)
 class StoredWithoutOrders(Fact):
     """An import of a register, or of settings alone."""
 
@@ -22,28 +18,23 @@ class StoredWithoutOrders(Fact):
     source: str
 
 
-@dataclass(frozen=True)
 class NothingAdded(Fact):
     unchanged: int
 
 
-@dataclass(frozen=True)
 class NoOrdersYet(Fact):
     pass
 
 
-@dataclass(frozen=True)
 class NoImportsYet(Fact):
     pass
 
 
-@dataclass(frozen=True)
 class ImportUndone(Fact):
     number: int
     source: str
 
 
-@dataclass(frozen=True)
 class WouldImport(Fact):
     source: str
     new: int
@@ -51,19 +42,16 @@ class WouldImport(Fact):
     unchanged: int
 
 
-@dataclass(frozen=True)
 class OrdersSettled(Fact):
     withdrawn: int
     kept: int
 
 
-@dataclass(frozen=True)
 class OrdersInDoubt(Fact):
     missing: int
     duplicates: int
 
 
-@dataclass(frozen=True)
 class WorkspaceRestored(Fact):
     source: str
     imports: int

@@ -1,6 +1,5 @@
 """What an action has done so far."""
 
-from dataclasses import dataclass
 from datetime import date
 
 from wearline.analysis.actions.estimate import FollowUp
@@ -9,7 +8,6 @@ from wearline.history.planning import Action
 from wearline.result import Level
 
 
-@dataclass(frozen=True)
 class ActionFollowed(Fact):
     """`about` is its asset or mode. `expected` is the forecast of the day that it was `done`."""
 

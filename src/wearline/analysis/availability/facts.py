@@ -1,7 +1,6 @@
 """The fleet's availability, and who falls short of the target."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import polars as pl
 
@@ -13,7 +12,6 @@ _NAMED = 3
 _PREMISES = (*RATES, Premise.DOWNTIME)
 
 
-@dataclass(frozen=True)
 class FleetAvailability(Fact):
     """None if no failure has a known duration."""
 
@@ -23,7 +21,6 @@ class FleetAvailability(Fact):
     rests_on = _PREMISES
 
 
-@dataclass(frozen=True)
 class AssetsUnderTarget(Fact):
     """`shares` are the availabilities of the first few."""
 
@@ -34,7 +31,6 @@ class AssetsUnderTarget(Fact):
     rests_on = _PREMISES
 
 
-@dataclass(frozen=True)
 class LineUnderTarget(Fact):
     group: str
     all_up: float
@@ -46,7 +42,6 @@ class LineUnderTarget(Fact):
     rests_on = _PREMISES
 
 
-@dataclass(frozen=True)
 class UnknownDurations(Doubt):
     outages: int
 

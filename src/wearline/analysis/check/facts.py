@@ -1,7 +1,6 @@
 """What was read, and what to record from now on for better answers."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Literal
 
 from wearline.base.facts import Fact
@@ -12,13 +11,11 @@ _FEW = 0.1
 Lack = Literal["install dates", "asset numbers", "times of day", "ends", "causes"]
 
 
-@dataclass(frozen=True)
 class RowsUsed(Fact):
     used: int
     set_aside: int
 
 
-@dataclass(frozen=True)
 class RowShape(Fact):
     """A row is something other than one order."""
 
@@ -26,12 +23,10 @@ class RowShape(Fact):
     rows: int
 
 
-@dataclass(frozen=True)
 class WorthRecording(Fact):
     lack: Lack
 
 
-@dataclass(frozen=True)
 class StudySaved(Fact):
     path: str
 

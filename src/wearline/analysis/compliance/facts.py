@@ -1,7 +1,6 @@
 """How well the programme is kept, and whether lateness goes with failing."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import polars as pl
 
@@ -24,7 +23,6 @@ _MATERIAL_RATIO = 1.2
 _DATED_COUNTS = (*COUNTS, Premise.TIMES)
 
 
-@dataclass(frozen=True)
 class JobsOnTime(Fact):
     """The share of the jobs `due` that were on time, and any group that is clearly below it."""
 
@@ -42,7 +40,6 @@ class JobsOnTime(Fact):
         return "watch" if self.share < _KEPT else "note"
 
 
-@dataclass(frozen=True)
 class TooPunctualToJudge(Fact):
     """So many jobs are on time that nothing shows what a longer interval would do."""
 
@@ -50,14 +47,12 @@ class TooPunctualToJudge(Fact):
     rests_on = _DATED_COUNTS
 
 
-@dataclass(frozen=True)
 class TooLittleOverdue(Fact):
     """Too few failures, or too little time overdue, to judge the interval."""
 
     rests_on = RATES
 
 
-@dataclass(frozen=True)
 class OverdueRatio(Fact):
     """The same assets' failure rate while overdue, over that while in date."""
 
@@ -67,7 +62,6 @@ class OverdueRatio(Fact):
     rests_on = RATES
 
 
-@dataclass(frozen=True)
 class FailsMoreOverdue(OverdueRatio):
     """The ratio is above 1 by more than chance."""
 
@@ -75,12 +69,10 @@ class FailsMoreOverdue(OverdueRatio):
         return "watch" if self.lower > _MATERIAL_RATIO else "note"
 
 
-@dataclass(frozen=True)
 class NoClearHarmOverdue(OverdueRatio):
     """The ratio is not clearly above 1."""
 
 
-@dataclass(frozen=True)
 class LateAssetsFailed(Fact):
     """Assets that were ever over `days` late are commoner among those that failed.
 
@@ -97,12 +89,10 @@ class LateAssetsFailed(Fact):
     rests_on = _DATED_COUNTS
 
 
-@dataclass(frozen=True)
 class JobsDatedByFinish(Doubt):
     """The log says when a job was raised and finished, but not when it began."""
 
 
-@dataclass(frozen=True)
 class JobsDatedWhenRaised(Doubt):
     """The log dates only the paperwork."""
 

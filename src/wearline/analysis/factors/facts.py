@@ -1,7 +1,6 @@
 """Which factors go with failing, and which only seem to."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import polars as pl
 
@@ -17,7 +16,6 @@ _ENTANGLED = 0.85
 _NAMED_LEVELS, _NAMED_LOCATIONS = 3, 4
 
 
-@dataclass(frozen=True)
 class FactorEffect(Fact):
     """Assets with `value` fail at another rate than those with `against`.
 
@@ -37,7 +35,6 @@ class FactorEffect(Fact):
         return "watch" if self.ratio > 1 else "note"
 
 
-@dataclass(frozen=True)
 class OneLevelNeverFailed(Fact):
     """Beside a level with no failure there is no ratio, yet the difference is plain."""
 
@@ -50,14 +47,12 @@ class OneLevelNeverFailed(Fact):
     rests_on = COMPARED
 
 
-@dataclass(frozen=True)
 class OnlyAssociations(Fact):
     """The effects found need not be causes."""
 
     rests_on = COMPARED
 
 
-@dataclass(frozen=True)
 class NoClearFactor(Fact):
     """No level differs by more than chance."""
 
@@ -65,7 +60,6 @@ class NoClearFactor(Fact):
     rests_on = COMPARED
 
 
-@dataclass(frozen=True)
 class ExplainedByOtherFactors(Fact):
     """These factors go with failing alone, but not beside the others."""
 
@@ -73,7 +67,6 @@ class ExplainedByOtherFactors(Fact):
     rests_on = COMPARED
 
 
-@dataclass(frozen=True)
 class EntangledFactors(Fact):
     """Two factors divide the assets in nearly the same way."""
 
@@ -82,7 +75,6 @@ class EntangledFactors(Fact):
     level = "watch"
 
 
-@dataclass(frozen=True)
 class ChangeAfterRenewal(Fact):
     """The failure rate of the `renewed` assets afterwards, over that before."""
 
@@ -93,7 +85,6 @@ class ChangeAfterRenewal(Fact):
     rests_on = RATES
 
 
-@dataclass(frozen=True)
 class RepeatFaults(Fact):
     """How many `locations` had so many faults, and the `worst` of those `standing_out`."""
 
@@ -106,7 +97,6 @@ class RepeatFaults(Fact):
     rests_on = RATES
 
 
-@dataclass(frozen=True)
 class RegressionToTheMean(Doubt):
     """Assets that are renewed after a bad run would have improved anyway."""
 

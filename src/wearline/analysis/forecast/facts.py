@@ -31,7 +31,6 @@ class ForecastCaution:
     failures: int
 
 
-@dataclass(frozen=True)
 class ExpectedFailures(Fact):
     """The fleet's failures in the `horizon` from `start`, which an age table lacks."""
 
@@ -49,7 +48,6 @@ class ExpectedFailures(Fact):
         return "watch" if self.caution and self.caution.reason == "records stop" else "note"
 
 
-@dataclass(frozen=True)
 class BacktestScore(Fact):
     """How the forecast did on past periods."""
 
@@ -60,7 +58,6 @@ class BacktestScore(Fact):
     rests_on = RATES
 
 
-@dataclass(frozen=True)
 class BacktestSampled(Doubt):
     """The fleet is too large to backtest whole."""
 

@@ -1,7 +1,5 @@
 """What was left out of the gaps, and whether one distribution can describe the rest."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import polars as pl
 
@@ -21,21 +19,18 @@ _TRENDING_SHARE = 0.02
 _FEW_ASSETS, _STRICTER = 10, 5
 
 
-@dataclass(frozen=True)
 class TiedFailures(Doubt):
     """Failures of one asset at one instant count as one."""
 
     merged: int
 
 
-@dataclass(frozen=True)
 class UnknownStarts(Doubt):
     """Stretches that began before the log are left out."""
 
     stretches: int
 
 
-@dataclass(frozen=True)
 class NotLives(Doubt):
     """The gaps between failures have a trend, or a serial `correlation`, or both.
 

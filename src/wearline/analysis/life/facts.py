@@ -39,14 +39,12 @@ class Bounded:
         return None if value is None else cls(value, lower, upper)
 
 
-@dataclass(frozen=True)
 class NoLifeModel(Fact):
     """The gaps are not alike and independent, so the fit must set no interval."""
 
     level = "watch"
 
 
-@dataclass(frozen=True)
 class LifeFit(Fact):
     """A group's model, which is the best if several were `ranked`, and the Weibull's `beta`."""
 
@@ -60,13 +58,11 @@ class LifeFit(Fact):
     rests_on = _PREMISES
 
 
-@dataclass(frozen=True)
 class NoLifeFit(Fact):
     group: str | None
     status: str
 
 
-@dataclass(frozen=True)
 class FitRejected(Fact):
     group: str | None
     ranked: bool
@@ -74,7 +70,6 @@ class FitRejected(Fact):
     level = "watch"
 
 
-@dataclass(frozen=True)
 class ThinFit(Fact):
     """The fit rests on few failures, or if `mostly_suspended` on a small share of the units."""
 
@@ -84,12 +79,10 @@ class ThinFit(Fact):
     level = "watch"
 
 
-@dataclass(frozen=True)
 class RivalModels(Fact):
     models: tuple[str, ...]
 
 
-@dataclass(frozen=True)
 class ShareLasting(Fact):
     group: str | None
     reliability: Bounded
@@ -99,7 +92,6 @@ class ShareLasting(Fact):
     rests_on = _PREMISES
 
 
-@dataclass(frozen=True)
 class CovariateEffect(Fact):
     """How many times as long lives are, for one unit more of the `term` or for its `value`."""
 
@@ -112,12 +104,10 @@ class CovariateEffect(Fact):
     rests_on = _PREMISES
 
 
-@dataclass(frozen=True)
 class NoCovariateEffect(Fact):
     status: str
 
 
-@dataclass(frozen=True)
 class RemainingLife(Fact):
     group: str | None
     given: float
@@ -127,7 +117,6 @@ class RemainingLife(Fact):
     rests_on = _PREMISES
 
 
-@dataclass(frozen=True)
 class LifeAtLeast(Fact):
     """Weibayes: what a run with no failure shows, if the shape is as given."""
 
@@ -141,7 +130,6 @@ class LifeAtLeast(Fact):
     rests_on = _PREMISES
 
 
-@dataclass(frozen=True)
 class TwoModes(Fact):
     """A mixture of two Weibulls, which is `offered` if it was not asked for."""
 
@@ -164,7 +152,6 @@ class TwoModes(Fact):
         return "watch" if self.offered else "note"
 
 
-@dataclass(frozen=True)
 class MethodLimit(Doubt):
     """A method gave way to a simpler one, at this `size`."""
 

@@ -18,7 +18,6 @@ _BUNCHED = 0.02
 _FEW_DEFECTS = 2
 
 
-@dataclass(frozen=True)
 class MoreDefects(Fact):
     """A kind of segment has more defects for its length and service than the commonest kind."""
 
@@ -39,7 +38,6 @@ class Spot:
     expected: float
 
 
-@dataclass(frozen=True)
 class HotSpots(Fact):
     """The `worst` of the `total` segments with more defects than their length and kind explain."""
 
@@ -49,14 +47,12 @@ class HotSpots(Fact):
     rests_on = COUNTS
 
 
-@dataclass(frozen=True)
 class NoHotSpots(Fact):
     """No segment has more defects than chance explains."""
 
     rests_on = COUNTS
 
 
-@dataclass(frozen=True)
 class DefectsWorsened(Fact):
     """How many re-inspected defects got worse. `share` is of those that have priorities."""
 
@@ -67,7 +63,6 @@ class DefectsWorsened(Fact):
     rests_on = (Premise.ROWS, Premise.TIMES)
 
 
-@dataclass(frozen=True)
 class ReinspectedWithoutPriority(Fact):
     """Defects were seen again, but nothing says how bad they were."""
 
@@ -75,7 +70,6 @@ class ReinspectedWithoutPriority(Fact):
     rests_on = (Premise.ROWS,)
 
 
-@dataclass(frozen=True)
 class PlacingFaults(Fact):
     """Defects that fit no segment, and segments that do not meet."""
 
@@ -84,7 +78,6 @@ class PlacingFaults(Fact):
     overlaps: int
 
 
-@dataclass(frozen=True)
 class PositionsMismatch(Doubt):
     """The defects bunch in one spot, or most fit no segment."""
 

@@ -1,7 +1,6 @@
 """Where the curves end, which stand apart, and what a date changed."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import polars as pl
 
@@ -16,7 +15,6 @@ from wearline.result import Level
 _CURVES, _APART = 3, 2
 
 
-@dataclass(frozen=True)
 class BuiltUp(Fact):
     """What an asset has had on average by an age. `group` is None for the whole fleet."""
 
@@ -30,7 +28,6 @@ class BuiltUp(Fact):
     rests_on = (*RATES, Premise.AGES)
 
 
-@dataclass(frozen=True)
 class GroupBuildsUp(Fact):
     """At the same age, a group builds up faster than the rest, or with `z` under 0 more slowly."""
 
@@ -43,7 +40,6 @@ class GroupBuildsUp(Fact):
         return "watch" if self.z > 0 else "note"
 
 
-@dataclass(frozen=True)
 class BeforeAndAfter(Fact):
     """An asset's failures in the time `per`, on each side of a date."""
 
@@ -58,12 +54,10 @@ class BeforeAndAfter(Fact):
         return "note" if not self.clear else "good" if self.after < self.before else "watch"
 
 
-@dataclass(frozen=True)
 class SeenInMidLife(Doubt):
     """Some curves do not start from new."""
 
 
-@dataclass(frozen=True)
 class AgesUnobserved(Doubt):
     """A curve stops at an age after which, for a while, nobody was observed."""
 

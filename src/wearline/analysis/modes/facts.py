@@ -1,7 +1,6 @@
 """The modes that matter most, and those that are rising, wearing out or coming back."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from datetime import datetime
 
 import polars as pl
@@ -17,12 +16,10 @@ _PREMISES = {"downtime": (*COUNTS, Premise.DOWNTIME), "cost": (*COUNTS, Premise.
 _MOSTLY = 0.7
 
 
-@dataclass(frozen=True)
 class NoModes(Fact):
     reason: str
 
 
-@dataclass(frozen=True)
 class LargestModes(Fact):
     """The parts, or in a log that names none the problems, with the most loss.
 
@@ -39,7 +36,6 @@ class LargestModes(Fact):
         return _PREMISES.get(self.measure, COUNTS)
 
 
-@dataclass(frozen=True)
 class ModeRising(Fact):
     part: str | None
     problem: str | None
@@ -49,7 +45,6 @@ class ModeRising(Fact):
     rests_on = RATES
 
 
-@dataclass(frozen=True)
 class PartWearsOut(Fact):
     """One in ten has failed by `b10`. With costs, it has an `interval` or too small a `saving`."""
 
@@ -61,7 +56,6 @@ class PartWearsOut(Fact):
     rests_on = RATES
 
 
-@dataclass(frozen=True)
 class ModeComesBack(Fact):
     part: str | None
     problem: str | None
@@ -70,7 +64,6 @@ class ModeComesBack(Fact):
     rests_on = RATES
 
 
-@dataclass(frozen=True)
 class FewNamed(Doubt):
     share: float
 

@@ -1,7 +1,6 @@
 """What stands out in the period shown."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import polars as pl
 
@@ -15,7 +14,6 @@ from wearline.result import Level
 _NAMED, _LAPSES = 4, 2
 
 
-@dataclass(frozen=True)
 class FleetPeriod(Fact):
     """The fleet's failures in a period, against its own trend. `unusual` is "high" or "low"."""
 
@@ -33,7 +31,6 @@ class FleetPeriod(Fact):
         return "watch" if self.unusual == "high" else "note"
 
 
-@dataclass(frozen=True)
 class OutOfLine(Fact):
     """Assets with far more failures than expected; `counts` pairs those for the first few."""
 
@@ -46,7 +43,6 @@ class OutOfLine(Fact):
     rests_on = RATES
 
 
-@dataclass(frozen=True)
 class FitLapsed(Fact):
     """One power law described the asset before the period `since`, and has not from then on."""
 

@@ -1,17 +1,14 @@
 """What comes next for one asset, and what it has more of than its peers."""
 
-from dataclasses import dataclass
 from datetime import datetime
 
 from wearline.base.facts import COUNTS, RATES, Fact
 
 
-@dataclass(frozen=True)
 class NeverFailed(Fact):
     rests_on = COUNTS
 
 
-@dataclass(frozen=True)
 class AssetOutlook(Fact):
     p_failure: float
     expected: float
@@ -23,7 +20,6 @@ class AssetOutlook(Fact):
     rests_on = RATES
 
 
-@dataclass(frozen=True)
 class MoreThanPeers(Fact):
     part: str
     failures: int

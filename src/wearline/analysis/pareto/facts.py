@@ -1,7 +1,6 @@
 """Who takes the largest shares."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import polars as pl
 
@@ -16,14 +15,12 @@ _MANY_GROUPS = 20
 _PREMISES = {"downtime": (*COUNTS, Premise.DOWNTIME), "cost": (*COUNTS, Premise.COSTS)}
 
 
-@dataclass(frozen=True)
 class NothingToRank(Fact):
     """The failures name no more than one group."""
 
     by: str
 
 
-@dataclass(frozen=True)
 class LargestShares(Fact):
     """The groups with most of a measure. Among many, `half_from` of them make up half."""
 
@@ -41,7 +38,6 @@ class LargestShares(Fact):
         return self.groups if self.by == "asset" else ()
 
 
-@dataclass(frozen=True)
 class LeadsOtherMeasure(Fact):
     """A group other than the first has the most downtime or cost."""
 

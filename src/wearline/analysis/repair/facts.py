@@ -1,7 +1,6 @@
 """What each group's best model says of its repairs."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import polars as pl
 
@@ -14,7 +13,6 @@ from wearline.result import Level
 _NAMED = 4
 
 
-@dataclass(frozen=True)
 class RepairFact(Fact):
     """`group` is None where the fleet is taken as a whole."""
 
@@ -22,7 +20,6 @@ class RepairFact(Fact):
     rests_on = (*RATES, Premise.AGES)
 
 
-@dataclass(frozen=True)
 class RepairsNotFitted(RepairFact):
     """No model could be fitted, for the reason in `status`."""
 
@@ -30,7 +27,6 @@ class RepairsNotFitted(RepairFact):
     failures: int
 
 
-@dataclass(frozen=True)
 class RhoHeld(RepairFact):
     """The user fixed ρ, so only the hazard was estimated."""
 
@@ -38,12 +34,10 @@ class RhoHeld(RepairFact):
     beta: float
 
 
-@dataclass(frozen=True)
 class RepairQualityUnclear(RepairFact):
     """Neither perfect nor minimal repair can be ruled out."""
 
 
-@dataclass(frozen=True)
 class FallingHazard(RepairFact):
     """The risk falls with age: that since a repair, or else the asset's own."""
 
@@ -51,7 +45,6 @@ class FallingHazard(RepairFact):
     after_repair: bool
 
 
-@dataclass(frozen=True)
 class RepairQuality(RepairFact):
     """The asset wears, and work takes the share ρ off its age."""
 
@@ -69,12 +62,10 @@ class RepairQuality(RepairFact):
         return "watch" if self.verdict == "as bad as old" and self.beta > 1 else "note"
 
 
-@dataclass(frozen=True)
 class SeenInMidLife(Doubt):
     """The repairs before an asset's window are unknown, so its virtual age is assumed."""
 
 
-@dataclass(frozen=True)
 class AgedFromLogStart(Doubt):
     """Some assets have no install date."""
 

@@ -1,6 +1,6 @@
 """Whether the seasons differ."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from wearline.analysis.seasons.estimate import Seasons
 from wearline.base.facts import RATES, Fact
@@ -13,7 +13,6 @@ _LEADING_CAUSE = 0.3
 _WINTERS = 2
 
 
-@dataclass(frozen=True)
 class SeasonsDiffer(Fact):
     """The cold months' rate over the others'; None if every failure came in the cold."""
 
@@ -34,7 +33,6 @@ class SeasonsDiffer(Fact):
         return "watch" if self.repeated else "note"
 
 
-@dataclass(frozen=True)
 class SeasonsAlike(Fact):
     """Chance explains the difference. Without bounds, there was too little to compare."""
 

@@ -47,7 +47,6 @@ class Standing:
     unit: str
 
 
-@dataclass(frozen=True)
 class FleetTrend(Fact):
     """`season_known` is False in a log too short to tell a rise from a season."""
 
@@ -59,7 +58,6 @@ class FleetTrend(Fact):
         return _level(self.standing.now, self.season_known)
 
 
-@dataclass(frozen=True)
 class AssetTrend(Fact):
     """Assets that share a standing, with that of the first."""
 
@@ -72,7 +70,6 @@ class AssetTrend(Fact):
         return _LEVELS.get(self.standing.now, "note")
 
 
-@dataclass(frozen=True)
 class SilentAssets(Fact):
     """They may have left, been cured, or be resting. The first has been silent `since` then."""
 
@@ -105,7 +102,6 @@ def standings(table: pl.DataFrame) -> pl.DataFrame:
     return table.with_columns(now=now)
 
 
-@dataclass(frozen=True)
 class NoneWorse(Fact):
     """No asset is clearly getting worse, of those with enough failures to be `judged`."""
 
@@ -114,7 +110,6 @@ class NoneWorse(Fact):
     rests_on = RATES
 
 
-@dataclass(frozen=True)
 class GroupTrend(Fact):
     group: str
     by: str
@@ -127,13 +122,11 @@ class GroupTrend(Fact):
         return _level(self.standing.now, self.season_known)
 
 
-@dataclass(frozen=True)
 class NoGroupTrend(Fact):
     by: str
     rests_on = RATES
 
 
-@dataclass(frozen=True)
 class Burst(Fact):
     """A spell, or a step up, that chance does not explain. With no `rate_ratio`, the asset never
     failed outside it. `others` more assets have one.
@@ -151,7 +144,6 @@ class Burst(Fact):
     rests_on = RATES
 
 
-@dataclass(frozen=True)
 class GroupFailsMore(Fact):
     """A group's assets fail more often than the rest."""
 
@@ -164,7 +156,6 @@ class GroupFailsMore(Fact):
     rests_on = COMPARED
 
 
-@dataclass(frozen=True)
 class ShareWearing(Fact):
     """Among many groups, the share whose β is over 1, and the share whose β could be."""
 
@@ -174,7 +165,6 @@ class ShareWearing(Fact):
     rests_on = RATES
 
 
-@dataclass(frozen=True)
 class BelowQuote(Fact):
     """An asset or group fails more often than its maker says that it should."""
 
@@ -190,14 +180,12 @@ class BelowQuote(Fact):
         return (self.name,) if self.is_asset else ()
 
 
-@dataclass(frozen=True)
 class NoInstallDates(Doubt):
     """Age counts from the start of observation, for some `assets` or, with None, for all."""
 
     assets: int | None
 
 
-@dataclass(frozen=True)
 class Clustered(Doubt):
     phi: float
     dated: bool

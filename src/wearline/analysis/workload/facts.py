@@ -1,7 +1,6 @@
 """How much is planned, waiting, slow or done twice."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
@@ -21,7 +20,6 @@ _EXCESS, _ALPHA = 1.25, 0.01
 _NAMED = 3
 
 
-@dataclass(frozen=True)
 class PlannedShare(Fact):
     planned_orders: float
     planned_hours: float | None
@@ -30,7 +28,6 @@ class PlannedShare(Fact):
     rests_on = COUNTS
 
 
-@dataclass(frozen=True)
 class OpenOrders(Fact):
     """`old` ones have waited over three months."""
 
@@ -45,7 +42,6 @@ class OpenOrders(Fact):
         return "watch" if self.old >= _STALE * self.orders else "note"
 
 
-@dataclass(frozen=True)
 class WorkTakes(Fact):
     measure: str
     median: float
@@ -53,7 +49,6 @@ class WorkTakes(Fact):
     rests_on = (Premise.WORK_TYPES, Premise.TIMES)
 
 
-@dataclass(frozen=True)
 class RepeatWork(Fact):
     """`assets` are those with most repeats over chance, if the fleet has clearly more."""
 

@@ -1,7 +1,6 @@
 """The parts at the top, and those left out."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import polars as pl
 
@@ -11,12 +10,10 @@ from wearline.decisions.criticality.estimate import leading
 _NAMED = 3
 
 
-@dataclass(frozen=True)
 class MostCritical(Fact):
     parts: tuple[tuple[str, float], ...]
 
 
-@dataclass(frozen=True)
 class UnrankedParts(Fact):
     """They lack the demand figures that the others have."""
 

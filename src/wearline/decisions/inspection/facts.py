@@ -1,7 +1,6 @@
 """What a plan of inspection gains."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import polars as pl
 
@@ -13,14 +12,12 @@ from wearline.decisions.inspection.estimate import KNOWN, Plan
 _WORTHWHILE = 0.001
 
 
-@dataclass(frozen=True)
 class EvenInspectionSuffices(Fact):
     """No plan within the limits clearly beats inspecting everything alike."""
 
     rests_on = RATES
 
 
-@dataclass(frozen=True)
 class ShiftInspection(Fact):
     """The groups to inspect most and least often, and the cut in risk against an even spread.
 
@@ -40,7 +37,6 @@ class ShiftInspection(Fact):
     rests_on = RATES
 
 
-@dataclass(frozen=True)
 class EffortForTodaysRisk(Fact):
     """The share of today's effort that, best spread, would hold today's risk."""
 
@@ -48,7 +44,6 @@ class EffortForTodaysRisk(Fact):
     rests_on = RATES
 
 
-@dataclass(frozen=True)
 class ReinspectKnownDefects(Fact):
     """How often open defects are worth a visit, against today, and their share of the effort."""
 
@@ -57,7 +52,6 @@ class ReinspectKnownDefects(Fact):
     rests_on = RATES
 
 
-@dataclass(frozen=True)
 class NoLongestInterval(Doubt):
     """Nothing stops the plan from leaving a group longer than the rules allow."""
 

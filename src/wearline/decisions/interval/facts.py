@@ -1,7 +1,6 @@
 """Which interval to recommend, if any."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import polars as pl
 
@@ -14,7 +13,6 @@ from wearline.decisions.interval.wear import Obstacle, Wear
 _NAMED = 6
 
 
-@dataclass(frozen=True)
 class GroupAdvice(Fact):
     """What the facts share: each is about one of `of_groups` groups."""
 
@@ -23,7 +21,6 @@ class GroupAdvice(Fact):
     rests_on = (*RATES, Premise.AGES)
 
 
-@dataclass(frozen=True)
 class NoIntervalRecommended(GroupAdvice):
     """The data does not show that scheduled work would help. `status` says why."""
 
@@ -33,7 +30,6 @@ class NoIntervalRecommended(GroupAdvice):
     beta_upper: float | None
 
 
-@dataclass(frozen=True)
 class PolicyAdvice(GroupAdvice):
     """A policy `applies` if the log shows repairs to be of the kind that it takes them for."""
 
@@ -41,14 +37,12 @@ class PolicyAdvice(GroupAdvice):
     applies: bool
 
 
-@dataclass(frozen=True)
 class ScheduleNothing(PolicyAdvice):
     """There is wear-out, but this policy gains nothing by it. `status` says why."""
 
     status: str
 
 
-@dataclass(frozen=True)
 class CheapestInterval(PolicyAdvice):
     """The interval at which a policy costs least, and what it saves."""
 
@@ -63,7 +57,6 @@ class CheapestInterval(PolicyAdvice):
     unit: str
 
 
-@dataclass(frozen=True)
 class ReliableAge(GroupAdvice):
     """The age that a new unit reaches with the chance `reliability`."""
 
@@ -74,17 +67,14 @@ class ReliableAge(GroupAdvice):
     unit: str
 
 
-@dataclass(frozen=True)
 class TooFewForReliability(GroupAdvice):
     """There is no fit to give that age."""
 
 
-@dataclass(frozen=True)
 class OverhaulTakenAsPerfect(Doubt):
     """Neither the log nor the user says how much age an overhaul takes off."""
 
 
-@dataclass(frozen=True)
 class PartialRepairsIgnored(Doubt):
     """Repairs take off some age, and the overhaul policy takes them to be minimal."""
 

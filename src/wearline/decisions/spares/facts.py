@@ -1,7 +1,6 @@
 """What to hold, and what the demand takes for granted."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 from wearline.base.facts import RATES, Doubt, Fact
 from wearline.base.rows import rows_as
@@ -11,7 +10,6 @@ from wearline.decisions.spares.estimate import Demand, Stock
 _NAMED = 5
 
 
-@dataclass(frozen=True)
 class StockToHold(Fact):
     """The stock of one of `of_groups` parts. The last five may be None."""
 
@@ -31,19 +29,16 @@ class StockToHold(Fact):
     rests_on = RATES
 
 
-@dataclass(frozen=True)
 class OneSparePerFailure(Doubt):
     """A log does not say which failures used a spare."""
 
 
-@dataclass(frozen=True)
 class DemandHasTrend(Doubt):
     """The demand of these groups is from the last stretch of the record."""
 
     groups: tuple[str, ...]
 
 
-@dataclass(frozen=True)
 class DemandAges(Doubt):
     """These parts wear out, so their last-time buy follows their ages."""
 

@@ -1,7 +1,6 @@
 """The first jobs, and what the list took for granted."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import polars as pl
 
@@ -13,7 +12,6 @@ _NAMED = 3
 _PREMISES = {"downtime": (*RATES, Premise.DOWNTIME), "cost": (*RATES, Premise.COSTS)}
 
 
-@dataclass(frozen=True)
 class NextJobs(Fact):
     """The assets with the largest expected loss, and the ground for working on each.
 
@@ -31,22 +29,18 @@ class NextJobs(Fact):
         return _PREMISES.get(self.measure, RATES)
 
 
-@dataclass(frozen=True)
 class CriticalityIgnored(Doubt):
     column: str
 
 
-@dataclass(frozen=True)
 class CriticalityFromRegister(Doubt):
     column: str
 
 
-@dataclass(frozen=True)
 class CriticalityMissing(Doubt):
     unranked: int
 
 
-@dataclass(frozen=True)
 class JobLengthAssumed(Doubt):
     hours: float
     jobs_a_period: int

@@ -1,7 +1,6 @@
 """What a run with no failure proves."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
@@ -16,7 +15,6 @@ _UNBELIEVABLE = 0.05
 _NAMED = 3
 
 
-@dataclass(frozen=True)
 class RunWithoutFailure(Fact):
     """`mtbf_lower` and `survival_lower` hold with 90% confidence, `survival` for an even bet."""
 
@@ -28,7 +26,6 @@ class RunWithoutFailure(Fact):
     rests_on = RATES
 
 
-@dataclass(frozen=True)
 class AssumedMtbf(Fact):
     mtbf_hours: float
     chance: float
@@ -38,13 +35,11 @@ class AssumedMtbf(Fact):
         return "watch" if self.chance < _UNBELIEVABLE else "note"
 
 
-@dataclass(frozen=True)
 class MtbfsLacking(Fact):
     parts: tuple[str, ...]
     level = "watch"
 
 
-@dataclass(frozen=True)
 class StockFirst(Fact):
     parts: tuple[str, ...]
 

@@ -25,7 +25,6 @@ class Choice:
     system: str | None
 
 
-@dataclass(frozen=True)
 class MonitoringPays(Fact):
     """The `best` choice has a positive NPV. Its system loses money at the `losing_levels`."""
 
@@ -39,7 +38,6 @@ class MonitoringPays(Fact):
     rests_on = _PREMISES
 
 
-@dataclass(frozen=True)
 class MonitoringDoesNotPay(Fact):
     """Even the `best` choice has no positive NPV."""
 
@@ -49,7 +47,6 @@ class MonitoringDoesNotPay(Fact):
     rests_on = _PREMISES
 
 
-@dataclass(frozen=True)
 class MonitoringBreakEven(Fact):
     """The inputs that need the least change to reverse the verdict. There may be none."""
 
@@ -57,7 +54,6 @@ class MonitoringBreakEven(Fact):
     rests_on = _PREMISES
 
 
-@dataclass(frozen=True)
 class MonitoringNpvRange(Fact):
     """The `best` choice's NPV over the inputs' ranges."""
 
@@ -70,7 +66,6 @@ class MonitoringNpvRange(Fact):
     rests_on = _PREMISES
 
 
-@dataclass(frozen=True)
 class AssetsToMonitor(Fact):
     """Monitoring pays on `paying` assets, and the `budget` stretches to those that are `chosen`."""
 
@@ -87,7 +82,6 @@ class AssetsToMonitor(Fact):
         return "good" if self.chosen else "note"
 
 
-@dataclass(frozen=True)
 class UnmatchedCauses(Doubt):
     """Failures of the log fit no mode of a case. A `detected` share of them is assumed."""
 
@@ -96,7 +90,6 @@ class UnmatchedCauses(Doubt):
     detected: float
 
 
-@dataclass(frozen=True)
 class NoModeMatched(Doubt):
     """Nothing says how much of what fails in this log the monitoring would detect."""
 
@@ -107,14 +100,12 @@ class NoModeMatched(Doubt):
     fatal = True
 
 
-@dataclass(frozen=True)
 class NoVerdict(Fact):
     """The log and the case describe different failures."""
 
     level = "watch"
 
 
-@dataclass(frozen=True)
 class StillTheTemplate(Doubt):
     """Most of a case's failures, or all of its costs, are the template's placeholders."""
 
@@ -125,7 +116,6 @@ class StillTheTemplate(Doubt):
     fatal = True
 
 
-@dataclass(frozen=True)
 class NoFiguresYet(Fact):
     level = "watch"
 
@@ -144,12 +134,10 @@ def is_unmatched(found: Appraisal) -> bool:
     return found.fleet is not None and any(match.foreign for match in found.fleet.matches.values())
 
 
-@dataclass(frozen=True)
 class ForAverageAsset(Doubt):
     """The levels are for the log's average asset."""
 
 
-@dataclass(frozen=True)
 class MaintenanceStillNeeded(Doubt):
     """A case counts periodic maintenance as avoided, though a mode cannot be detected."""
 

@@ -1,7 +1,6 @@
 """What the base case costs, and how each alternative compares."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 from wearline.base.facts import RATES, Doubt, Fact
 from wearline.base.rows import rows_as
@@ -10,7 +9,6 @@ from wearline.economics.lcc.model import CATEGORIES
 from wearline.economics.sensitivity import BreakEven, nearest_break_even
 
 
-@dataclass(frozen=True)
 class BaseCaseCost(Fact):
     """The base case's present value, and the `share` of its largest `category`."""
 
@@ -22,7 +20,6 @@ class BaseCaseCost(Fact):
     rests_on = RATES
 
 
-@dataclass(frozen=True)
 class _Difference(Fact):
     """An alternative's distance from the base case, and the `category` that does most for it.
 
@@ -38,19 +35,16 @@ class _Difference(Fact):
     rests_on = RATES
 
 
-@dataclass(frozen=True)
 class AlternativeSaves(_Difference):
     """An alternative is cheaper than the base case."""
 
     level = "good"
 
 
-@dataclass(frozen=True)
 class AlternativeCostsMore(_Difference):
     """An alternative is no cheaper than the base case."""
 
 
-@dataclass(frozen=True)
 class LifeCostRange(Fact):
     """The cost over the inputs' ranges, and the chance that it is below the base case's."""
 
@@ -63,14 +57,12 @@ class LifeCostRange(Fact):
     rests_on = RATES
 
 
-@dataclass(frozen=True)
 class UnequalLives(Doubt):
     """Totals over different numbers of years are set side by side."""
 
     years: tuple[int, ...]
 
 
-@dataclass(frozen=True)
 class ScaledToLog(Doubt):
     """The totals are for the log's average asset."""
 

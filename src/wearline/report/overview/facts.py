@@ -1,7 +1,6 @@
 """What is new."""
 
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
 from datetime import datetime
 
 import numpy as np
@@ -18,7 +17,6 @@ from wearline.report.overview.news import surges
 _NAMED = 4
 
 
-@dataclass(frozen=True)
 class NewFailures(Fact):
     """The failures from `since` to the log's `end`, and the number `usual` in that time."""
 
@@ -30,7 +28,6 @@ class NewFailures(Fact):
     rests_on = COUNTS
 
 
-@dataclass(frozen=True)
 class AssetSurge(Fact):
     asset: str
     place: str | None
@@ -41,7 +38,6 @@ class AssetSurge(Fact):
     rests_on = RATES
 
 
-@dataclass(frozen=True)
 class ModeSurge(Fact):
     """A part or problem, in the whole fleet or in one `area` of it."""
 
@@ -54,7 +50,6 @@ class ModeSurge(Fact):
     rests_on = RATES
 
 
-@dataclass(frozen=True)
 class StillRising(Fact):
     """Assets whose rate is rising, and that have failed again."""
 
@@ -63,7 +58,6 @@ class StillRising(Fact):
     rests_on = RATES
 
 
-@dataclass(frozen=True)
 class NothingUnusual(Fact):
     rests_on = RATES
 
