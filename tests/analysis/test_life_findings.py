@@ -174,3 +174,12 @@ def test_charts_and_secondary_tables_are_made_only_when_asked_for(monkeypatch):
         result = wl.life(history, model="weibull", fit_tests=False)
         assert result.tables["fits"]["failures"][0] == 4
     assert result.tables["kaplan_meier"].height == 4 and isinstance(result.charts, tuple)
+
+
+@pytest.mark.parametrize(("until", "known"), [(10, False), (1500, True)])
+def test_a_mean_far_past_the_data_is_not_quoted(until, known):
+    time = np.random.default_rng(0).exponential(1000, 3000)
+    result = wl.life(lives(np.minimum(time, until), time < until), model="exponential")
+    (finding,) = found(result, "life_fit")
+    assert ("mean life is unknown: it lies far past the longest" not in finding.text) == known
+    assert finding.values["seen_to"] == (None if known else until)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
+import numpy as np
 import polars as pl
 
 from wearline.analysis.gaps.facts import NotLives
@@ -13,6 +14,7 @@ from wearline.base.rows import rows_as
 from wearline.result import Level
 from wearline.stats.life_bounds import MOST_ROWS_FOR_LIKELIHOOD
 from wearline.stats.life_tests import MOST_UNITS
+from wearline.stats.records import largest
 
 _NAMED = 4
 # Models within this much AICc of the best are as good.
@@ -21,6 +23,8 @@ _CLOSE = 2
 _FEW_FAILURES, _FEW_FAILED = 5, 0.1
 # A mode is later if its η is this many times the other one.
 _APART = 3
+# A mean this many times the longest life on record comes from the model's tail alone.
+_BEYOND = 5
 _PREMISES = (*COUNTS, Premise.TIMES, Premise.ALIKE_GAPS)
 
 
@@ -46,7 +50,10 @@ class NoLifeModel(Fact):
 
 
 class LifeFit(Fact):
-    """A group's model, which is the best if several were `ranked`, and the Weibull's `beta`."""
+    """A group's model, which is the best if several were `ranked`, and the Weibull's `beta`.
+
+    `seen_to` is the longest life on record, where the mean lies so far past it as to be a guess.
+    """
 
     group: str | None
     model: str
@@ -55,6 +62,7 @@ class LifeFit(Fact):
     mean_life: Bounded | None
     beta: Bounded | None
     unit: str
+    seen_to: float | None
     rests_on = _PREMISES
 
 
@@ -164,6 +172,9 @@ def facts_of(found: Fitted, unit: str, alpha: float) -> Iterator[Fact]:
     if any(isinstance(doubt, NotLives) for doubt in found.sample.warnings):
         yield NoLifeModel()
     groups = tables["fits"].unique("group", keep="first", maintain_order=True)
+    lives = found.fitter.lives
+    ages = np.where(np.isfinite(lives.upper), lives.upper, lives.lower)
+    longest = dict(zip(found.sample.labels, largest(lives.group, ages, lives.size), strict=True))
     for name in groups.sort("failures", descending=True, maintain_order=True)["group"][:_NAMED]:
         own = tables["fits"].filter(group=name)
         group, confidence = name if grouped else None, found.fitter.confidence
@@ -177,7 +188,7 @@ def facts_of(found: Fitted, unit: str, alpha: float) -> Iterator[Fact]:
                 LifeAtLeast, more["weibayes"], group=group, confidence=confidence, unit=unit
             )
             continue
-        yield from _of_group(own, group, groups.height == 1, unit, alpha)
+        yield from _of_group(own, group, groups.height == 1, longest[name], unit, alpha)
         if "mixture" in more:
             offered = own["model"][0] != "weibull_mixture"
             yield from rows_as(TwoModes, more["mixture"], group=group, offered=offered, unit=unit)
@@ -197,7 +208,7 @@ def facts_of(found: Fitted, unit: str, alpha: float) -> Iterator[Fact]:
 
 
 def _of_group(
-    fits: pl.DataFrame, group: str | None, alone: bool, unit: str, alpha: float
+    fits: pl.DataFrame, group: str | None, alone: bool, longest: float, unit: str, alpha: float
 ) -> Iterator[Fact]:
     row, ranked = fits.row(0, named=True), fits.height > 1
     if row["status"] != "ok":
@@ -206,7 +217,9 @@ def _of_group(
     weibull = fits.filter(model="weibull", status="ok")
     beta = Bounded.of(weibull.row(0, named=True), "beta") if weibull.height else None
     b10 = Bounded.of(row, "b10") if (row["b10"] or 0) > 0 else None
-    yield LifeFit(group, row["model"], ranked, b10, Bounded.of(row, "mean_life"), beta, unit)
+    mean = Bounded.of(row, "mean_life")
+    seen_to = float(longest) if mean and mean.value > _BEYOND * longest else None
+    yield LifeFit(group, row["model"], ranked, b10, mean, beta, unit, seen_to)
     p = row["chi_square_p"] if row["ad_p"] is None else row["ad_p"]
     close = fits.filter(pl.col("aicc") < pl.first("aicc") + _CLOSE)["model"][1:]
     if p is not None and p < alpha:

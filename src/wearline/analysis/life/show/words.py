@@ -47,6 +47,8 @@ def _(fact: facts.LifeFit) -> str:
     if fact.b10:
         text += f"10% fail by {between(fact.b10, fact.unit)}, and "
     mean = between(fact.mean_life, fact.unit) if fact.mean_life else "unbounded"
+    if fact.seen_to:
+        mean = f"unknown: it lies far past the longest on record, {span(fact.seen_to, fact.unit)}"
     return _about(fact.group, f"{text}the mean life is {mean}.{_ageing(fact.beta)}")
 
 
