@@ -83,3 +83,13 @@ def test_a_failure_at_age_zero_counts_and_the_bounds_are_on_the_log_scale():
     assert table["age"].to_list() == [0, 5, 7] and table["mcf"][-1] == pytest.approx(1)
     reach = np.exp(1.644854 * 2**0.5 / 3)
     assert table.select("mcf_lower", "mcf_upper").row(-1) == pytest.approx((1 / reach, reach))
+
+
+def test_time_on_record_is_not_called_age():
+    orders = log(["A", "B"] * 20, np.arange(40) * 200.0)
+    register = pl.DataFrame({"asset": ["A", "B"], "installed": datetime(2020, 1, 1)})
+    (unknown,), (known,) = (
+        found(wl.mcf(wl.read(orders, assets=assets)), "built_up") for assets in (None, register)
+    )
+    assert unknown.text.startswith("After ") and " on record, an asset" in unknown.text
+    assert known.text.startswith("By age ")

@@ -16,7 +16,10 @@ _CURVES, _APART = 3, 2
 
 
 class BuiltUp(Fact):
-    """What an asset has had on average by an age. `group` is None for the whole fleet."""
+    """What an asset has had on average by an age. `group` is None for the whole fleet.
+
+    Without install dates, that is not `from_new`, but the time on record.
+    """
 
     group: str | None
     age: float
@@ -25,6 +28,7 @@ class BuiltUp(Fact):
     mcf_upper: float | None
     measure: str
     unit: str
+    from_new: bool
     rests_on = (*RATES, Premise.AGES)
 
 
@@ -78,7 +82,9 @@ def facts_of(found: BuildUp, alpha: float) -> Iterator[Fact]:
         yield split_of(found.history, found.cut, found.tables["split"], alpha)
     ends = found.ends.sort("mcf", descending=True).head(_CURVES)
     ends = ends if found.by else ends.with_columns(group=None)
-    yield from rows_as(BuiltUp, ends, measure=found.measure, unit=found.history.unit)
+    history = found.history
+    from_new = history.epoch is None or bool(history.assets["installed"].count())
+    yield from rows_as(BuiltUp, ends, measure=found.measure, unit=history.unit, from_new=from_new)
     if "comparison" in found.tables:
         apart = found.tables["comparison"].filter(pl.col("p") < alpha).sort("z", descending=True)
         yield from rows_as(GroupBuildsUp, apart.head(_APART), measure=found.measure)

@@ -17,12 +17,14 @@ _DRAWN, _POINTS = 6, 200
 
 @sentence.register
 def _(fact: facts.BuiltUp) -> str:
-    lead = "By" if fact.group is None else f"{shorten(fact.group)}: by"
+    age = span(fact.age, fact.unit)
+    when = f"by age {age}" if fact.from_new else f"after {age} on record"
+    lead = when[0].upper() + when[1:] if fact.group is None else f"{shorten(fact.group)}: {when}"
     amount = number(fact.mcf)
     if fact.mcf_lower and fact.mcf_upper:
         amount += f" ({number(fact.mcf_lower)} to {number(fact.mcf_upper)})"
     what = {"cost": "in cost", "downtime": f"{fact.unit} of downtime"}.get(fact.measure, "failures")
-    return f"{lead} age {span(fact.age, fact.unit)}, an asset has had on average {amount} {what}."
+    return f"{lead}, an asset has had on average {amount} {what}."
 
 
 @sentence.register
