@@ -1,4 +1,4 @@
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 import polars as pl
@@ -162,3 +162,14 @@ def test_one_cause_throughout_is_no_ranking():
 def test_other_is_no_mode():
     result = wl.modes(orders(["OTHER"] * 30 + ["Corrosion"] * 6 + ["Frost"] * 4))
     assert result.tables["modes"]["problem"].to_list() == ["Corrosion", "Frost"]
+
+
+def test_a_count_keeps_the_orders_outside_the_watched_time_and_a_rate_does_not():
+    days = [date(2015, 6, 1), *(date(2020, 1, 1) + timedelta(days=3 * n) for n in range(244))]
+    table = pl.DataFrame({"asset": ["A", "B"] * 122 + ["A"], "date": days})
+    history = wl.read(table.with_columns(component=pl.Series(["Lock"] * 123 + ["Motor"] * 122)))
+    sheet = wl.modes(history).tables["modes"]
+    totals = wl.pareto(history, by="component").tables["pareto"]
+    assert sheet["failures"].to_list() == totals["failures"].to_list() == [123, 122]
+    assert sheet["share"].to_list() == totals["share"].to_list()
+    assert sheet["rate"].to_list() == pytest.approx([61, 61], rel=0.01)

@@ -99,16 +99,20 @@ def _worksheet(
             key=pl.col("part").hash(1) ^ pl.col("problem").hash(2),
             position=pl.col("position").hash(),
             at=pl.int_range(pl.len(), dtype=pl.UInt32),
+            inside=history.failures.marked,
         )
-        .filter(history.failures.marked)
-        .with_columns(loss=1.0 if measure == "failures" else pl.col(measure))
-        .with_row_index("failure")
+        .filter(history.events["kind"] == "failure")
+        .with_columns(
+            failure=pl.col("inside").cum_sum() - 1,
+            loss=1.0 if measure == "failures" else pl.col(measure),
+        )
     )
     failures = every if every["named"].all() else every.filter("named")
     modes = _totals(history, orders, failures, float(every["loss"].sum()), confidence)
+    failures = failures if failures["inside"].all() else failures.filter("inside")
     mode = pl.col("key").replace_strict(modes["key"], range(modes.height)).cast(pl.UInt32)
     failures = failures.select("failure", "index", "age", "hour", "position", "loss", mode=mode)
-    modes, named = modes.drop("key"), failures.height / max(every.height, 1)
+    modes, named = modes.drop("key"), failures.height / max(history.failures.height, 1)
     del every
     modes = modes.hstack(_now(history, failures, modes, confidence, alpha))
     modes = modes.hstack(_repeats(history, failures, modes.height, alpha))
@@ -118,6 +122,7 @@ def _worksheet(
     obstacle = None if modes.height else tags_of(history).obstacle or "no lists"
     more = excess(history, failures, modes, alpha) if modes.height else pl.DataFrame(schema=EXCESS)
     kept = failures.select("index", "hour", "mode", "loss")
+    modes = modes.with_columns(failures="recorded").drop("recorded")
     return Worksheet(modes, more, kept, measure, named, obstacle)
 
 
@@ -128,17 +133,20 @@ def _totals(
     all_loss: float,
     confidence: float,
 ) -> pl.DataFrame:
+    """Rates and tests take the `failures` in watched time. Totals take all those `recorded`."""
     years = float(np.diff(history.scale.kept(np.array(history.clock.span, float)))[0]) / _YEAR
     sums = failures.group_by("key").agg(
         *(
-            pl.when(pl.col(n).count() > 0).then(pl.col(n).sum() / years)
+            pl.when(pl.col(n).count() > 0).then((pl.col(n) * pl.col("inside")).sum() / years)
             for n in ("downtime", "cost")
         ),
-        failures=pl.len().cast(pl.Int64),
+        failures=pl.sum("inside").cast(pl.Int64),
+        recorded=pl.len().cast(pl.Int64),
         assets=pl.col("index").n_unique().cast(pl.Int64),
         example=pl.col("at").get(pl.col("hour").arg_max()),
         share=pl.sum("loss") / all_loss,
     )
+    sums = sums.filter(pl.col("failures") > 0)
     latest = orders.select(*MODE, "text")[sums["example"]]
     modes = latest.select(MODE).hstack(sums.with_columns(example=latest["text"]))
     modes = modes.sort(
