@@ -223,3 +223,9 @@ def test_a_plate_is_one_vehicle_with_or_without_its_hyphen(write):
     plates = ("KL-77", "KL-77", "kl77", "KL 77", "A1-12", "A11-2")
     history = wl.read(write(log("Plate,Date", lambda n, day: f"{plates[n % 6]},{day}")))
     assert history.assets["asset"].to_list() == ["A1-12", "A11-2", "KL-77"]
+
+
+def test_spaces_around_a_hyphen_make_no_second_asset(write):
+    lines = ("North - South", "North-South", "North - South.", "East/West", "East / West")
+    history = wl.read(write(log("Asset,Date", lambda n, day: f"{lines[n % 5]},{day}")))
+    assert history.assets.height == 2

@@ -296,6 +296,7 @@ def _named(orders: pl.DataFrame, settings: ReadSettings, notes: list[Doubt]) -> 
     if settings.assets is None:
         # A register may hold both P-1 and P1. Between two digits, a mark always counts.
         plain = plain.str.replace_all(r"(\p{L})[-_. ]+(\d)", "$1$2")
+        plain = plain.str.replace_all(" ?([-/]) ?", "$1").str.strip_chars_end(".")
     usual = spellings.with_columns(usual=pl.col("asset").first().over(plain))
     odd = usual.filter(pl.col("asset") != pl.col("usual"))
     if odd.height:
