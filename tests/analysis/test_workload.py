@@ -52,3 +52,8 @@ def test_a_backlog_gets_its_open_orders_in_place_of_a_trend(exports):
     report = wl.report(wl.read(exports.parent / "misread" / "only-open-orders.csv"))
     assert keys(report)[:2] == ["backlog", "open_orders"]
     assert report.tables["open_orders"].height and report.tables["workload"].is_empty()
+
+
+def test_no_repeat_work_is_said_too():
+    (finding,) = wl.workload(wl.read(log(["A", "B"] * 10, np.arange(20) * 400.0))).findings
+    assert finding.text.startswith("0% of failures came within 7 days")

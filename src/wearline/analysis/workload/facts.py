@@ -74,7 +74,7 @@ def facts_of(work: Work) -> Iterator[Fact | None]:
     yield from rows_as(WorkTakes, work.tables["times"].filter(pl.col("p90") > 0))
     repeats = work.tables["repeats"]
     failures, again, chance = repeats.select(pl.sum("failures", "repeats", "by_chance")).row(0)
-    if again:
+    if failures:
         clear = again > _EXCESS * chance and count_p(np.array(again), np.array(chance)) < _ALPHA
         worst = repeats.filter(pl.col("repeats") > pl.col("by_chance"))["asset"].head(
             _NAMED if clear else 0
