@@ -41,3 +41,12 @@ def test_seasons_differ_only_when_they_do_and_lead_only_when_it_recurs():
     assert (twice.key, twice.level, once.level) == ("seasons_differ", "watch", "note")
     assert twice.text.startswith("Assets fail 2 times as often in the cold months (Nov to Mar)")
     assert "no whole cold season" in once.text
+
+
+@pytest.mark.parametrize(("cause", "named"), [("Ice", "Ice"), ("Other", None)])
+def test_other_is_no_cause_of_a_winter(cause, named):
+    noon = 24 * np.arange(1200) + 12
+    cold = noon[dates(noon).dt.month().is_in([11, 12, 1, 2, 3]).to_numpy()]
+    causes = ["Wear"] * len(noon) + [cause] * len(cold)
+    (finding,) = wl.seasons(wl.read(log("A", np.r_[noon, cold + 1], cause=causes))).findings
+    assert finding.values["cause"] == named

@@ -5,6 +5,7 @@ from dataclasses import replace
 from wearline.analysis.seasons.estimate import Seasons
 from wearline.base.facts import RATES, Fact
 from wearline.history.groups import UNKNOWN
+from wearline.recognition.lexicon import VALUES
 from wearline.result import Level
 
 # A cause is named if it makes up this much of the cold months' excess.
@@ -53,6 +54,6 @@ def fact_of(found: Seasons, alpha: float) -> Fact:
     causes = found.tables.get("season_causes")
     if ratio and ratio > 1 and causes is not None and causes["cause"][0] != UNKNOWN:
         share = min(causes["excess"][0] / causes["excess"].sum(), 1)
-        if share > _LEADING_CAUSE:
+        if share > _LEADING_CAUSE and causes["cause"][0].lower() not in VALUES.lists["vague"]:
             return replace(fact, cause=causes["cause"][0], cause_share=share)
     return fact
