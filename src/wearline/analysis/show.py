@@ -36,7 +36,8 @@ def every(history: FullHistory, mtbf: float, like: float | None = None) -> str:
 
 
 def times(ratio: float) -> str:
-    return f"{number(ratio, 2)} times"
+    text = number(ratio, 2)
+    return f"{'1.0' if text == '1' else text} times"
 
 
 @sentence.register
