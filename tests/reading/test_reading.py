@@ -263,3 +263,31 @@ def test_full_width_digits_are_digits(write):
 def test_a_short_year_among_iso_dates_is_not_a_day_in_antiquity():
     cells = pl.Series("date", [*(f"2021-03-{day:02}" for day in range(1, 26)), "26-03-21"])
     assert parse_dates(cells, "log.csv", "dmy").moments()[-1] == datetime(2021, 3, 26, 12)
+
+
+def test_a_header_may_hold_line_breaks(write):
+    rows = "".join(f"P{n},2024-01-0{n},Light out,Main Street\n" for n in range(1, 6))
+    table = read_table(write(f'Title\n"Asset\n",Date,"Fault\n\nAll","Street\nname"\n{rows}'))
+    assert table.cells.columns == ["Asset", "Date", "Fault All", "Street name"]
+    assert table.origin["row"].to_list() == [7, 8, 9, 10, 11]
+
+
+@pytest.mark.parametrize(
+    ("encoding", "header", "cells"),
+    [
+        ("cp949", "설비번호,등록일시,고장구분", ("체인 불량", "타이어 교체", "안장 파손", "기타")),
+        ("cp950", "設備編號,故障日期,故障原因", ("馬達過熱", "軸承損壞", "皮帶斷裂", "電源異常")),
+        ("gbk", "设备编号,故障日期,故障原因", ("电机过热", "轴承损坏", "皮带断裂", "电源异常")),
+        (
+            "cp932",
+            "設備番号,発生日,故障原因",
+            ("モーター過熱", "軸受の破損", "ベルト切れ"),
+        ),
+        ("cp1251", "Оборудование,Дата,Причина", ("Течь масла", "Износ подшипника", "Обрыв ленты")),
+        ("cp1256", "المعدة,التاريخ,السبب", ("تسرب الزيت", "عطل في المحرك", "كسر الحزام")),
+    ],
+)
+def test_code_pages_are_told_apart(write, encoding, header, cells):
+    rows = (f"P{n},2024-01-{1 + n % 28:02},{cells[n % len(cells)]}" for n in range(60))
+    table = read_table(write("\n".join([header, *rows]).encode(encoding)))
+    assert table.cells.columns == header.split(",")

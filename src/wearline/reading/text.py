@@ -39,7 +39,10 @@ _CODE_PAGES = [
     "cp1254",
     "cp850",
     "cp932",
+    "cp949",
     "gbk",
+    "cp950",
+    "cp1256",
     "mac_roman",
 ]
 _WESTERN = frozenset("àáâãäåæçèéêëìíîïñòóôõöøùúûüßœ°ºª€£§µ±²³½¼×–—‘’“”«»¿¡…•®©\xa0")
@@ -121,19 +124,21 @@ def read_delimited(data: bytes, name: str) -> Table:
         raise InputError(f"{name} is empty. Export the log again, with its header row.")
     # At its own limit, the csv module would give up on a long cell before ours is reached.
     csv.field_size_limit(max(csv.field_size_limit(), min(len(data), 2**31 - 1)))
-    lines = data[:_SAMPLE_BYTES].decode(errors="ignore").split("\n")[: 4 * HEADER_SEARCH_ROWS]
+    lines = data[:_SAMPLE_BYTES].decode(errors="ignore").split("\n")[: 8 * HEADER_SEARCH_ROWS]
     declared = re.fullmatch(r'"?sep=(.)"?', lines[0].strip(" "))
     separator = declared[1] if declared else _separator(lines)
-    sample = [[] if _is_remark(line) else _split(line, separator) for line in lines]
+    records = list(_records(["" if _is_remark(line) else line for line in lines], separator))
+    sample = [cells for _, cells in records]
     limits.COLUMNS.check(max(len(row) for row in sample[:HEADER_SEARCH_ROWS]), f"{name} has")
-    top = header_index(sample)
-    if top is None:
+    found = header_index(sample)
+    if found is None:
         raise no_header(name)
+    top = records[found][0]
     start = sum(len(line.encode()) + 1 for line in lines[:top])
     header, body, rows, faults = _read_fast(data[start:], separator, top) or _read_carefully(
         data[start:].decode().split("\n"), separator, top
     )
-    titles = [cells for row in sample[:top] if (cells := [cell for cell in row if cell.strip()])]
+    titles = [cells for row in sample[:found] if (cells := [cell for cell in row if cell.strip()])]
     table = build(name, header, body, rows, faults, titles)
     return replace(table, decimal="." if separator == "," else None)
 
