@@ -161,3 +161,14 @@ def test_a_spreadsheets_time_is_rounded_to_the_nearest_second(write):
     ):
         book.active.append(row)
     assert read_table(write(saved(book), "log.xlsx")).cells["Date"][0] == "2024-03-13 18:00:00"
+
+
+def test_the_sheet_of_repairs_is_read_and_not_the_longer_one_of_trips(tmp_path):
+    days = [f"2024-{1 + n // 25:02}-{1 + n % 25:02}" for n in range(200)]
+    trips = [["Truck", "Date", "Fuel"], *([f"T{n % 5}", day, 40] for n, day in enumerate(days))]
+    jobs = [[f"T{n % 5}", day, "Corrective", f"W{n}"] for n, day in enumerate(days[::5])]
+    path = tmp_path / "fleet.xlsx"
+    workbook(Trips=trips, Maintenance=[["Truck", "Date", "Type", "Order"], *jobs]).save(path)
+    history = wl.read(path)
+    assert history.events.height == 40 and any('"Trips"' in w for w in history.warnings)
+    assert wl.read(path, sheet="Trips").events.height == 200

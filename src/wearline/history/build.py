@@ -39,6 +39,7 @@ from wearline.reading.dates import parse_moment
 from wearline.reading.sources import Source, each_table
 from wearline.reading.table import Table, stack
 from wearline.recognition.roles import check_role_names
+from wearline.recognition.sheets import signs_of_a_log
 
 _EVENT_COLUMNS = (
     *("asset", "kind", "age", "time", "end", "downtime", "cost", "delay", "cause", "component"),
@@ -99,7 +100,8 @@ def open_tables(
     flat = flattened(sources)
     if not flat:
         raise InputError("Name a file to read, such as orders.xlsx.")
-    return each_table(flat, encoding=settings.encoding, sheet=settings.sheet, query=settings.query)
+    sheet = settings.sheet or signs_of_a_log
+    return each_table(flat, encoding=settings.encoding, sheet=sheet, query=settings.query)
 
 
 def from_tables(

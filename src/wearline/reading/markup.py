@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 
 from wearline.base import limits
 from wearline.errors import InputError
-from wearline.reading.sheets import Sheet, main_tables
+from wearline.reading.sheets import Sheet, Wanted, main_tables
 from wearline.reading.table import NoTableError, Table, no_header
 from wearline.reading.text import to_utf8
 
@@ -42,7 +42,7 @@ def read_mime(data: bytes, name: str, encoding: str | None) -> list[Table]:
     return _read_html("".join(pages), name)
 
 
-def read_markup(text: str, name: str, sheet: str | None) -> list[Table]:
+def read_markup(text: str, name: str, sheet: Wanted) -> list[Table]:
     if _SPREADSHEET in text[:4000] and re.search(r"<(\w+:)?Workbook\b", text[:4000]):
         return main_tables(_xml_sheets(text, name), name, sheet)
     return _read_html(text, name)

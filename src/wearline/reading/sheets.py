@@ -1,6 +1,6 @@
 """From the grids of a workbook or web page to its table of orders."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time, timedelta
 from itertools import zip_longest
@@ -23,6 +23,10 @@ from wearline.reading.table import (
 
 # First row, first column, last row and last column, from 0.
 Block = tuple[int, int, int, int]
+# A sheet's title; or a count of the signs that a table, on a sheet of this title, is the one.
+Wanted = str | Callable[[Table, str], int] | None
+# A smaller table needs this many signs and rows, and twice the signs of the largest, to be read.
+_SIGNS, _ROWS = 3, 20
 
 
 @dataclass
@@ -39,9 +43,9 @@ class Sheet:
         return not any(map(any, self.grid))
 
 
-def main_tables(sheets: Sequence[Sheet], name: str, wanted: str | None) -> list[Table]:
+def main_tables(sheets: Sequence[Sheet], name: str, wanted: Wanted) -> list[Table]:
     """The sheets with the main header, give or take a column; the others are named as skipped."""
-    if wanted is None:
+    if not isinstance(wanted, str):
         open_to_view, aside = [s for s in sheets if not s.aside], [s for s in sheets if s.aside]
     else:
         open_to_view, aside = [s for s in sheets if s.title.casefold() == wanted.casefold()], []
@@ -63,6 +67,13 @@ def main_tables(sheets: Sequence[Sheet], name: str, wanted: str | None) -> list[
     main, *others = sorted(
         stack(tables), key=lambda table: (not _has_dates(table), -table.cells.height)
     )
+    if callable(wanted) and others:
+        title_of = {label: title for title, label in labels.items()}
+        dated = [t for t in others if t.cells.height >= _ROWS and _has_dates(t)]
+        signs = [wanted(table, title_of[table.name]) for table in (main, *dated)]
+        if max(signs) >= max(_SIGNS, 2 * signs[0]):
+            best = dated[signs.index(max(signs)) - 1]
+            main, others = best, [main, *(table for table in others if table is not best)]
     header = set(map(key, main.cells.columns))
     alike = [
         t

@@ -21,6 +21,7 @@ from wearline.errors import InputError
 from wearline.reading.archives import may_be_table, survey, unpacked
 from wearline.reading.doubts import SkippedFiles, SkippedMember
 from wearline.reading.markup import is_markup, is_mime, read_markup, read_mime
+from wearline.reading.sheets import Wanted
 from wearline.reading.sql import is_url, read_query
 from wearline.reading.table import NoTableError, Table, build, stack
 from wearline.reading.text import read_delimited, to_utf8
@@ -45,7 +46,7 @@ def read_tables(
     sources: Sequence[Source | Table],
     *,
     encoding: str | None = None,
-    sheet: str | None = None,
+    sheet: Wanted = None,
     query: str | None = None,
 ) -> list[Table]:
     """One table for each distinct header among the sources."""
@@ -56,7 +57,7 @@ def each_table(
     sources: Sequence[Source | Table],
     *,
     encoding: str | None = None,
-    sheet: str | None = None,
+    sheet: Wanted = None,
     query: str | None = None,
 ) -> list[Table]:
     """The tables of each file, apart from those of the next."""
@@ -79,7 +80,7 @@ def each_table(
 
 
 def read_table(
-    source: Source | Table, *, encoding: str | None = None, sheet: str | None = None
+    source: Source | Table, *, encoding: str | None = None, sheet: Wanted = None
 ) -> Table:
     tables = read_tables([source], encoding=encoding, sheet=sheet)
     if len(tables) > 1:
@@ -100,7 +101,7 @@ def files_of(source: str | PathLike[str]) -> list[Path] | None:
     return sorted(Path(name) for name in matches if not Path(name).name.startswith("~$"))
 
 
-def _from_path(source: str | PathLike[str], encoding: str | None, sheet: str | None) -> list[Table]:
+def _from_path(source: str | PathLike[str], encoding: str | None, sheet: Wanted) -> list[Table]:
     def tables_of(file: str | PathLike[str]) -> list[Table]:
         name = "standard input" if file == "-" else Path(file).name
         step(f"Reading {name}")
@@ -159,7 +160,7 @@ def _spooled(pipe: IO[bytes], name: str) -> bytes:
 
 
 def _from_bytes(
-    data: bytes, name: str, encoding: str | None, sheet: str | None, within: tuple[int, ...] = ()
+    data: bytes, name: str, encoding: str | None, sheet: Wanted, within: tuple[int, ...] = ()
 ) -> list[Table]:
     """`within` has the bytes unpacked so far from each archive around these."""
     members = unpacked(data, name, sum(within))

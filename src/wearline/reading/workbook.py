@@ -7,13 +7,13 @@ import zipfile
 from xml.etree import ElementTree
 
 from wearline.errors import InputError
-from wearline.reading.sheets import Block, Sheet, main_tables
+from wearline.reading.sheets import Block, Sheet, Wanted, main_tables
 from wearline.reading.table import Table
 
 
-def read_workbook(data: bytes, name: str, sheet: str | None) -> list[Table]:
+def read_workbook(data: bytes, name: str, sheet: Wanted) -> list[Table]:
     try:
-        sheets = _sheets(data, sheet)
+        sheets = _sheets(data, sheet if isinstance(sheet, str) else None)
     except KeyboardInterrupt:
         raise
     except BaseException as error:  # A panic in the Rust reader is no Exception.
