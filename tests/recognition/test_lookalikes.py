@@ -7,6 +7,8 @@ from small_logs import columns, failures, log, topics
 
 import wearline as wl
 
+NAMES = [f"{letter}ham" for letter in "ABCDEFGHIJKLMNOPQRSTUVWXY"]
+
 
 def answers(history, topic):
     return history.questions.filter(topic=topic)["answer"].to_list()
@@ -229,3 +231,38 @@ def test_spaces_around_a_hyphen_make_no_second_asset(write):
     lines = ("North - South", "North-South", "North - South.", "East/West", "East / West")
     history = wl.read(write(log("Asset,Date", lambda n, day: f"{lines[n % 5]},{day}")))
     assert history.assets.height == 2
+
+
+def test_an_alarms_code_is_no_asset(write):
+    def row(n, day):
+        return f"{day},{5000 + n % 12},Signal {'abcdefghijkl'[n % 12]}"
+
+    assert wl.read(write(log("Date,Code,Message", row))).assets.height == 1
+    assert wl.read(write(log("Date,Code,Name", row))).assets.height == 12
+
+
+def test_neither_a_station_nor_a_bare_grouping_is_a_rival_of_the_asset(write):
+    lifts = log("UnitName,StationCode,Date", lambda n, day: f"X{n % 18:02},S{n % 6:02},{day}")
+    sites = log("Location,Agency,Date", lambda n, day: f"{NAMES[n % 25]},{'AB'[n % 25 % 2]},{day}")
+    assert not topics(wl.read(write(lifts))) and not topics(wl.read(write(sites)))
+
+
+@pytest.mark.parametrize(("header", "priced"), [("Importe", True), ("Value", False)])
+def test_a_bare_amount_with_cents_is_the_cost(write, header, priced):
+    rows = log(f"Asset,Date,{header}", lambda n, day: f"P{n % 7},{day},{n * 3}.{10 + n % 80}")
+    assert ("cost" in columns(wl.read(write(rows)))) == priced
+
+
+def test_orders_that_all_come_from_plans_are_no_failures(write):
+    def row(n, day):
+        return f"P{n % 7},{day},{('CA', 'RQL')[n % 2]},{7000 + n % 40}"
+
+    assert failures(wl.read(write(log("Asset,Date,Work type,PM number", row)))) == 0
+
+
+def test_a_service_call_is_a_failure_and_a_service_is_not(write):
+    kinds = ("Service Call", "Child CM", "Service", "Belt 20 cm inspection")
+    history = wl.read(
+        write(log("Asset,Date,Type", lambda n, day: f"P{n % 7},{day},{kinds[n % 4]}"))
+    )
+    assert set(history.events.filter(kind="failure")["work_type"]) == set(kinds[:2])

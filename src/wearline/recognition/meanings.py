@@ -35,6 +35,7 @@ class Status(StrEnum):
 FAILING = (Work.CORRECTIVE, Work.FAULT)
 # How an empty work type is shown, and named in --failure.
 BLANK = "(blank)"
+_INITIALS = {"pm": "preventive", "ppm": "preventive", "pdm": "preventive", "cm": "corrective"}
 
 
 def is_named(value: str, patterns: Sequence[str]) -> bool:
@@ -52,9 +53,9 @@ def meanings_of(value: str) -> frozenset[str]:
     before, denied = "", False
     for word, own in VALUES.read(value[:300]):
         found.update(f"not {meaning}" if denied else meaning for meaning in own)
-        # After a number, PM is the afternoon.
-        if word in ("pm", "ppm", "pdm") and not before[-1:].isdigit():
-            found.add("not preventive" if denied else "preventive")
+        # After a number, PM is the afternoon and CM a length.
+        if word in _INITIALS and not before[-1:].isdigit():
+            found.add(f"not {_INITIALS[word]}" if denied else _INITIALS[word])
         before, denied = word, "negation" in own
     return frozenset(found)
 

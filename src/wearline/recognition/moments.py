@@ -35,7 +35,10 @@ def moments_of(columns: Sequence[Profile], order: Order | None) -> list[Profile]
     if not dates:
         dates = _parsed([column for column in columns if date_likeness(column)], order)
     used = {name for date in dates for name in date.columns}
-    clocks = [c for c in columns if c.name not in used and _is_clock(c, dates)]
+    rest = [column for column in columns if column.name not in used]
+    clocks = [column for column in rest if _is_clock(column, dates)]
+    if any(clock.header.says("start") for clock in clocks):
+        clocks += [c for c in rest if c not in clocks and _is_stop(c) and _is_late_in_the_day(c)]
     places = {column.name: place for place, column in enumerate(columns)}
     found: list[Profile] = []
     begun: list[Profile] = []
@@ -45,7 +48,44 @@ def moments_of(columns: Sequence[Profile], order: Order | None) -> list[Profile]
             if date.header.says(*ENDING) or not clock.header.says(*ENDING):
                 begun.append(date)
     found += [date for date in dates if date not in begun]
-    return sorted(found, key=lambda moment: places[moment.columns[-1]])
+    return sorted(_by_stop_and_start(found), key=lambda moment: places[moment.columns[-1]])
+
+
+def _is_stop(column: Profile) -> bool:
+    return column.header.meanings.get("down") in ("stop", "stopped") and not column.header.says(
+        "start", *ENDING, "duration"
+    )
+
+
+def _is_late_in_the_day(column: Profile) -> bool:
+    clock = parse_clock(column.cells).drop_nulls().to_numpy()
+    return bool(column.share(_CLOCK.match) > 0.7 and len(clock) and np.median(clock) > 5 * HOUR)
+
+
+def _by_stop_and_start(moments: list[Profile]) -> list[Profile]:
+    """Work starts and then stops, and a machine stops and then starts. The values say which."""
+    stop = next(filter(_is_stop, moments), None)
+    starts = [m for m in moments if m.header.says("start") and not m.header.says(*NOT_ACTUAL)]
+    if stop is None or len(starts) != 1:
+        return moments
+    one, other = (known_lag(a, b) for a, b in ((stop, starts[0]), (starts[0], stop)))
+    if not len(one):
+        return moments
+    # With one date for both, the shorter way round the clock is the true one.
+    later = (
+        (one > 0).mean() > 0.5
+        if (one < 0).any() or (other < 0).any()
+        else (np.median(one) < np.median(other))
+    )
+    if later:
+        changed, old, new = stop, "down", "end"
+    elif starts[0].header.says("work") or any(m.header.says(*ENDING) for m in moments):
+        return moments
+    else:
+        changed, old, new = starts[0], "start", "restored"
+    meanings = {new if m == old else m: word for m, word in changed.header.meanings.items()}
+    header = replace(changed.header, meanings=meanings)
+    return [replace(m, header=header) if m is changed else m for m in moments]
 
 
 def date_likeness(column: Profile) -> str | None:

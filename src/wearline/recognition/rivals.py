@@ -53,7 +53,12 @@ def _differs(role: Role, rival: Profile, chosen: Profile) -> bool:
         return rival.header.says("asset", "vehicle", "thing", "tag") and rival.distinct > 1
     same = (constancy(rival.codes, chosen.codes), constancy(chosen.codes, rival.codes))
     whereabouts = rival.header.says("place", "line", "site") and not rival.header.says("asset")
-    if whereabouts and is_tag(chosen) and chosen.header.says("number") and _holds(rival, chosen):
+    named = is_tag(chosen) and chosen.header.says("number", "name")
+    if whereabouts and named and _holds(rival, chosen):
+        return False
+    # Nothing speaks for a column that only sorts the assets into a few groups.
+    grouping = 10 * rival.distinct < chosen.distinct and is_fixed_by(rival, chosen)
+    if grouping and not rival.header.meanings and not is_tag(rival) and chosen.header.meanings:
         return False
     # A second name for the same assets is no better, unless more rows have it.
     return min(share or 0 for share in same) < _SAME_ASSETS or rival.fill - chosen.fill > 0.2

@@ -47,7 +47,7 @@ _NOT_A_NAME = "cost, amount, duration, count, date, clock, year, month, calendar
 _NOT_A_FACT = "planned, estimated, due, previous"
 _STARTS = _weights(
     "4.8 failure+start, down+start; 4.5 failure, down; 4 occurred; 3.2 reported; 3 created;"
-    "2.8 start, actual; 2 date; -2 asset+created; -4 end, restored, completed;"
+    "2.8 start, actual; 2.6 passage; 2 date; -2 asset+created; -4 end, restored, completed;"
     f"-4.5 closed, removed; -5 {_NOT_A_FACT}, installed; -6 changed, polled, paperwork"
 )
 _START_CHECKS = (
@@ -75,7 +75,7 @@ _LOG = (
             *(names.names_classes, names.names_people, names.speaks_of_work),
             *(names.often_names_nothing, names.holds_several_assets, names.holds_lists),
             *(names.codes_the_named_assets, names.names_what_tags_tell_apart),
-            amounts.measures_something,
+            *(names.codes_a_message, amounts.measures_something),
         ),
         least=1.4,
         second="second key",
@@ -123,13 +123,13 @@ _LOG = (
         "Back in service",
         _weights(
             "5 failure+end, down+end; 4.2 restored; 3.8 actual+end, actual+completed;"
-            "3.3 end, completed; 2.6 closed; -3 changed, start, paperwork, removed;"
+            "3.3 end, completed; 2.6 closed; 1.5 passage; -3 changed, start, paperwork, removed;"
             f"-7 {_NOT_A_FACT}, installed"
         ),
         (
             *(times.follows_the_start, times.fixed_offset, times.in_the_future),
             *(times.soonest_after_the_start, times.describes_the_asset, times.names_a_beginning),
-            times.emptier_than_other_ends,
+            *(times.emptier_than_other_ends, times.completes_the_passage),
         ),
         "moments",
         least=1,
@@ -214,7 +214,7 @@ _LOG = (
             "amount+paid, amount+labour, amount+supplies; 2 amount; -2 share;"
             f"-7 {_NOT_A_FACT}, rate, centre, number, class, paperwork, down, installed"
         ),
-        (amounts.holds_numbers, amounts.is_a_sum, amounts.is_time_spent),
+        (amounts.holds_numbers, amounts.is_a_sum, amounts.is_time_spent, amounts.has_cents),
         second="second cost",
         asks=True,
     ),
@@ -262,7 +262,7 @@ _LOG = (
         _weights(
             "4 cause; 3 failure+number, failure+class, delay+number, down+name;"
             "2.5 failure, occurred;"
-            f"-1 text; -4 person, status, priority, {_NOT_A_NAME}"
+            f"-1 text; -4 person, status, priority, attribute, {_NOT_A_NAME}"
         ),
         (names.is_a_bare_code, names.tells_no_rows_apart),
     ),

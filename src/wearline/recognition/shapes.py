@@ -147,6 +147,11 @@ class Spans:
         return strain * (0.65 if self.chance_overlaps > 8 and not self.overlapping else 1)
 
     @property
+    def are_defects(self) -> bool:
+        """Whether most begin while another is open, and last days: the asset ran on with them."""
+        return self.overlapping > 0.5 and self.median > 48
+
+    @property
     def uneven(self) -> bool:
         """Whether the longest and shortest say more against downtime than the usual span does."""
         return self._by_extremes > self._by_length

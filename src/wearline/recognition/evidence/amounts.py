@@ -5,6 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
+from wearline.base.settings import TIME_UNITS
 from wearline.base.words import HOURS
 from wearline.reading.numbers import header_unit
 from wearline.recognition.evidence import Evidence, Scene
@@ -12,6 +13,7 @@ from wearline.recognition.moments import lag
 from wearline.recognition.profiles import Profile
 
 _UNITS = ("h", "min", "s", "d")
+_OF_ANYTHING = ("amount", "value", "valor", "charge")
 _MOST_PARTS, _PLENTY = 8, 50
 
 
@@ -62,6 +64,10 @@ def measures_something(column: Profile, scene: Scene) -> Evidence | None:
 
 def names_a_unit(column: Profile, scene: Scene) -> Evidence | None:
     unit = header_unit(column.name)
+    if unit in ("min", "h") and set(column.header.meanings) - {"clock", "total"} == {"failure"}:
+        # The hours of a failure may be its time of day, or the meter's.
+        plain = unit == "min" and not column.header.unknown - TIME_UNITS.keys()
+        return Evidence(4 if plain else 1.5, "is the failure's time in a unit")
     if unit == "min":
         # Labour and running time are kept in hours, and stops in minutes.
         alone = len(column.header.unknown) < 2
@@ -88,7 +94,11 @@ def unit_by_dates(column: Profile, scene: Scene) -> str | None:
 
 
 def equals_the_span(column: Profile, scene: Scene) -> Evidence | None:
-    return Evidence(2.5, "equals the end minus the start") if unit_by_dates(column, scene) else None
+    unit = unit_by_dates(column, scene)
+    if unit == "d" and not column.has_fractions and not column.header.says("down", "failure"):
+        # A job done within its day would last no time, or a whole day.
+        return Evidence(-3, "only counts the days between the dates")
+    return Evidence(2.5, "equals the end minus the start") if unit else None
 
 
 def has_an_actual_twin(column: Profile, scene: Scene) -> Evidence | None:
@@ -122,6 +132,16 @@ def is_a_sum(column: Profile, scene: Scene) -> Evidence | None:
     if not any(part.header.says("cost", "amount", "supplies") for part in parts):
         return None
     return Evidence(2.5, "is the sum of " + " and ".join(f'"{part.name}"' for part in parts))
+
+
+def has_cents(column: Profile, scene: Scene) -> Evidence | None:
+    """Under a header that is only a word for a sum of money."""
+    meanings = column.header.meanings
+    if set(meanings) != {"amount"} or column.header.unknown or meanings["amount"] in _OF_ANYTHING:
+        return None
+    cents = 100 * column.values[column.values > 0]
+    priced = len(cents) and (cents % 100 > 0).mean() > 0.2 and np.allclose(cents, cents.round())
+    return Evidence(0.6, "has cents") if priced else None
 
 
 def is_time_spent(column: Profile, scene: Scene) -> Evidence | None:

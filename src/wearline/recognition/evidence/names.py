@@ -148,6 +148,17 @@ def codes_the_named_assets(column: Profile, scene: Scene) -> Evidence | None:
     return None
 
 
+def codes_a_message(column: Profile, scene: Scene) -> Evidence | None:
+    """An alarm's code has its one message, as an asset's has its one description."""
+    if set(column.header.meanings) != {"number"} or column.header.unknown:
+        return None
+    for other in scene.others(column):
+        told = other.header.says("cause") or other.header.meanings.get("text") in ("message", "msg")
+        if told and other.distinct > 0.8 * column.distinct and is_fixed_by(other, column):
+            return Evidence(-3, f'is the code of "{other.name}"')
+    return None
+
+
 def crossing(asset: Profile, place: Profile) -> float:
     """The share of rows whose asset keeps turning up under other values of `place`."""
     known = asset.naming & place.naming

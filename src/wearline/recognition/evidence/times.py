@@ -61,12 +61,14 @@ def comes_first(column: Profile, scene: Scene) -> Evidence | None:
 
 def trails_unnamed(column: Profile, scene: Scene) -> Evidence | None:
     """An end, a deadline and a date of change all lie after the start in every row."""
-    if column.header.meanings.keys() - {"date", "clock"}:
+    if column.header.meanings.keys() - {"date", "clock", "actual", "passage"}:
         return None
+    # "Actual" does not say whether it is of the start or of the end.
+    weight = -3 if column.header.says("actual") else -1
     for other in _actual(column, scene):
         hours = known_lag(column, other)
         if len(hours) and (hours < 0).mean() <= _SLIPS / 5 and (hours > 0).mean() > 0.5:
-            return Evidence(-1, f'is never earlier than "{other.name}"')
+            return Evidence(weight, f'is never earlier than "{other.name}"')
     return None
 
 
@@ -99,6 +101,14 @@ def follows_the_start(column: Profile, scene: Scene) -> Evidence | None:
     if not hours.any() and not column.header.says(*ENDING, "start"):
         return Evidence(-1, "repeats the start")
     return Evidence(1, "is not before the start") if (hours < 0).mean() <= _SLIPS else None
+
+
+def completes_the_passage(column: Profile, scene: Scene) -> Evidence | None:
+    time = scene.chosen["time"]
+    ways = {moment.header.meanings.get("passage") for moment in (time, column)}
+    if len(ways - {None}) < 2:
+        return None
+    return Evidence(3, f'is the way back from "{time.name}"')
 
 
 def names_a_beginning(column: Profile, scene: Scene) -> Evidence | None:

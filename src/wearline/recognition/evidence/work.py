@@ -47,7 +47,11 @@ def counts_within_orders(column: Profile, scene: Scene) -> Evidence | None:
 
 def marks_some_rows(column: Profile, scene: Scene) -> Evidence | None:
     """A plan's number stands on the orders that it raised. A planned amount stands on all."""
-    numbered = column.header.says("preventive", "number") and column.naming.mean() < 0.98
+    header = column.header
+    numbered = header.says("preventive", "number") and column.naming.mean() < 0.98
+    # In an export of preventive work alone, each of many plans has raised several orders.
+    if header.says("preventive") and header.says("number") and not header.says("asset", "place"):
+        numbered |= column.distinct > 30 and column.uniqueness < 0.5
     return None if column.is_flag or numbered else Evidence(-8, "marks no rows apart")
 
 
