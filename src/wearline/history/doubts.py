@@ -65,6 +65,12 @@ class SpansAreLeadTime(Doubt):
     spans: Spans
 
 
+class EndsHaveNoClock(Doubt):
+    """This `share` of failures end on their first day, after an unknown time."""
+
+    share: float
+
+
 # Columns and rows.
 
 

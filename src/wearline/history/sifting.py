@@ -9,7 +9,7 @@ from wearline.base.facts import Doubt
 from wearline.base.questions import Question
 from wearline.history import cleaning, folding, track
 from wearline.history.cleaning import IS_FAILURE, Funnel
-from wearline.history.doubts import ReadAsBacklog, SpansAreLeadTime
+from wearline.history.doubts import EndsHaveNoClock, ReadAsBacklog, SpansAreLeadTime
 from wearline.history.kinds import classify, status_question
 from wearline.history.log import Log
 from wearline.history.model import Track
@@ -22,6 +22,7 @@ from wearline.recognition.work_types import Guess
 
 # Strains between these are near enough to 1 to ask about.
 _DOUBTFUL = (0.6, 1.7)
+_FEW = 10
 
 
 @dataclass
@@ -139,21 +140,37 @@ def _is_paperwork(log: Log) -> bool:
     )
 
 
-def _judge_spans(sifted: Sifted, log: Log, settings: ReadSettings) -> None:
+def _are_no_downtime(sifted: Sifted, failures: pl.DataFrame, log: Log) -> bool:
     """The time from raised to closed is downtime only where that is believable."""
+    dated = failures.filter("from_dates")
+    if "downtime" not in log.roles and (unknown := failures["downtime"].is_null()).any():
+        same_day = failures.select(pl.col("end").dt.date() == pl.col("time").dt.date()).to_series()
+        if (untimed := int((unknown & same_day).sum())) > max(failures.height / 2, _FEW):
+            sifted.notes.append(EndsHaveNoClock(untimed / failures.height))
+            return True
+    if dated.height:
+        spans = shapes.Spans.of(dated, paperwork=_is_paperwork(log))
+        if _DOUBTFUL[0] < spans.strain < _DOUBTFUL[1]:
+            sifted.questions.append(span_question(spans, spans.strain > 1))
+        elif spans.strain > 1:
+            sifted.notes.append(SpansAreLeadTime(spans))
+        return spans.strain > 1
+    # Whatever the headers say, an asset that is down does not keep failing.
+    if "downtime" not in log.roles and (spans := shapes.Spans.of(failures)).are_defects:
+        sifted.questions.append(span_question(spans, True))
+        return True
+    return False
+
+
+def _judge_spans(sifted: Sifted, log: Log, settings: ReadSettings) -> None:
     orders, spanned = sifted.funnel.orders, pl.col("from_dates")
-    timed = orders.lazy().filter(IS_FAILURE & spanned & pl.col("end").is_not_null())
-    failures = timed.select("asset", "time", "end", "downtime").collect()
+    ended = orders.lazy().filter(IS_FAILURE & pl.col("end").is_not_null())
+    failures = ended.select("asset", "time", "end", "downtime", "from_dates").collect()
     waited = settings.span == "lead-time"
+    if settings.span is None and failures.height:
+        waited = _are_no_downtime(sifted, failures, log)
     if waited and "downtime" not in log.roles:
         spanned = pl.col("end").is_not_null()
-    if settings.span is None and failures.height:
-        spans = shapes.Spans.of(failures, paperwork=_is_paperwork(log))
-        waited = spans.strain > 1
-        if _DOUBTFUL[0] < spans.strain < _DOUBTFUL[1]:
-            sifted.questions.append(span_question(spans, waited))
-        elif waited:
-            sifted.notes.append(SpansAreLeadTime(spans))
     # Preventive orders are raised weeks ahead, and stop the asset only once work begins.
     worked = hours_between(pl.col("started"), pl.col("end"))
     unbegun = None if log.roles["time"].is_when_raised else pl.col("downtime")

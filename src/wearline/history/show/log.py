@@ -74,6 +74,15 @@ def _(doubt: doubts.SpansAreLeadTime) -> Said:
 
 
 @sentence.register
+def _(doubt: doubts.EndsHaveNoClock) -> Said:
+    return Said(
+        f"{percent(doubt.share)} of failures end on the day they began, and the dates do not say "
+        "when. The rest would overstate repair times, so no downtime is given.",
+        [Remedy("To count the longer ones anyway", {"span": "downtime"})],
+    )
+
+
+@sentence.register
 def _(doubt: doubts.NoDatedOrders) -> Said:
     return Said(
         f"Skipped {doubt.table}, which has no dated orders.",
