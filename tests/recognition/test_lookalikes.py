@@ -266,3 +266,8 @@ def test_a_service_call_is_a_failure_and_a_service_is_not(write):
         write(log("Asset,Date,Type", lambda n, day: f"P{n % 7},{day},{kinds[n % 4]}"))
     )
     assert set(history.events.filter(kind="failure")["work_type"]) == set(kinds[:2])
+
+
+def test_a_plain_type_comes_before_the_type_of_something_else(write):
+    rows = log("Asset,Date,Batch type,Tp", lambda n, day: f"P{n % 7},{day},B{n % 3},M{n % 2}")
+    assert columns(wl.read(write(rows)))["kind"] == "Tp"

@@ -52,9 +52,17 @@ def test_an_actual_date_that_always_comes_later_is_no_start(write):
     assert columns(wl.read(write(spans("Rozp,Actual"))))["time"] == "Rozp"
 
 
-def test_a_breakdowns_minutes_are_its_downtime(write):
-    rows = log("Asset,Date,BD Minutes", lambda n, day: f"P{n % 7},{day},{30 + n % 2 * 30}")
-    assert set(wl.read(write(rows)).events["downtime"]) == {0.5, 1}
+@pytest.mark.parametrize(
+    ("header", "cells", "hours"),
+    [
+        ("BD Minutes", (30, 60), {0.5, 1}),
+        ("Breakdown Hours", (0.25, 1), {0.25, 1}),
+        ("Failure hours", (4200.5, 8100), {None}),
+    ],
+)
+def test_a_breakdowns_short_times_are_its_downtime(write, header, cells, hours):
+    rows = log(f"Asset,Date,{header}", lambda n, day: f"P{n % 7},{day},{cells[n % 2]}")
+    assert set(wl.read(write(rows)).events["downtime"]) == hours
 
 
 @pytest.mark.parametrize(("every", "known"), [(5, False), (1, True)])

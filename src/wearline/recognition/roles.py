@@ -289,7 +289,7 @@ _LOG = (
         (
             *(work.tells_kinds_of_work_apart, work.has_few_values, work.classes_the_assets),
             *(work.header_lists_its_values, work.classes_the_faults, work.is_said_by_a_flag),
-            *(work.ends_some_stints, work.lays_the_blame),
+            *(work.ends_some_stints, work.lays_the_blame, work.classes_something_else),
             *(work.sorts_the_texts, work.holds_the_named_types, work.explains_delays),
         ),
         fields=("work_type",),

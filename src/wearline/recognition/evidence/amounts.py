@@ -66,7 +66,8 @@ def names_a_unit(column: Profile, scene: Scene) -> Evidence | None:
     unit = header_unit(column.name)
     if unit in ("min", "h") and set(column.header.meanings) - {"clock", "total"} == {"failure"}:
         # The hours of a failure may be its time of day, or the meter's.
-        plain = unit == "min" and not column.header.unknown - TIME_UNITS.keys()
+        short = unit == "min" or (column.has_fractions and np.nanmedian(column.values) < 5)
+        plain = short and not column.header.unknown - TIME_UNITS.keys()
         return Evidence(4 if plain else 1.5, "is the failure's time in a unit")
     if unit == "min":
         # Labour and running time are kept in hours, and stops in minutes.

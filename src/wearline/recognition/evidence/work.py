@@ -106,6 +106,15 @@ def has_few_values(column: Profile, scene: Scene) -> Evidence | None:
     return Evidence(0.3 if few else -0.5, f"has {column.distinct:,} different values")
 
 
+def classes_something_else(column: Profile, scene: Scene) -> Evidence | None:
+    """A type of fuel or of extract has values that say nothing of work, and a word more."""
+    header = column.header
+    other = set(header.meanings) == {"class"} and header.unknown
+    if other and column.work[Work.UNKNOWN] > 0.9:
+        return Evidence(-0.1, f'is a class of "{min(header.unknown)}"')
+    return None
+
+
 def classes_the_assets(column: Profile, scene: Scene) -> Evidence | None:
     if column.work[Work.UNKNOWN] <= 0.8:
         return None
