@@ -271,3 +271,18 @@ def test_a_service_call_is_a_failure_and_a_service_is_not(write):
 def test_a_plain_type_comes_before_the_type_of_something_else(write):
     rows = log("Asset,Date,Batch type,Tp", lambda n, day: f"P{n % 7},{day},B{n % 3},M{n % 2}")
     assert columns(wl.read(write(rows)))["kind"] == "Tp"
+
+
+def test_a_number_that_never_comes_back_on_another_day_is_no_asset(write):
+    def rows(n, day):
+        return "\n".join(f"{day},{9000 + n},PK-{'AB'[n % 2]},Item {k}" for k in range(2))
+
+    assert columns(wl.read(write(log("Date,Page SN,Aircraft,Entry", rows))))["asset"] == "Aircraft"
+
+
+def test_an_asset_with_many_rows_a_day_is_still_one(write):
+    def rows(n, day):
+        return "\n".join(f"{day} 10:{k:02},WT{n % 4}0" for k in range(30))
+
+    history = wl.read(write(log("Date,Unit", rows, 40)))
+    assert history.assets.height == 4 and not topics(history)

@@ -75,7 +75,7 @@ _LOG = (
             *(names.names_classes, names.names_people, names.speaks_of_work),
             *(names.often_names_nothing, names.holds_several_assets, names.holds_lists),
             *(names.codes_the_named_assets, names.names_what_tags_tell_apart),
-            *(names.codes_a_message, amounts.measures_something),
+            *(names.codes_a_message, names.has_one_date, amounts.measures_something),
         ),
         least=1.4,
         second="second key",

@@ -70,6 +70,19 @@ def settles_other_columns(column: Profile, scene: Scene) -> Evidence | None:
     return None
 
 
+def has_one_date(column: Profile, scene: Scene) -> Evidence | None:
+    """The rows of one order or page share a date. An asset comes back on other days."""
+    if len(column.cells) < 50 or column.uniqueness > 0.8 or not scene.moments:
+        return None
+    for moment in scene.moments:
+        known = moment.filled & column.filled
+        days = np.unique(moment.when[known] // 24, return_inverse=True)[1]
+        usual, total = commonest_within(days, column.codes[known])
+        if days.max(initial=0) < 10 or (usual - 1).clip(0).sum() < 0.9 * (total - 1).clip(0).sum():
+            return None
+    return Evidence(-4, "has one date for each value, as an order has")
+
+
 def names_classes(column: Profile, scene: Scene) -> Evidence | None:
     if column.distinct > 60 or column.words > 2 or column.share(_is_class) < 0.5:
         return None
@@ -112,7 +125,7 @@ def holds_several_assets(column: Profile, scene: Scene) -> Evidence | None:
     for other in scene.others(column):
         named = other.header.says("asset", "vehicle", "tag") and not len(other.when)
         plain = named and not other.header.says("component", "text", "class", "order", "centre")
-        if not plain or other.naming.mean() <= 0.7:
+        if not plain or other.naming.mean() <= 0.7 or has_one_date(other, scene):
             continue
         finer = 1.4 * column.distinct < other.distinct and other.uniqueness < 0.9
         # A model is typed by hand beside each plate, and now and then otherwise.
