@@ -168,7 +168,7 @@ def test_why_the_interval_cannot_be_judged():
     ("during", "key", "level", "text"),
     [
         (45, "fails_more_overdue", "watch", "The same assets fail 3 times as often while overdue"),
-        (30, "no_clear_harm_overdue", "note", "the same assets fail 1 times as often"),
+        (30, "no_clear_harm_overdue", "note", "the same assets fail 1.0 times as often"),
         (15, "no_clear_harm_overdue", "note", "the same assets fail 0.33 times as often"),
     ],
 )
