@@ -31,12 +31,12 @@ class _Days:
     def within(self, start: Ints, stop: Ints) -> Ints:
         return np.asarray(self._all[stop] - self._all[start])
 
-    def busy(self, start: Ints, stop: Ints, strays: Ints) -> Floats:
+    def busy(self, start: Ints, stop: Ints, strays: Ints, excused: int = 0) -> Floats:
         """The records in each stretch, scaled up if it leaves the log; 0 if they are too few."""
         low, high = np.clip(start, 0, self.size), np.clip(stop, 0, self.size)
         scale, seen = (stop - start) / np.maximum(high - low, 1), self.within(low, high)
         enough = (
-            (seen * scale >= _BESIDE + _FOR_EACH_STRAY * strays)
+            (seen * scale >= _BESIDE + _FOR_EACH_STRAY * (strays - excused))
             & ((self._capped[high] - self._capped[low]) * scale >= _BESIDE)
             & (self._days[high] - self._days[low] >= _BESIDE / _MOST_A_DAY)
             & (seen >= _SCALED_FOR_EACH_STRAY * strays)
@@ -68,7 +68,8 @@ def stray_days(counts: Ints) -> int:
     """How many days at the start hold only stray records. Reverse the counts for the end."""
     days, stop = _Days(counts), np.flatnonzero(counts)[1:]
     strays = days.within(0 * stop, stop)
-    beside = days.busy(stop, 2 * stop, strays)
+    # The outermost record only marks where the silence ends.
+    beside = days.busy(stop, 2 * stop, strays, excused=1)
     if not beside.any():
         return 0
     # The likeliest step up to the pace of the days with records that follow.
