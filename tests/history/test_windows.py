@@ -8,7 +8,7 @@ from flawed import FLAWS, YEAR, fleet
 from fleets import log
 
 import wearline as wl
-from wearline.history.doubts import JoinedOrSilent, OnlyFailedAssets, TimeLeftOut
+from wearline.history.doubts import JoinedOrSilent, MoreIsRecorded, OnlyFailedAssets, TimeLeftOut
 
 
 def daily(*stretches):
@@ -120,3 +120,24 @@ def test_real_logs(reference):
         "All assets",
         *"CDE",
     }
+
+
+def test_one_mistyped_date_a_month_past_the_end_is_no_improvement():
+    history = wl.read(daily((0, 180), (215, 216)))
+    assert history.clock.span == (0, 180 * 24)
+    assert wl.trend(history).tables["fleet"]["now"][0] == "steady"
+
+
+@pytest.mark.parametrize(("planned", "level"), [(0, "alert"), (900, "watch")])
+def test_failures_that_rise_with_the_preventive_work_may_only_be_recorded_more(planned, level):
+    rng = np.random.default_rng(2)
+
+    def orders(kind, more):
+        hours = np.r_[rng.uniform(0, 3 * YEAR, 1200), rng.uniform(2 * YEAR, 3 * YEAR, more)]
+        names = [f"A{n}" for n in rng.integers(20, size=len(hours))]
+        return log(names, hours).with_columns(kind=pl.lit(kind))
+
+    history = wl.read(pl.concat([orders("failure", 900), orders("preventive", planned)]))
+    (finding,) = found(wl.trend(history), "fleet_trend")
+    assert finding.level == level and bool(doubts(history, MoreIsRecorded)) == bool(planned)
+    assert ("recorded as fully" in finding.text) == bool(planned)

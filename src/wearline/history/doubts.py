@@ -314,6 +314,16 @@ class OnlyFailedAssets(Doubt):
     fatal = True
 
 
+class MoreIsRecorded(Doubt):
+    """From `since` on, an asset has this many times the `planned` orders, and more `failures`."""
+
+    since: datetime
+    planned: float
+    failures: float
+    weighty = True
+    undermines = (Premise.EXPOSURE,)
+
+
 class UsageAssumed(Doubt):
     assets: int
     weighty = True

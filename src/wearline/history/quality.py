@@ -1,7 +1,9 @@
 """Doubts about a history's data that no cleaning rule acts on."""
 
 from collections.abc import Iterator
+from datetime import timedelta
 
+import numpy as np
 import polars as pl
 
 from wearline.base.facts import Doubt
@@ -30,6 +32,8 @@ _CURRENCY_HEADERS = ("currency", "wahrung", "devise", "moneda", "moeda")
 _NAMED = 10
 # If this share of a fleet has one record, a failure, then a seventh or more have none.
 _ONCE, _FLEET = 0.3, 10
+# Preventive orders and failures must both rise so much, and be so many before and after.
+_RISES, _MANY_ORDERS = np.array([1.6, 1.3]), 100
 
 
 def quality_doubts(history: FullHistory) -> Iterator[Doubt]:
@@ -103,10 +107,35 @@ def _out_of_use(history: FullHistory) -> Iterator[Doubt]:
                 yield doubts.OutOfUse(undated, column.name)
 
 
+def _more_recorded(history: FullHistory) -> Iterator[Doubt]:
+    """Wear raises the failures alone. A system that comes into wider use raises every order."""
+    if history.epoch is None or history.scale.is_usage or history.shape == "backlog":
+        return
+    first, last = history.clock.span
+    cut, events = first + (last - first) * 2 / 3, history.events
+    late = (events["hour"] >= cut) & events["watched"]
+    early = ~late & events["watched"]
+    counts = np.array(
+        [
+            [((events["kind"] == kind) & side).sum() for side in (early, late)]
+            for kind in ("preventive", "failure")
+        ]
+    )
+    # Few logs get this far, and so need their exposure.
+    if counts.min() < _MANY_ORDERS or (2 * counts[:, 1] < _RISES * counts[:, 0]).any():
+        return
+    rates = counts / history.spells.between(np.array([first, cut, last]))
+    ratios = rates[:, 1] / rates[:, 0]
+    if (ratios > _RISES).all():
+        since = history.epoch + timedelta(hours=cut)
+        yield doubts.MoreIsRecorded(since, *ratios.tolist())
+
+
 def window_doubts(history: FullHistory) -> Iterator[Doubt]:
     assets = history.assets
-    if history.gaps.height:
+    if history.gaps.height and history.shape != "backlog":
         yield doubts.TimeLeftOut(tuple(rows_as(doubts.Gap, history.gaps)))
+    yield from _more_recorded(history)
     late, silent = (tuple(assets.filter(mark)["asset"]) for mark in ("late", "silent"))
     if late or silent:
         yield doubts.JoinedOrSilent(late, silent)

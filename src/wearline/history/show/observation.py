@@ -1,7 +1,7 @@
 """What was inferred about when, and how much, assets were observed."""
 
 from wearline.base.facts import Said, sentence
-from wearline.base.words import count, listing, period, shorten
+from wearline.base.words import count, day, listing, number, period, shorten
 from wearline.history import doubts
 from wearline.result import Remedy
 
@@ -40,6 +40,18 @@ def _(doubt: doubts.OnlyFailedAssets) -> Said:
         "never failed must be missing. The fleet's rate per asset is too high, and groups are not "
         "compared.",
         [Remedy("To list every asset", {"assets": "FILE"}, example=True)],
+    )
+
+
+@sentence.register
+def _(doubt: doubts.MoreIsRecorded) -> Said:
+    return Said(
+        f"In the last third of the log, from {day(doubt.since)}, an asset has "
+        f"{number(doubt.failures, 2)} times as many failures as before, but also "
+        f"{number(doubt.planned, 2)} times as many preventive orders. "
+        "More of the work may be recorded now, which would look like wear.",
+        [Remedy("To keep to the time of full records", {"from_": "DATE"}, example=True)],
+        "work was recorded as fully in earlier times",
     )
 
 
