@@ -57,11 +57,14 @@ def _steady(history: FullHistory, groups: Strata, edges: Floats) -> Floats:
 
 def _random(history: FullHistory) -> Bools:
     """All failures but those that open and close the log, which could have come at no other
-    time.
+    time, and further rows of one call.
     """
     hours, (first, last) = history.spells.hours, history.clock.span
     random = np.ones(len(hours), bool)
     if history.epoch is not None:
+        # Without times of day, a busy asset's failures share their stamps by chance.
+        if np.ptp(hours[:: 1 + len(hours) // 1000] % 24):
+            random[1:] = (np.diff(hours) != 0) | (np.diff(history.spells.by_age.window) != 0)
         random[hours.argmin()] &= history.settings.from_ is not None or hours.min() >= first + 24
         random[hours.argmax()] &= history.settings.until is not None or hours.max() < last - 24
     return random
