@@ -173,3 +173,8 @@ def test_a_count_keeps_the_orders_outside_the_watched_time_and_a_rate_does_not()
     assert sheet["failures"].to_list() == totals["failures"].to_list() == [123, 122]
     assert sheet["share"].to_list() == totals["share"].to_list()
     assert sheet["rate"].to_list() == pytest.approx([61, 61], rel=0.01)
+
+
+def test_a_dash_or_a_zero_is_no_mode():
+    modes = wl.modes(orders(["-", "0", "Leak", "Crack"] * 10)).tables["modes"]
+    assert set(modes["problem"]) == {"Leak", "Crack"}

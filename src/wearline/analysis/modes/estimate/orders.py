@@ -39,8 +39,12 @@ def tagged_orders(history: FullHistory) -> pl.DataFrame:
     return history.remembered("tagged orders", tag)
 
 
+def _is_vague(code: str) -> bool:
+    return code.lower() in VALUES.lists["vague"] or not code.strip("-–—?.0 ")
+
+
 def _without_vague(codes: pl.Series) -> pl.Series:
-    vague = where_value(codes, lambda code: code.lower() in VALUES.lists["vague"])
+    vague = where_value(codes, _is_vague)
     return codes.set(vague, None) if vague.any() else codes
 
 
