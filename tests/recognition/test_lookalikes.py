@@ -286,3 +286,11 @@ def test_an_asset_with_many_rows_a_day_is_still_one(write):
 
     history = wl.read(write(log("Date,Unit", rows, 40)))
     assert history.assets.height == 4 and not topics(history)
+
+
+def test_a_reason_in_words_comes_before_one_in_bare_numbers(write):
+    def row(n, day):
+        return f"P{n % 7},{day},{n % 30},{('Gear', 'Brake', 'Door')[n % 3]}"
+
+    history = wl.read(write(log("Bus,Date,Other reasons,Exact reason", row)))
+    assert columns(history)["cause"] == "Exact reason"

@@ -262,7 +262,7 @@ _LOG = (
         _weights(
             "4 cause; 3 failure+number, failure+class, delay+number, down+name;"
             "2.5 failure, occurred;"
-            f"-1 text; -4 person, status, priority, attribute, {_NOT_A_NAME}"
+            f"-1 text; -4 person, status, priority, attribute, place, {_NOT_A_NAME}"
         ),
         (names.is_a_bare_code, names.tells_no_rows_apart),
     ),

@@ -244,7 +244,10 @@ def is_a_bare_code(column: Profile, scene: Scene) -> Evidence | None:
     bare = set(column.header.meanings) == {"number"} and not column.header.unknown
     if bare and not column.is_amount and column.uniqueness < 0.8:
         return Evidence(2.5, "holds codes that repeat")
-    return Evidence(-3, "holds no words") if column.is_flag or column.has_fractions else None
+    if column.is_flag or column.has_fractions:
+        return Evidence(-3, "holds no words")
+    unnumbered = column.is_amount and not column.header.says("number")
+    return Evidence(-1.2, "holds bare numbers") if unnumbered else None
 
 
 def tells_no_rows_apart(column: Profile, scene: Scene) -> Evidence | None:
