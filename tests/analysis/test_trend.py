@@ -250,3 +250,18 @@ def test_the_present_mtbf_is_the_forecasts(switches):
         .join(wl.forecast(switches).tables["forecast"], on="asset")
     )
     assert table["mtbf_now"].to_numpy() == pytest.approx(672 / table["expected"].to_numpy())
+
+
+@pytest.mark.parametrize(("apart", "now"), [(0, "steady"), (60, "rising")])
+def test_rows_of_one_call_are_no_rise(apart, now):
+    rng = np.random.default_rng(3)
+    names = [f"A{n % 30}" for n in range(300)] + ["A0"] * 16
+    hours = np.r_[rng.uniform(0, 26_000, 300), 25_000 + apart * np.arange(16)]
+    table = wl.trend(wl.read(log(names, hours))).tables["trend"]
+    assert table.filter(asset="A0")["now"][0] == now
+
+
+def test_the_one_asset_of_a_log_with_no_names_is_called_the_asset():
+    hours = 26_000 * np.linspace(0.01, 1, 150) ** (1 / 3)
+    (finding,) = found(wl.trend(wl.read(log("A", hours).drop("asset"))), "asset_trend")
+    assert finding.text.startswith("The asset is getting worse") and finding.assets == ("all",)

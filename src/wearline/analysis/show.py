@@ -6,6 +6,7 @@ from wearline.analysis.still_out import StillOut
 from wearline.base import charts
 from wearline.base.facts import sentence
 from wearline.base.words import day, listing, number, shorten, span
+from wearline.history.cells import UNNAMED
 from wearline.history.model import FullHistory
 from wearline.result import Column
 
@@ -15,6 +16,13 @@ ASSET = Column("asset", "Asset")
 
 def heading(text: str) -> str:
     return text[:1].upper() + text[1:]
+
+
+def called(asset: str, *, opening: bool = False) -> str:
+    """An asset's name in a sentence. That of a log with no names would not read as one."""
+    if asset == UNNAMED:
+        return "The asset" if opening else "the asset"
+    return shorten(asset)
 
 
 def time_axis(history: FullHistory, field: str) -> charts.Spec:
@@ -43,7 +51,7 @@ def times(ratio: float) -> str:
 @sentence.register
 def _(fact: StillOut) -> str:
     named = (
-        f"{shorten(asset)} (since {day(since)})"
+        f"{called(asset)} (since {day(since)})"
         for asset, since in zip(fact.assets, fact.since, strict=True)
     )
     return f"Still out when the log ends, or else never closed: {listing(named, 3)}."

@@ -4,7 +4,7 @@ import polars as pl
 
 from wearline.base.settings import TIME_UNITS, flag
 from wearline.errors import InputError
-from wearline.history.cells import identifier
+from wearline.history.cells import UNNAMED, identifier
 from wearline.history.settings import ReadSettings
 from wearline.reading.dates import MOMENT
 from wearline.reading.numbers import header_unit, parse_numbers
@@ -76,7 +76,7 @@ def read_ages(table: Table, settings: ReadSettings) -> tuple[pl.DataFrame, dict[
     ).with_columns(
         **numbers,
         **{role: as_text(cells[role]) for role in ("component", "cause") if role in cells},
-        asset=_names(cells["asset"]) if "asset" in cells else pl.lit("all"),
+        asset=_names(cells["asset"]) if "asset" in cells else pl.lit(UNNAMED),
         work_type=as_text(cells["kind"]).str.to_lowercase(),
     )
     refuse(table, orders["fault"].is_not_null(), orders["fault"], "{}")

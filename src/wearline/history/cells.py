@@ -12,6 +12,8 @@ from wearline.reading.table import Table, as_text
 from wearline.recognition.lexicon import VALUES
 from wearline.recognition.reading import Reading
 
+# The one asset of a log that names none.
+UNNAMED = "all"
 _VOID = r"^[-–—?#0.\s]*$"
 
 

@@ -8,7 +8,7 @@ import polars as pl
 from wearline.base.facts import Doubt
 from wearline.base.settings import names
 from wearline.history.amounts import read_cost, read_duration
-from wearline.history.cells import Cells, identifier, where_value
+from wearline.history.cells import UNNAMED, Cells, identifier, where_value
 from wearline.history.doubts import DowntimeExceedsSpan, EndsBeforeStart
 from wearline.history.moments import read_moments
 from wearline.history.settings import ReadSettings
@@ -48,7 +48,7 @@ def read_orders(table: Table, reading: Reading, settings: ReadSettings) -> Order
         _task(cells),
         read_cost(cells, settings),
         read_duration(cells, "delay", settings),
-        asset=cells.text("asset") if cells.of("asset") else pl.lit("all"),
+        asset=cells.text("asset") if cells.of("asset") else pl.lit(UNNAMED),
         work_type=cells.text("kind"),
         breakdown=_flag(cells, "breakdown"),
         planned=_flag(cells, "planned"),

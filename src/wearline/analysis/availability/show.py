@@ -6,7 +6,7 @@ import polars as pl
 
 from wearline.analysis.availability import facts
 from wearline.analysis.availability.estimate import Uptime
-from wearline.analysis.show import ASSET, FAILURES, heading
+from wearline.analysis.show import ASSET, FAILURES, called, heading
 from wearline.base import charts
 from wearline.base.answers import Shown
 from wearline.base.facts import sentence
@@ -30,7 +30,7 @@ def _(fact: facts.FleetAvailability) -> str:
 @sentence.register
 def _(fact: facts.AssetsUnderTarget) -> str:
     pairs = zip(fact.assets, fact.shares, strict=False)
-    names = listing((f"{shorten(a)} ({percent(up)})" for a, up in pairs), total=len(fact.assets))
+    names = listing((f"{called(a)} ({percent(up)})" for a, up in pairs), total=len(fact.assets))
     return f"Under the availability target of {fact.target * 100:.4g}%: {names}."
 
 

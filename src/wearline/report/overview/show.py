@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from wearline.analysis.show import called
 from wearline.base import charts
 from wearline.base.facts import sentence
 from wearline.base.words import count, day, listing, money, number, percent, period, shorten, span
@@ -44,7 +45,8 @@ def _(fact: facts.NewFailures) -> str:
 
 @sentence.register
 def _(fact: facts.AssetSurge) -> str:
-    name = shorten(fact.asset) + (f", {shorten(fact.place, 40)}" if fact.place else "")
+    name = called(fact.asset, opening=True)
+    name += f", {shorten(fact.place, 40)}" if fact.place else ""
     return (
         f"{name}: {count(fact.failures, 'failure')} in {_lately(fact.hours)}, "
         f"{_usually(fact.usual)}."

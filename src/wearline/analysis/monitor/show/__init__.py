@@ -7,11 +7,11 @@ from wearline.analysis.monitor import facts
 from wearline.analysis.monitor.areas import FLEET
 from wearline.analysis.monitor.estimate import Periods
 from wearline.analysis.monitor.show import panel
-from wearline.analysis.show import FAILURES
+from wearline.analysis.show import FAILURES, called
 from wearline.base.answers import Shown
 from wearline.base.charts import named
 from wearline.base.facts import sentence
-from wearline.base.words import count, listing, number, period, shorten
+from wearline.base.words import count, listing, number, period
 from wearline.result import Column, View
 
 _PANEL_ROWS = 6
@@ -35,7 +35,7 @@ def _(fact: facts.FleetPeriod) -> str:
 @sentence.register
 def _(fact: facts.OutOfLine) -> str:
     names = [
-        f"{shorten(asset)} ({failures} against {number(expected, 2)} expected)"
+        f"{called(asset)} ({failures} against {number(expected, 2)} expected)"
         for asset, (failures, expected) in zip(fact.assets, fact.counts, strict=False)
     ]
     days = period(fact.start, fact.end, fact.unit)
@@ -45,7 +45,7 @@ def _(fact: facts.OutOfLine) -> str:
 @sentence.register
 def _(fact: facts.FitLapsed) -> str:
     return (
-        f"One smooth trend stopped describing {shorten(fact.asset)} in period {fact.since}. Look "
+        f"One smooth trend stopped describing {called(fact.asset)} in period {fact.since}. Look "
         "for what changed then."
     )
 

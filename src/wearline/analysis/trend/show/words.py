@@ -1,6 +1,6 @@
 """Trends in plain words."""
 
-from wearline.analysis.show import times
+from wearline.analysis.show import called, times
 from wearline.analysis.trend import facts
 from wearline.base.facts import Said, sentence
 from wearline.base.words import count, listing, number, percent, period, shorten, span, when
@@ -72,6 +72,7 @@ def _(fact: facts.AssetTrend) -> str:
     standing, first, size = fact.standing, shorten(fact.assets[0]), len(fact.assets)
     state = _STATES[standing.now]
     if size == 1:
+        first = called(fact.assets[0], opening=True)
         return f"{first} is {state}: {_move(standing)}.{_present(standing, 'It')}{_season(fact)}"
     text = f"{count(size, 'asset')} are {state}: {listing(map(shorten, fact.assets[:6]), 6, size)}."
     if standing.now == "rising":
@@ -112,7 +113,7 @@ def _(fact: facts.Burst) -> str:
     else:
         what = f"had a burst of {failures} {days}, {times(fact.rate_ratio)} its usual rate"
     more = f" Bursts or steps also show in {count(fact.others, 'other asset')}."
-    return f"{shorten(fact.asset)} {what}.{more if fact.others else ''}"
+    return f"{called(fact.asset, opening=True)} {what}.{more if fact.others else ''}"
 
 
 @sentence.register
