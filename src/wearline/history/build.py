@@ -37,7 +37,7 @@ from wearline.history.sifting import sift
 from wearline.history.usage import usage_of
 from wearline.reading.dates import parse_moment
 from wearline.reading.sources import Source, each_table
-from wearline.reading.table import Table, stack
+from wearline.reading.table import Table, distinct_values, stack
 from wearline.recognition.roles import check_role_names
 from wearline.recognition.sheets import signs_of_a_log
 
@@ -46,6 +46,8 @@ _EVENT_COLUMNS = (
     *("text", "id", "work_type", "status", "site", "started", "due", "open", "assumed", "file"),
     *("row", "line", "index", "lead_time", "fitted"),
 )
+# Columns sorted together, a core each.
+_AT_ONCE = 4
 
 
 def read(
@@ -293,7 +295,8 @@ def _named(orders: pl.DataFrame, settings: ReadSettings, notes: list[Doubt]) -> 
     asset = orders["asset"]
     if settings.aliases is not None:
         asset = apply_aliases(asset, settings)
-    spellings = asset.drop_nulls().value_counts().sort("count", "asset", descending=[True, False])
+    spellings = asset.drop_nulls().to_frame().group_by("asset").len("count")
+    spellings = spellings.sort("count", "asset", descending=[True, False])
     plain = pl.col("asset").str.to_lowercase()
     if settings.assets is None:
         # A register may hold both P-1 and P1. Between two digits, a mark always counts.
@@ -337,7 +340,7 @@ def _log_window(
 
 def _fleet(orders: pl.DataFrame, register: Register) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The assets of the log and of the register, and their attributes in the same order."""
-    names = pl.concat([orders["asset"].unique(), register.facts["asset"]]).unique().sort()
+    names = pl.concat([distinct_values(orders["asset"]), register.facts["asset"]]).unique().sort()
     assets = names.to_frame().join(
         register.facts.with_row_index("entry"), on="asset", how="left", maintain_order="left"
     )
@@ -378,15 +381,15 @@ def _number_assets(funnel: Funnel, assets: pl.DataFrame) -> None:
 
 
 def _events(funnel: Funnel, clock: str) -> pl.DataFrame:
-    """In order of asset and time. Each column is let go as its sorted copy is made."""
+    """In order of asset and time. Columns are let go as their sorted copies are made."""
     orders = funnel.orders
     if "age" not in orders.columns:
         orders = orders.with_columns(age=pl.lit(None, pl.Float64))
     funnel.orders, orders = orders.clear(), orders.select(_EVENT_COLUMNS)
     order = orders.select(pl.arg_sort_by("index", clock, "line")).to_series()
-    for place, name in enumerate(_EVENT_COLUMNS):
-        if orders[name].count():
-            # Gathering from many chunks takes ten times as long.
-            orders.replace_column(place, orders[name].rechunk().gather(order))
+    filled = [column.name for column in orders if column.count()]
+    for first in range(0, len(filled), _AT_ONCE):
+        # Gathering from many chunks takes ten times as long.
+        orders = orders.with_columns(orders[filled[first : first + _AT_ONCE]].rechunk()[order])
     funnel.orders = orders
     return orders

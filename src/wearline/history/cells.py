@@ -8,7 +8,7 @@ import polars as pl
 from wearline.base.facts import Doubt
 from wearline.history.doubts import UnreadCells
 from wearline.reading.numbers import is_blank
-from wearline.reading.table import Table, as_text
+from wearline.reading.table import Table, as_text, distinct_values
 from wearline.recognition.lexicon import VALUES
 from wearline.recognition.reading import Reading
 
@@ -19,7 +19,7 @@ _VOID = r"^[-–—?#0.\s]*$"
 
 def where_value(column: pl.Series, test: Callable[[str], object]) -> pl.Series:
     """The rows whose text passes `test`, which runs once for each distinct value."""
-    passing = [value for value in column.drop_nulls().unique() if test(value)]
+    passing = [value for value in distinct_values(column) if test(value)]
     if not passing:
         return pl.repeat(False, len(column), eager=True).alias(column.name)
     return column.is_in(passing).fill_null(False)
@@ -30,7 +30,7 @@ def identifier(column: pl.Series) -> pl.Series:
     text = as_text(column)
     if text.str.ends_with(".0").any() and not text.str.contains(r"^\d+\.\d*[1-9]\d*$").any():
         text = text.str.replace(r"^(\d+)\.0$", "$1")
-    distinct = text.drop_nulls().unique()
+    distinct = distinct_values(text)
     tidy = (
         distinct.str.replace_all(r"[\s\x00]+", " ").str.replace_all(r"\p{Cf}", "").str.strip_chars()
     )

@@ -140,7 +140,9 @@ def _parse_iso(text: pl.Series) -> Dates | None:
         return None
     for pattern in _ISO_FORMATS:
         if head.str.to_datetime(pattern, strict=False).null_count() == 0:
-            moments = text.str.to_datetime(pattern, strict=False, time_unit="us", cache=False)
+            parsed = pl.first().str.to_datetime(pattern, strict=False, time_unit="us", cache=False)
+            parsing = text.to_frame().lazy().select(parsed)
+            moments = parsing.collect(engine="streaming").to_series().rechunk()
             # Polars takes 02-01-21 for a day in the year 2.
             misread = (moments < datetime(100, 1, 1)).any()
             if moments.null_count() == text.null_count() and not misread:

@@ -15,6 +15,8 @@ from wearline.base.words import quoted, suggestion
 from wearline.errors import InputError
 
 HEADER_SEARCH_ROWS = 60
+# From this many rows, work on one column is worth sharing among the cores.
+LONG = 100_000
 # A title that went through pandas has gained such names in its empty cells.
 _EMPTY = re.compile(r"[ \t=_+-]*|Unnamed: \d+")
 _VALUE = re.compile(r"[\s\d.,:/+\-TZ%$€£]*\d[\s\d.,:/+\-TZ%$€£]*")
@@ -181,10 +183,11 @@ def _is_layout(
         return body.select(filled == 0).to_series()
     # Most rows are full and plain, and need none of the tests below.
     lead, label = next(
-        (c, name) for c, name in zip(body, labels, strict=True) if c.dtype == pl.String
+        (pl.col(c.name), name) for c, name in zip(body, labels, strict=True) if c.dtype == pl.String
     )
-    odd = (lead.is_null() | (lead == label) | lead.str.contains(_ODD)).fill_null(True)
-    odd |= body.select(filled <= max(len(cells) // 2, 2, *map(len, titles))).to_series()
+    sparse = filled <= max(len(cells) // 2, 2, *map(len, titles))
+    unusual = ((lead == label) | lead.str.contains(_ODD)).fill_null(True) | sparse
+    odd = body.lazy().select(unusual).collect(engine="streaming").to_series()
     if len(odd):
         odd[-1] = True
     if not odd.all():
@@ -252,6 +255,13 @@ def as_text(column: pl.Series) -> pl.Series:
     if column.dtype == pl.Duration:
         return (column.dt.total_milliseconds() / 1000).cast(pl.String) + " s"
     return column.cast(pl.String)
+
+
+def distinct_values(column: pl.Series) -> pl.Series:
+    """In no order, and without the null. Only the streaming engine shares this among the cores."""
+    if len(column) < LONG:
+        return column.drop_nulls().unique()
+    return column.to_frame().lazy().unique().collect(engine="streaming").to_series().drop_nulls()
 
 
 def all_text(cells: pl.DataFrame) -> pl.DataFrame:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from wearline.errors import InputError
 from wearline.reading.numbers import BLANKS, is_blank, parse_durations
-from wearline.reading.table import as_text, key
+from wearline.reading.table import as_text, distinct_values, key
 from wearline.recognition.lexicon import HEADERS, NO, VALUES, YES
 from wearline.recognition.meanings import Status, Work, status_of, work_of
 from wearline.recognition.systems import Field, System
@@ -145,7 +145,7 @@ class Profile:
             return whole.n_unique()
         # Counting a column of times or order numbers exactly would tell no more.
         about = int(whole.to_frame().select(pl.first().approx_n_unique()).item())
-        return whole.n_unique() if 4 * about < len(whole) else min(about, len(whole))
+        return len(distinct_values(whole)) if 4 * about < len(whole) else min(about, len(whole))
 
     @property
     def uniqueness(self) -> float:
