@@ -82,6 +82,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
         gc.set_threshold(200_000)
         # Our matrices are small, and OpenBLAS's idle threads spin on the cores that Polars needs.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        # Polars would hold freed pages for another second, while NumPy asks for new ones.
+        os.environ.setdefault("_RJEM_MALLOC_CONF", "muzzy_decay_ms:0")
         atexit.register(gc.freeze)
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     for stream in (sys.stdout, sys.stderr):
