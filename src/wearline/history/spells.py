@@ -68,6 +68,11 @@ class Spells:
         return Records(self.hours, self.by_age.window, self.column("opens"), self.column("closes"))
 
     @cached_property
+    def in_turn(self) -> Ints:
+        """The failures' places, from the earliest to the latest."""
+        return np.argsort(self.hours)
+
+    @cached_property
     def span(self) -> tuple[float, float]:
         clock = self.on_clock
         seen = clock.stop > clock.start

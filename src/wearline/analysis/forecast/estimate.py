@@ -137,7 +137,7 @@ def _by_date(history: FullHistory, horizon: float, group: Ints) -> Past:
     day = pl.col("index").cast(pl.Int64) * 2**32 + (pl.col("hour") / 24).floor().cast(pl.Int64)
     signs = whole.events.select("index", "hour", "watched").filter("watched")
     signs = signs.filter(day.ne_missing(day.shift(-1))).select("index", "hour")
-    signs, order = signs[np.argsort(signs["hour"].to_numpy())], np.argsort(spells.hours)
+    signs, order = signs[np.argsort(signs["hour"].to_numpy())], spells.in_turn
     return Past(
         steps_to(spells.hours[order]),
         spells.by_age.window[order],

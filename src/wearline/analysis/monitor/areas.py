@@ -9,6 +9,7 @@ import polars as pl
 from wearline.history.groups import strata
 from wearline.history.model import FullHistory
 from wearline.history.parts import by_part
+from wearline.history.spells import Spells
 from wearline.stats.records import Floats, Ints, Records, largest, total
 
 FLEET = "All assets"
@@ -34,14 +35,14 @@ def areas_of(
         pooled = None
         if np.ptp(spells.on_clock.start) or np.ptp(spells.on_clock.stop):
             watched = _mean_clock(whole, group, size, partial(spells.exposure, each, np.zeros(1)))
-            pooled = _timed(spells.on_clock, group, size, watched, edges)
+            pooled = _timed(spells, group, size, watched, edges)
         labels = groups.labels if depth else pl.Series([FLEET])
-        yield labels, _timed(spells.on_clock, group, size, own, edges), pooled
+        yield labels, _timed(spells, group, size, own, edges), pooled
 
 
-def _timed(assets: Records, group: Ints, size: int, age: Clock, edges: Floats) -> Timed:
+def _timed(spells: Spells, group: Ints, size: int, age: Clock, edges: Floats) -> Timed:
+    assets, order = spells.on_clock, spells.in_turn
     window, each = group[assets.window], np.arange(size)
-    order = np.argsort(assets.age)
     order = order[np.argsort(window[order], kind="stable")] if size > 1 else order
     start = age(each, -largest(group, -assets.start, size))
     stop = age(each, largest(group, assets.stop, size))
