@@ -26,13 +26,11 @@ class Counts:
 
     def log_pmf(self, k: Floats) -> Floats:
         r, p = self._form
-        return np.asarray(
-            special.gammaln(k + r)
-            - special.gammaln(r)
-            - special.gammaln(k + 1)
-            + r * np.log(p)
-            + k * np.log1p(-p)
-        )
+        # Most counts are 0, and need no gamma function.
+        each, size = np.broadcast_arrays(k, r)
+        ways, some = np.zeros(each.shape), each != 0
+        ways[some] = special.gammaln(each[some] + size[some]) - special.gammaln(size[some])
+        return np.asarray(ways - special.gammaln(k + 1) + r * np.log(p) + k * np.log1p(-p))
 
     def quantile(self, share: Floats | float) -> Floats:
         # Cantelli's inequality brackets it.

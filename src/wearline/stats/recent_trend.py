@@ -54,8 +54,9 @@ class Verdicts:
 
 def _above(after: Floats, before: Floats, share: Floats, phi: Floats) -> Floats:
     """The chance of so many of a stretch's failures falling in its `after` part."""
-    # With no more than its share, the chance is about a half or more, and as good as 1 to any test.
-    above = (after > share * (after + before)) & (share > 0) & (share < 1)
+    # Within half a deviation of its share, the chance is about 0.3 or more, which no test heeds.
+    due = share * (after + before)
+    above = (after > due + np.sqrt(due * (1 - share) * phi) / 2) & (share > 0) & (share < 1)
     p = np.ones(above.shape)
     p[above] = special.betainc(
         (after / phi + 0.25)[above], (before / phi + 0.75)[above], share[above]
@@ -65,7 +66,8 @@ def _above(after: Floats, before: Floats, share: Floats, phi: Floats) -> Floats:
 
 def _sums(values: Floats, before: Ints | int, since: Ints) -> tuple[Floats, Floats]:
     each = np.arange(values.shape[1])[:, None]
-    return values @ (each >= since), values @ ((each >= before) & (each < since))
+    both = values @ np.c_[each >= since, (each >= before) & (each < since)].astype(float)
+    return both[:, : len(since)], both[:, len(since) :]
 
 
 def _twelfths(values: Floats) -> Floats:

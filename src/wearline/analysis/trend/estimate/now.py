@@ -108,8 +108,10 @@ def _of_assets(history: FullHistory, pulse: Pulse, judged: Ints) -> tuple[Binned
     seen = total(cell, (share > 0) & _random(history)[row >= 0], len(judged) * BINS).reshape(
         -1, BINS
     )
+    # Most assets share their first and last days, and so their bins.
+    _, one, alike = np.unique(start + 1j * stop, return_index=True, return_inverse=True)
     fleet, owed, season = (
-        np.diff(np.interp(edges, pulse.edges, v))
+        np.diff(np.interp(edges[one], pulse.edges, v))[alike]
         for v in (pulse.seen, pulse.expected, pulse.season)
     )
     expected = season
