@@ -77,7 +77,7 @@ def read_ages(table: Table, settings: ReadSettings) -> tuple[pl.DataFrame, dict[
         **numbers,
         **{role: as_text(cells[role]) for role in ("component", "cause") if role in cells},
         asset=_names(cells["asset"]) if "asset" in cells else pl.lit(UNNAMED),
-        work_type=as_text(cells["kind"]).str.to_lowercase(),
+        work_type=as_text(cells["kind"]),
     )
     refuse(table, orders["fault"].is_not_null(), orders["fault"], "{}")
     refuse(
@@ -86,8 +86,11 @@ def read_ages(table: Table, settings: ReadSettings) -> tuple[pl.DataFrame, dict[
         cells["age"],
         'the age "{}" is not a number from 0 up',
     )
-    unknown = ~orders["work_type"].is_in(_EVENTS).fill_null(False)
-    refuse(table, unknown, cells["kind"], 'the event "{}" is not failure, preventive, start or end')
+    if not orders["work_type"].is_in(_EVENTS).all(ignore_nulls=False):
+        orders = orders.with_columns(pl.col("work_type").str.to_lowercase())
+        unknown = ~orders["work_type"].is_in(_EVENTS).fill_null(False)
+        message = 'the event "{}" is not failure, preventive, start or end'
+        refuse(table, unknown, cells["kind"], message)
     return orders, columns
 
 
@@ -110,9 +113,11 @@ def refuse(table: Table, rows: pl.Series, values: pl.Series, message: str) -> No
 def age_windows(orders: pl.DataFrame) -> pl.DataFrame:
     """With no `end`, observation stops at the last event."""
     event, age = pl.col("work_type"), pl.col("age")
-    windows = orders.group_by("asset").agg(
-        *(age.filter(event == name).min().alias(name) for name in ("start", "end")),
-        *(age.filter(event == name).max().alias(f"last {name}") for name in ("start", "end")),
+    ends = ("start", "end")
+    marks = orders.select("asset", age, **{n: pl.when(event == n).then(age) for n in ends})
+    windows = marks.group_by("asset").agg(
+        pl.min(*ends),
+        pl.max(*ends).name.prefix("last "),
         first=age.min(),
         last=age.max(),
     )

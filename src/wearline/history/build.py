@@ -210,13 +210,14 @@ def _from_ages(
     funnel.require_rows(table.name)
     register = read_register(settings, funnel.orders, settings.date_order)
     assets, attributes = _fleet(funnel.orders, register)
+    observed = ages.age_windows(funnel.orders)
+    if unseen := assets.height - observed.height:
+        notes.append(NoEndRow(unseen))
     assets = (
-        assets.join(ages.age_windows(funnel.orders), on="asset", how="left", maintain_order="left")
+        assets.join(observed, on="asset", how="left", maintain_order="left")
         .with_columns(pl.col("start", "stop").fill_null(0))
         .pipe(windows.by_age)
     )
-    if unseen := assets.height - funnel.orders["asset"].n_unique():
-        notes.append(NoEndRow(unseen))
     kind = pl.col("work_type").cast(KIND, strict=False).fill_null("other")
     funnel.orders = funnel.orders.with_columns(kind=kind, assumed=False)
     _number_assets(funnel, assets)
@@ -296,15 +297,16 @@ def _named(orders: pl.DataFrame, settings: ReadSettings, notes: list[Doubt]) -> 
     if settings.aliases is not None:
         asset = apply_aliases(asset, settings)
     spellings = asset.drop_nulls().to_frame().group_by("asset").len("count")
-    spellings = spellings.sort("count", "asset", descending=[True, False])
     plain = pl.col("asset").str.to_lowercase()
     if settings.assets is None:
         # A register may hold both P-1 and P1. Between two digits, a mark always counts.
         plain = plain.str.replace_all(r"(\p{L})[-_. ]+(\d)", "$1$2")
         plain = plain.str.replace_all(" ?([-/]) ?", "$1").str.strip_chars_end(".")
-    usual = spellings.with_columns(usual=pl.col("asset").first().over(plain))
-    odd = usual.filter(pl.col("asset") != pl.col("usual"))
-    if odd.height:
+    spellings = spellings.with_columns(plain=plain)
+    if spellings["plain"].n_unique() < spellings.height:
+        spellings = spellings.sort("count", "asset", descending=[True, False])
+        usual = spellings.with_columns(usual=pl.col("asset").first().over("plain"))
+        odd = usual.filter(pl.col("asset") != pl.col("usual"))
         notes.append(NamesDifferInCase(odd["asset"][0], odd["usual"][0]))
         asset = asset.replace(odd["asset"], odd["usual"])
     if orders["site"].drop_nulls().n_unique() > 1:

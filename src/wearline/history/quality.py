@@ -69,7 +69,12 @@ def _unrecorded(history: FullHistory) -> Iterator[Doubt]:
 
 
 def _identical(history: FullHistory) -> Iterator[Doubt]:
-    lines = history.events["line"].filter(history.events["id"].is_null())
+    events = history.events
+    if not events["id"].has_nulls():
+        return
+    # Copies share an asset and a time, and so stand together.
+    again = (events["index"].diff() == 0) & (events["hour"].diff() == 0)
+    lines = events["line"].filter((again | again.shift(-1)) & events["id"].is_null())
     copies = (
         len(lines) - history.source.cells.frame()[lines].hash_rows().n_unique() if len(lines) else 0
     )

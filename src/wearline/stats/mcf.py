@@ -73,7 +73,7 @@ def mean_cumulative(records: Records, amount: Floats, group: Ints, size: int) ->
 
     def running(values: Floats) -> Floats:
         sums = np.cumsum(values)
-        return np.asarray(sums - np.r_[0, sums][begins][grid.group])
+        return sums if size == 1 else np.asarray(sums - np.r_[0, sums][begins][grid.group])
 
     rise = total(grid.step, amount, n) / at_risk
     shared = running(rise / at_risk)

@@ -78,7 +78,7 @@ def estimate(
     if cut is not None:
         tables["split"] = before_and_after(history, cut, confidence)
     edges = np.linspace(*history.clock.span, _POINTS)
-    added = np.histogram(history.spells.on_clock.age, edges, weights=amount)[0]
+    added = np.histogram(history.spells.hours, _POINTS - 1, history.clock.span, weights=amount)[0]
     running = frame(at=history.clock.moments(edges), total=np.r_[0, np.cumsum(added)])
     mid_life = bool(groups.records.start.min() > 0 or (by and groups.records.start.any()))
     title = groups.title if by else None
