@@ -49,15 +49,20 @@ _FORMATS: dict[str, Callable[[Any], str]] = {
 
 def _texts(values: pl.Series, kind: str, size: float, missing: str) -> pl.Series:
     """Each distinct value is formatted once, and rounding first keeps them few."""
-    values = values.fill_nan(None) if values.dtype.is_float() else values
-    if kind in ("number", "duration"):
-        values = values / size
-        values = values.round(0).zip_with(values.abs() >= 100, values.round_sig_figs(3))
     write = _FORMATS.get(kind, lambda value: shorten(str(value), _LONGEST))
+    scaled = kind in ("number", "duration")
     if len(values) <= _FEW:
         own = values.to_list()
-        known = {value: missing if value is None else write(value) for value in set(own)}
-        return pl.Series([known[value] for value in own], dtype=pl.String)
+        known = {
+            value: write(value / size if scaled else value)
+            for value in set(own)
+            if value is not None and value == value
+        }
+        return pl.Series([known.get(value, missing) for value in own], dtype=pl.String)
+    values = values.fill_nan(None) if values.dtype.is_float() else values
+    if scaled:
+        values = values / size
+        values = values.round(0).zip_with(values.abs() >= 100, values.round_sig_figs(3))
     if kind == "moment" and values.dtype == pl.Datetime:
         clock = values.dt.to_string(" %H:%M").replace({" 00:00": "", " 12:00": ""})
         return (values.dt.to_string("%-d %b %Y") + clock).fill_null(missing)
