@@ -6,6 +6,7 @@ import zipfile
 from datetime import datetime
 
 import openpyxl
+import polars as pl
 import pytest
 from openpyxl.pivot.cache import CacheDefinition, CacheSource
 from openpyxl.pivot.table import Location, TableDefinition
@@ -172,3 +173,12 @@ def test_the_sheet_of_repairs_is_read_and_not_the_longer_one_of_trips(tmp_path):
     history = wl.read(path)
     assert history.events.height == 40 and any('"Trips"' in w for w in history.warnings)
     assert wl.read(path, sheet="Trips").events.height == 200
+
+
+def test_tables_side_by_side_are_one(write):
+    lines = ["Machine,Date,Minutes,,Machine,Date,Minutes"]
+    lines += [f"A1,2024-01-{n:02},{n},," + f"B2,2024-02-{n:02},7" * (n < 9) for n in range(1, 21)]
+    history = wl.read(write("\n".join(lines)))
+    totals = history.events.group_by("asset").agg(pl.len(), 60 * pl.sum("downtime")).sort("asset")
+    assert totals.rows() == [("A1", 20, pytest.approx(210)), ("B2", 8, pytest.approx(56))]
+    assert any("2 tables side by side" in warning for warning in history.warnings)

@@ -30,3 +30,10 @@ class SkippedSheets(Doubt):
 
     file: str
     sheets: tuple[tuple[str, str], ...]
+
+
+class SideBySide(Doubt):
+    """So many `tables` with the same headers stood beside one another."""
+
+    file: str
+    tables: int

@@ -84,7 +84,7 @@ def main_tables(sheets: Sequence[Sheet], name: str, wanted: Wanted) -> list[Tabl
     unlike = [s for s in open_to_view if read and labels[s.title] not in read and not s.is_empty]
     skipped = [*((sheet.title, "other columns") for sheet in unlike), *skipped]
     note = SkippedSheets(name, tuple(skipped))
-    return [replace(main, name=name, notes=(note,) if skipped else ()), *alike]
+    return [replace(main, name=name, notes=(*main.notes, *[note] * bool(skipped))), *alike]
 
 
 def _has_dates(table: Table) -> bool:

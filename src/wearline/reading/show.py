@@ -43,3 +43,11 @@ def _(doubt: doubts.SkippedSheets) -> Said:
 
 def sheets_and_why(sheets: Sequence[tuple[str, str]], most: int = 5) -> str:
     return listing((f'"{title}" ({why})' for title, why in sheets), most)
+
+
+@sentence.register
+def _(doubt: doubts.SideBySide) -> str:
+    return (
+        f"{doubt.file} has {doubt.tables} tables side by side, with the same headers. They are "
+        "read as one."
+    )

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
@@ -13,6 +13,7 @@ from wearline.base import limits
 from wearline.base.facts import Doubt
 from wearline.base.words import quoted, suggestion
 from wearline.errors import InputError
+from wearline.reading.doubts import SideBySide
 
 HEADER_SEARCH_ROWS = 60
 # From this many rows, work on one column is worth sharing among the cores.
@@ -134,7 +135,22 @@ def build(
     if not keep.all():
         body, origin = body.filter(keep), origin.filter(keep)
     used = [c for c, label in zip(body, labels, strict=True) if label or c.null_count() < len(c)]
-    return Table(name, pl.DataFrame(used), origin)
+    named = dict(zip(body.columns, labels, strict=True))
+    table = Table(name, pl.DataFrame(used), origin)
+    return _one_below_another(table, [named[column.name] for column in used])
+
+
+def _one_below_another(table: Table, labels: Sequence[str]) -> Table:
+    """A sheet may keep a table for each shift or machine side by side, under the same headers."""
+    cells, width = table.cells, len(set(labels))
+    if width < 3 or width == len(labels) or labels != [*labels[:width]] * (len(labels) // width):
+        return table
+    blocks = []
+    for first in range(0, len(labels), width):
+        block = cells[:, first : first + width]
+        filled = block.select(pl.any_horizontal(pl.all().is_not_null())).to_series()
+        blocks.append(Table(table.name, block.filter(filled), table.origin.filter(filled)))
+    return replace(_joined(blocks), notes=(SideBySide(table.name, len(blocks)),))
 
 
 def _trimmed(body: pl.DataFrame, name: str, rows: pl.Series) -> pl.DataFrame:
