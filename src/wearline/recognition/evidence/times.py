@@ -134,6 +134,8 @@ def in_the_future(column: Profile, scene: Scene) -> Evidence | None:
 def emptier_than_other_ends(column: Profile, scene: Scene) -> Evidence | None:
     """An end of the outage is filled only for outages, and loses nothing by it."""
     ends = [other.fill for other in _actual(column, scene) if other.header.says(*ENDING)]
+    if column.fill < 0.02 and not column.header.says(*ENDING):
+        return Evidence(-3, "is empty in nearly every row")
     if column.fill >= max(ends, default=0) / 3 or column.header.says(*_OF_OUTAGES, "restored"):
         return None
     return Evidence(-1.5, f"is filled in {column.fill:.0%} of rows")
