@@ -294,3 +294,22 @@ def test_a_reason_in_words_comes_before_one_in_bare_numbers(write):
 
     history = wl.read(write(log("Bus,Date,Other reasons,Exact reason", row)))
     assert columns(history)["cause"] == "Exact reason"
+
+
+def test_a_date_on_a_handful_of_rows_is_no_end(write):
+    def row(n, day):
+        return f"P{n % 7},{day},{day + timedelta(9 + n % 7) if n % 70 == 1 else ''}"
+
+    history = wl.read(write(log("Asset,Date,Promise", row, 300)))
+    assert "end" not in columns(history) and not topics(history)
+
+
+def test_a_problem_in_the_fitters_own_words_is_read_for_its_parts(write):
+    def row(n, day):
+        part = "bearing noisy" if n % 3 else "seal leaking"
+        return f"P{n % 7},{day},{part} near post {n},handed over to shift {n}"
+
+    history = wl.read(write(log("Machine,Date,Problem,Remarks", row)))
+    assert columns(history)["text"] == "Problem" and "cause" not in columns(history)
+    modes = wl.modes(history).tables["modes"]
+    assert modes.select("part", "failures").rows() == [("bearing", 80), ("seal", 40)]

@@ -23,6 +23,7 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
 Bools = NDArray[np.bool_]
 # Runs of rows, so that the rows of one order or outage stay together.
+_FAULTS = ("defect", "proble", "issue", "complaint", "sympto", "sintoma")
 _COUNTED = 200_000
 _RUNS, _RUN = 25, 200
 # A column's commonest values stand for it.
@@ -76,6 +77,11 @@ class Header:
 
     def says(self, *meanings: str) -> bool:
         return any(meaning in self.meanings for meaning in meanings)
+
+    @property
+    def names_the_fault(self) -> bool:
+        """Whether it asks what was wrong, rather than why or what was done."""
+        return self.says("failure") or any(w.startswith(_FAULTS) for w in self.meanings.values())
 
     def __or__(self, other: "Header") -> "Header":
         meanings = {**other.meanings, **self.meanings}

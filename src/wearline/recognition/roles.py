@@ -264,7 +264,7 @@ _LOG = (
             "2.5 failure, occurred;"
             f"-1 text; -4 person, status, priority, attribute, place, {_NOT_A_NAME}"
         ),
-        (names.is_a_bare_code, names.tells_no_rows_apart),
+        (names.is_a_bare_code, names.tells_no_rows_apart, names.is_told_in_own_words),
     ),
     Role(
         "text",
@@ -273,7 +273,7 @@ _LOG = (
             "3.3 text+order, text+failure, text+work; 3 text;"
             "-3.5 asset, vehicle, place, person, status, class, site, line, centre"
         ),
-        (names.is_free_text,),
+        (names.is_free_text, names.tells_what_went_wrong),
         least=2,
     ),
     Role(

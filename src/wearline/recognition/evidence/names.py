@@ -239,6 +239,26 @@ def is_free_text(column: Profile, scene: Scene) -> Evidence | None:
     return Evidence(1.2 + column.fill, "reads like free text") if column.is_prose else None
 
 
+def _is_typed_freely(column: Profile) -> bool:
+    return column.is_prose and column.uniqueness > 0.5 and len(column.tally) >= 50
+
+
+def is_told_in_own_words(column: Profile, scene: Scene) -> Evidence | None:
+    """Counted as codes, such causes would each come once."""
+    return Evidence(-4, "is worded afresh in most rows") if _is_typed_freely(column) else None
+
+
+def tells_what_went_wrong(column: Profile, scene: Scene) -> Evidence | None:
+    """The problem says more of a failure than the remarks do."""
+    header = column.header
+    if header.says("text") or not (header.names_the_fault or header.says("cause")):
+        return None
+    alone = header.names_the_fault and len(header.meanings) == 1 and not header.unknown
+    if _is_typed_freely(column) or (alone and column.words > 1.2):
+        return Evidence(3.1 if header.names_the_fault else 2, "says what went wrong")
+    return None
+
+
 def is_a_bare_code(column: Profile, scene: Scene) -> Evidence | None:
     """Beside an asset and a time, a repeating column headed only "Code" says what happened."""
     bare = set(column.header.meanings) == {"number"} and not column.header.unknown
