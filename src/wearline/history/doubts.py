@@ -102,6 +102,14 @@ class KindsByText(Doubt):
     weighty = True
 
 
+class NothingFailed(Doubt):
+    """So many `rows` tell of no failure and no stop."""
+
+    rows: int
+    first: str
+    weighty = True
+
+
 class GuessedKinds(Doubt):
     """Too few orders to ask about. Each of the `types` has its number of rows."""
 

@@ -8,6 +8,7 @@ import polars as pl
 from wearline.base.facts import Doubt
 from wearline.base.questions import Question
 from wearline.history import cleaning, folding, track
+from wearline.history.blank_rows import without_blank_failures
 from wearline.history.cleaning import IS_FAILURE, Funnel
 from wearline.history.doubts import EndsHaveNoClock, ReadAsBacklog, SpansAreLeadTime
 from wearline.history.kinds import classify, status_question
@@ -53,6 +54,9 @@ def sift(orders: pl.DataFrame, log: Log, settings: ReadSettings, placed: Track |
     funnel.drop("no asset", pl.col("asset").is_null())
     funnel.require_rows(log.name)
     funnel.orders, sifted.guessed = classify(funnel.orders, settings)
+    if "kind" not in settings.col:
+        funnel.orders, blank = without_blank_failures(funnel.orders, log)
+        sifted.notes += [blank] if blank else []
     if sifted.cancelled.height:
         sifted.cancelled = _with_kinds(sifted.cancelled, funnel.orders)
     waiting = pl.col("time").is_null() & pl.col("due").is_not_null()

@@ -1,5 +1,6 @@
 """What one work type or status says, by its words alone."""
 
+import re
 from collections.abc import Sequence
 from enum import StrEnum
 from functools import lru_cache
@@ -36,6 +37,8 @@ FAILING = (Work.CORRECTIVE, Work.FAULT)
 # How an empty work type is shown, and named in --failure.
 BLANK = "(blank)"
 _INITIALS = {"pm": "preventive", "ppm": "preventive", "pdm": "preventive", "cm": "corrective"}
+# A "24h check" is a routine. "Check the pump" and "please check" answer a complaint.
+_NAMED_CHECK = re.compile(r"(?i)(?:(?!(?:please|pls|kindly|to|and|not|no)\b)[\w-]+ ){1,3}checks?")
 
 
 def is_named(value: str, patterns: Sequence[str]) -> bool:
@@ -57,7 +60,15 @@ def meanings_of(value: str) -> frozenset[str]:
         if word in _INITIALS and not before[-1:].isdigit():
             found.add(f"not {_INITIALS[word]}" if denied else _INITIALS[word])
         before, denied = word, "negation" in own
+    if _NAMED_CHECK.fullmatch(value):
+        found.add("routine")
     return frozenset(found)
+
+
+def says_nothing(value: str) -> bool:
+    """Such as NIL, a dash, or "no defects"."""
+    whole = "".join(tokens(value[:40]))
+    return not whole.strip("0") or whole in VALUES.lists["nothing"]
 
 
 @lru_cache(50_000)

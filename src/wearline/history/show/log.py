@@ -127,6 +127,15 @@ def _(doubt: doubts.KindsByText) -> Said:
 
 
 @sentence.register
+def _(doubt: doubts.NothingFailed) -> Said:
+    return Said(
+        f"No failure is counted for {count(doubt.rows, 'row')} with no fault named and no time "
+        f"lost. The first is {doubt.first}.",
+        [Remedy("To count every row", {"col": {"kind": ""}})],
+    )
+
+
+@sentence.register
 def _(doubt: doubts.ReadAsBacklog) -> Said:
     return Said(
         f"{percent(doubt.share).capitalize()} of the orders are still open, and most are recent, "
