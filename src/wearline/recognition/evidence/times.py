@@ -27,7 +27,13 @@ def _actual(column: Profile, scene: Scene) -> list[Profile]:
         if other is not column
         and not other.header.says(*NOT_ACTUAL)
         and not _describes_asset(other, scene)
+        and not _is_a_month(other)
     ]
+
+
+def _is_a_month(column: Profile) -> bool:
+    days = (column.when[column.filled] // 24).astype("datetime64[D]")
+    return len(days) >= 20 and not (days != days.astype("datetime64[M]")).any()
 
 
 def _describes_asset(column: Profile, scene: Scene) -> bool:
@@ -193,3 +199,8 @@ def before_the_orders(column: Profile, scene: Scene) -> Evidence | None:
     if (hours < -24).mean() <= _SLIPS / 2:
         return Evidence(2, "is never after the asset's first order")
     return Evidence(-1, "is after some assets' first order")
+
+
+def names_only_the_month(column: Profile, scene: Scene) -> Evidence | None:
+    coarser = _is_a_month(column) and _actual(column, scene)
+    return Evidence(-4, "is the first of a month throughout") if coarser else None
