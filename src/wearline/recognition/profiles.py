@@ -73,6 +73,9 @@ class Header:
         # Inside a longer header, these only join words: "Time of starting to repair".
         read = [r for n, r in enumerate(read, 1) if r[0] != "to" or len(read) in (n, 2, 3)]
         meanings = {meaning: word for word, own in reversed(read) for meaning in own}
+        # The start of execution is no completion.
+        if "start" in meanings:
+            meanings.pop("completed", None)
         return cls(meanings, frozenset(word for word, own in read if not own))
 
     def says(self, *meanings: str) -> bool:
