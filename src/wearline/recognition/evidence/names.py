@@ -212,7 +212,7 @@ def is_unique(column: Profile, scene: Scene) -> Evidence | None:
     even = np.std([len(text) for text, _ in column.tally]) < 0.3 and len(column.tally) > 5
     # Of several, the most nearly unique.
     short = min(15 * (1 - column.distinct / len(column.whole)), 0.3)
-    return Evidence(column.fill + 1.2 * float(even) - short, "is unique")
+    return Evidence(column.fill * (1 + 1.2 * float(even)) - short, "is unique")
 
 
 def shared_by_unrelated_rows(column: Profile, scene: Scene) -> Evidence | None:
@@ -230,12 +230,28 @@ def shared_by_unrelated_rows(column: Profile, scene: Scene) -> Evidence | None:
     return None
 
 
+def numbers_the_rows_of_orders(column: Profile, scene: Scene) -> Evidence | None:
+    """Each confirmation of hours has a number too, but the job is the order."""
+    asset = scene.chosen.get("asset")
+    if column.uniqueness < 0.95 or asset is None or column.header.field:
+        return None
+    for order in scene.others(column):
+        plain = set(order.header.meanings) - {"number", "work"} == {"order"}
+        numbered = plain and not order.header.unknown and is_tag(order) and order.fill > 0.98
+        if numbered and 0.3 < order.uniqueness < 0.9 and is_fixed_by(asset, order):
+            soon_done = shared_by_unrelated_rows(order, scene) is None
+            return Evidence(-3, f'numbers the rows of each "{order.name}"') if soon_done else None
+    return None
+
+
 def is_free_text(column: Profile, scene: Scene) -> Evidence | None:
     asset = scene.chosen.get("asset")
     if asset and is_fixed_by(column, asset) and len(column.cells) > 20:
         return Evidence(-4, "describes the asset")
     if column.is_amount and column.words < 2:
         return Evidence(-4, "holds numbers")
+    if column.is_prose and column.fill < 0.1:
+        return Evidence(-0.9, f"is filled in {column.fill:.0%} of rows")
     return Evidence(1.2 + column.fill, "reads like free text") if column.is_prose else None
 
 
