@@ -313,3 +313,44 @@ def test_a_problem_in_the_fitters_own_words_is_read_for_its_parts(write):
     assert columns(history)["text"] == "Problem" and "cause" not in columns(history)
     modes = wl.modes(history).tables["modes"]
     assert modes.select("part", "failures").rows() == [("bearing", 80), ("seal", 40)]
+
+
+def test_an_order_with_a_reason_for_its_cancellation_is_cancelled(write):
+    def row(n, day):
+        return f"P{n % 7},{day},{'' if n % 4 else ('Raised twice', 'Plan changed')[n % 8 // 4]}"
+
+    history = wl.read(write(log("Activo,Fecha,Motivo de cancelación", row)))
+    assert failures(history) == 90 and "cause" not in columns(history)
+
+
+def test_the_month_of_a_date_is_no_rival_to_it(write):
+    rows = log("Placa,Mês,Data", lambda n, day: f"P{n % 7},{day.replace(day=1)},{day}")
+    history = wl.read(write(rows))
+    assert columns(history)["time"] == "Data" and not topics(history)
+
+
+def test_confirmations_of_hours_are_rows_of_their_order(write):
+    def row(n, day):
+        twice = (f"{80_000 + 2 * n + k}7,{9000 + 3 * n},P{n % 7},{day}" for k in range(1 + n % 2))
+        return "\n".join(twice)
+
+    history = wl.read(write(log("Notificación,Orden,Equipo,Fecha", row)))
+    assert columns(history)["id"] == "Orden" and failures(history) == 120
+
+
+def test_the_start_of_execution_is_a_start(write):
+    start, end = (f"de {side} de ejecución" for side in ("inicio", "fin"))
+
+    def row(n, day):
+        return f"P{n % 7},{day},{day},0{n % 5}:00:00,0{n % 5 + 2}:30:00"
+
+    header = f"Equipo,Fecha {start},Fecha {end},Hora {start},Hora {end}"
+    assert wl.read(write(log(header, row))).events["downtime"].unique().to_list() == [2.5]
+
+
+def test_comments_on_a_few_rows_give_way_to_the_words_on_all(write):
+    def row(n, day):
+        return f"P{n % 7},{day},door jammed in room {n},{'' if n % 12 else f'taken by van {n}'}"
+
+    history = wl.read(write(log("Asset,Date,Request,Comments", row, 600)))
+    assert columns(history)["text"] == "Request"

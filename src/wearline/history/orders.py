@@ -88,9 +88,12 @@ def _task(cells: Cells) -> pl.Series:
 
 
 def _flag(cells: Cells, role: str) -> pl.Series:
-    """Set by a yes, or by a number such as a plan's. A flag that nobody sets says nothing."""
+    """Set by a yes, a plan's number or a reason. A flag that nobody sets says nothing."""
     text = identifier(cells.text(role)) if cells.of(role) else cells.constant(role, None)
-    flags = where_value(text, lambda v: key(v) in YES or (role == "planned" and key(v) not in NO))
+    header = cells.reading.headers.get(role)
+    by_reason = role == "withdrawn" and header is not None and header.says("cause", "person")
+    any_value = role == "planned" or by_reason
+    flags = where_value(text, lambda v: key(v) in YES or (any_value and key(v) not in NO))
     return flags if flags.any() else cells.constant(role, None, pl.Boolean)
 
 

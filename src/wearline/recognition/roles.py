@@ -52,7 +52,7 @@ _STARTS = _weights(
 )
 _START_CHECKS = (
     *(times.describes_the_asset, times.after_the_end, times.comes_first, times.trails_unnamed),
-    *(times.has_time_of_day, times.often_empty),
+    *(times.has_time_of_day, times.often_empty, times.names_only_the_month),
 )
 _INSTALLED = _weights(f"4 installed; 1 start; -6 {_NOT_A_FACT}, changed, removed, end, failure")
 _RETIRED = _weights(f"4 removed; 2.5 end, down; -6 {_NOT_A_FACT}, paperwork")
@@ -177,14 +177,14 @@ _LOG = (
             "-3 asset, vehicle, thing, tag, place, parent, component, preventive, paperwork;"
             f"-6 person, class, status, text, priority, attribute, centre, {_NOT_A_NAME}"
         ),
-        (names.is_unique, names.shared_by_unrelated_rows),
+        (names.is_unique, names.shared_by_unrelated_rows, names.numbers_the_rows_of_orders),
         least=2.15,
     ),
     Role(
         "withdrawn",
         "Flag of withdrawn orders",
-        _weights("3 withdrawn; -4 asset"),
-        (work.is_a_flag,),
+        _weights("3 withdrawn; -4 asset, vehicle, delay"),
+        (work.marks_withdrawn_orders,),
         fields=("cancelled",),
     ),
     Role(

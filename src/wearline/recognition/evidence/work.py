@@ -22,6 +22,13 @@ def is_a_flag(column: Profile, scene: Scene) -> Evidence | None:
     return Evidence(-20, "says more than yes or no")
 
 
+def marks_withdrawn_orders(column: Profile, scene: Scene) -> Evidence | None:
+    """Only an order that was cancelled has a reason for it, or someone who did it."""
+    if column.header.says("cause", "person") and not column.is_flag and column.fill < 0.7:
+        return Evidence(0.5, "is filled on some orders only")
+    return is_a_flag(column, scene)
+
+
 def marks_or_numbers_rows(column: Profile, scene: Scene) -> Evidence | None:
     if column.distinct == 1 and column.fill == 1 and not column.naming.any():
         return Evidence(-8, "is zero throughout")
