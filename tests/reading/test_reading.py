@@ -291,3 +291,12 @@ def test_code_pages_are_told_apart(write, encoding, header, cells):
     rows = (f"P{n},2024-01-{1 + n % 28:02},{cells[n % len(cells)]}" for n in range(60))
     table = read_table(write("\n".join([header, *rows]).encode(encoding)))
     assert table.cells.columns == header.split(",")
+
+
+def test_dates_typed_with_backslashes(write):
+    history = wl.read(write("Asset,Date\nA,19\\7\\2025\nA,3\\8\\2025\nB,4/8/2025"))
+    assert history.events["time"].dt.strftime("%F").to_list() == [
+        "2025-07-19",
+        "2025-08-03",
+        "2025-08-04",
+    ]

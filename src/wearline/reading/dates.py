@@ -181,6 +181,7 @@ def _parts(cells: pl.Series) -> pl.DataFrame:
         .str.replace_all(r"(\d)(st|nd|rd|th|er)\b", "$1")
         .str.replace_all(r"\s(de|of|at|um|à|às)\s|[年月日년월일]|\s?г\.", " ")
         .str.strip_chars("' ")
+        .str.replace_all("\\", "/", literal=True)
         # The time first, the time before the year, and OData's /Date(…)/.
         .str.replace(r"^(\d{1,2}:[\d:]+(?:\s?[ap]m)?)[\s,]+(\S.{5,})$", "$2 $1")
         .str.replace(r"^(\p{L}+\s+\d{1,2})\s+(\d+:.*)\s(\d{4})$", "$1 $3 $2")

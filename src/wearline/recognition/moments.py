@@ -13,7 +13,7 @@ from wearline.reading.dates import DateOrderError, Dates, Order, is_no_date, par
 from wearline.recognition.profiles import Floats, Header, Profile, joined, sample_rows
 
 _WRITTEN = re.compile(
-    r"\d{1,4}[-/.年년]\s?\d{1,2}[-/.月월]\s?\d|[^\W\d]{3}.*\d.*\d\d|\d[-/. ]*[^\W\d]{2,}.*\d\d"
+    r"\d{1,4}[-/\\.年년]\s?\d{1,2}[-/\\.月월]\s?\d|[^\W\d]{3}.*\d.*\d\d|\d[-/. ]*[^\W\d]{2,}.*\d\d"
 )
 _BARE = re.compile(r"-?\d+([.,]\d+)?([eE]\+?\d+)?")
 _CLOCK = re.compile(r"(?i)(\d{4}-\d\d-\d\d[ t]|pt|\D{2} )?\d{1,2}\s*[:h]")
