@@ -354,3 +354,25 @@ def test_comments_on_a_few_rows_give_way_to_the_words_on_all(write):
 
     history = wl.read(write(log("Asset,Date,Request,Comments", row, 600)))
     assert columns(history)["text"] == "Request"
+
+
+def test_hours_and_the_minutes_left_over_are_one_duration(write):
+    def read(hours, minutes):
+        rows = log(
+            "Asset,Date,dur_hours,dur_minutes", lambda n, d: f"P{n % 7},{d},{hours(n)},{minutes(n)}"
+        )
+        return wl.read(write(rows)).events["downtime"].sum()
+
+    assert read(lambda n: n % 4, lambda n: 15 * (n % 3)) == pytest.approx(180 + 30)
+    assert read(lambda n: 1 + n % 4, lambda n: 60 + 60 * (n % 4)) == pytest.approx(300)
+
+
+@pytest.mark.parametrize(("unit", "cost"), [("NGN", True), ("₹", True), ("LTR", False)])
+def test_an_amount_in_a_currency_is_the_cost(write, unit, cost):
+    rows = log(f"Vehicle,Date,Amount ({unit})", lambda n, day: f"V{n % 7},{day},{500 + n * 7}")
+    assert ("cost" in columns(wl.read(write(rows)))) == cost
+
+
+def test_places_that_never_repeat_are_offered_as_assets(write):
+    history = wl.read(write(log("Address,Date", lambda n, day: f"{n} Mill Road,{day}")))
+    assert '"Address"' in answers(history, "asset")

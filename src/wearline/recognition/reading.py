@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import product
 
 import numpy as np
 
@@ -9,12 +10,14 @@ from wearline.base.questions import Question
 from wearline.base.words import quoted
 from wearline.errors import InputError
 from wearline.reading.dates import Order
+from wearline.reading.numbers import header_unit
 from wearline.reading.table import Table
 from wearline.recognition import rivals
 from wearline.recognition.evidence import Evidence, Scene
-from wearline.recognition.evidence.amounts import parts_of, unit_by_dates
+from wearline.recognition.evidence.amounts import are_hours_and_minutes, parts_of, unit_by_dates
+from wearline.recognition.evidence.names import is_tag
 from wearline.recognition.moments import known_lag
-from wearline.recognition.profiles import Header, Ints, Profile, joined, sample_rows
+from wearline.recognition.profiles import Header, Ints, Profile, is_fixed_by, joined, sample_rows
 from wearline.recognition.roles import LOG, Role
 from wearline.recognition.systems import System, system_of
 from wearline.recognition.weighing import (
@@ -154,13 +157,26 @@ def _candidates(
     if role.name == "asset":
         sheets = Evidence(4.5, "names sheets that cover the same time")
         found = [
-            Candidate(c.column, (sheets,)) if c.column.name == given.asset_hint else c
+            Candidate(c.column, (sheets,))
+            if c.column.name == given.asset_hint and not _holds_tagged_assets(c.column, scene)
+            else c
             for c in found
         ]
         found += _detectors(scene)
     if role.name == "cost":
         found = _with_costs_added(found, role)
+    if role.name == "downtime":
+        found = _with_minutes_added(found)
     return sorted(found, key=lambda candidate: -candidate.weight)
+
+
+def _holds_tagged_assets(sheet: Profile, scene: Scene) -> bool:
+    """Then each sheet is a department, with machines of its own."""
+    return any(
+        other.fill > 0.9 and other.uniqueness < 0.3 and is_tag(other) and not other.is_amount
+        for other in scene.others(sheet)
+        if not len(other.when) and other.distinct > sheet.distinct and is_fixed_by(sheet, other)
+    )
 
 
 def _stint(scene: Scene, given: Given) -> tuple[Profile, ...]:
@@ -201,6 +217,20 @@ def _with_costs_added(found: list[Candidate], role: Role) -> list[Candidate]:
         return rest
     reason = "has the parts of the cost, added up" if parts[1:] else "is the only part of the cost"
     return [*wholes, Candidate(joined(parts), (Evidence(3.5, reason),))]
+
+
+def _with_minutes_added(found: list[Candidate]) -> list[Candidate]:
+    """One duration may be kept as whole hours, and the minutes left over."""
+    hours, minutes = (
+        [c for c in found if header_unit(c.column.name) == unit and c.weight > 0]
+        for unit in ("h", "min")
+    )
+    for whole, rest in product(hours, minutes):
+        if are_hours_and_minutes(whole.column, rest.column):
+            added = Evidence(0.5, "holds hours, and the minutes left over")
+            both = Candidate(joined([whole.column, rest.column]), (*whole.evidence, added))
+            return [both, *(c for c in found if c is not whole and c is not rest)]
+    return found
 
 
 def _no_time(table: Table) -> NoDatesError:

@@ -32,6 +32,8 @@ _SURE = {
 # Below this, a column is not even worth offering.
 _WORTH_OFFERING = {"asset": 0.0, "time": -3.5, "end": -0.3, "site": 1.9, "downtime": 1.4}
 _MOST_RIVALS = 5
+# The weight of a place that never repeats, and reads like free text.
+_SEEN_ONCE = -3.5
 # Two columns that agree so often on which rows are one asset differ by slips of the hand.
 _SAME_ASSETS = 0.9
 
@@ -111,7 +113,8 @@ def question(
     offered = [
         rival
         for rival in candidates
-        if rival.weight >= floor and not (chosen and rival.column.columns == chosen.column.columns)
+        if (rival.weight >= floor or (role.name == "asset" and not chosen and _is_named(rival)))
+        and not (chosen and rival.column.columns == chosen.column.columns)
     ]
     others = [
         rival
@@ -132,6 +135,13 @@ def question(
             if crossing(chosen.column, rival.column) > 0.3 < crossing(rival.column, chosen.column)
         ]
     return column_question(role.name, chosen.column if chosen else None, columns)
+
+
+def _is_named(rival: Candidate) -> bool:
+    """In a short log of a large fleet, no asset comes twice."""
+    column = rival.column
+    named = column.header.says("asset", "vehicle", "thing", "tag", "place")
+    return named and column.uniqueness > 0.95 and rival.weight > _SEEN_ONCE
 
 
 def is_idle_end(end: Candidate, scene: Scene) -> bool:

@@ -214,7 +214,10 @@ _LOG = (
             "amount+paid, amount+labour, amount+supplies; 2 amount; -2 share;"
             f"-7 {_NOT_A_FACT}, rate, centre, number, class, paperwork, down, installed"
         ),
-        (amounts.holds_numbers, amounts.is_a_sum, amounts.is_time_spent, amounts.has_cents),
+        (
+            *(amounts.holds_numbers, amounts.is_a_sum, amounts.is_time_spent),
+            *(amounts.has_cents, amounts.names_a_currency),
+        ),
         second="second cost",
         asks=True,
     ),
@@ -236,7 +239,7 @@ _LOG = (
         (
             *(amounts.holds_numbers, amounts.is_no_flag, amounts.names_a_unit),
             *(amounts.one_value_throughout, amounts.equals_the_span, amounts.has_an_actual_twin),
-            amounts.is_seldom_filled_in,
+            *(amounts.is_seldom_filled_in, amounts.carries_its_unit),
         ),
         asks=True,
     ),

@@ -1,5 +1,6 @@
 """What a column of numbers shows: whether it is a downtime, a cost or a position."""
 
+import re
 from collections.abc import Sequence
 from itertools import combinations
 
@@ -8,12 +9,17 @@ import numpy as np
 from wearline.base.settings import TIME_UNITS
 from wearline.base.words import HOURS
 from wearline.reading.numbers import header_unit
+from wearline.reading.table import words
 from wearline.recognition.evidence import Evidence, Scene
 from wearline.recognition.moments import lag
 from wearline.recognition.profiles import Profile
 
 _UNITS = ("h", "min", "s", "d")
 _OF_ANYTHING = ("amount", "value", "valor", "charge")
+_CURRENCY = re.compile(
+    r"[$£€¥₹₦₺₽₩]|\b(AED|ARS|AUD|BRL|CAD|CHF|CLP|CNY|COP|CZK|DKK|EGP|EUR|GBP|GHS|HUF|IDR|INR|JPY|KES"
+    r"|KRW|MXN|MYR|NGN|NOK|NZD|PEN|PHP|PKR|PLN|RMB|RON|RUB|SAR|SEK|SGD|THB|TRY|USD|VND|ZAR|Rs|Rp)\b"
+)
 _MOST_PARTS, _PLENTY = 8, 50
 
 
@@ -74,6 +80,23 @@ def names_a_unit(column: Profile, scene: Scene) -> Evidence | None:
         alone = len(column.header.unknown) < 2
         return Evidence(0.5 if column.header.meanings else 1.5 + alone, "is in minutes")
     return Evidence(0.5 if column.header.meanings else 1.5, "is in hours") if unit == "h" else None
+
+
+def are_hours_and_minutes(hours: Profile, minutes: Profile) -> bool:
+    def subject(column: Profile) -> set[str]:
+        return {word for word in words(column.name) if word not in TIME_UNITS}
+
+    if subject(hours) != subject(minutes) or hours.has_fractions or not minutes.is_amount:
+        return False
+    # The same short durations in both units would have no hours at all.
+    return bool(np.nanmax(minutes.values) < 60 and (hours.values > 1).any())
+
+
+def carries_its_unit(column: Profile, scene: Scene) -> Evidence | None:
+    spoken = column.share(re.compile(r"\d.*[^\W\d]").match) > 0.8
+    if spoken and column.header.meanings and np.isfinite(column.amounts[0]).mean() > 0.5:
+        return Evidence(1.2, "holds durations with their units")
+    return None
 
 
 def unit_by_dates(column: Profile, scene: Scene) -> str | None:
@@ -143,6 +166,12 @@ def has_cents(column: Profile, scene: Scene) -> Evidence | None:
     cents = 100 * column.values[column.values > 0]
     priced = len(cents) and (cents % 100 > 0).mean() > 0.2 and np.allclose(cents, cents.round())
     return Evidence(0.6, "has cents") if priced else None
+
+
+def names_a_currency(column: Profile, scene: Scene) -> Evidence | None:
+    if column.header.says("amount", "total") and _CURRENCY.search(column.name):
+        return Evidence(1.5 if column.header.says("amount") else 2.5, "is in a currency")
+    return None
 
 
 def is_time_spent(column: Profile, scene: Scene) -> Evidence | None:
