@@ -182,3 +182,26 @@ def test_tables_side_by_side_are_one(write):
     totals = history.events.group_by("asset").agg(pl.len(), 60 * pl.sum("downtime")).sort("asset")
     assert totals.rows() == [("A1", 20, pytest.approx(210)), ("B2", 8, pytest.approx(56))]
     assert any("2 tables side by side" in warning for warning in history.warnings)
+
+
+@pytest.mark.parametrize(("longer", "asked"), [("Tab A", True), ("Breakdown work orders", False)])
+def test_two_sheets_that_may_both_be_the_log_are_asked_about(write, longer, asked):
+    def sheet(header, size):
+        days = (f"2024-{1 + n % 12:02}-{13 + n % 15}" for n in range(size))
+        return [header, *([f"P{n % 5}", day, "x"] for n, day in enumerate(days))]
+
+    sheets = {longer: sheet(["Asset", "Date", "Qa"], 90), "Tab B": sheet(["Tag", "Day", "Qb"], 40)}
+    path = write(saved(workbook(**sheets)), "book.xlsx")
+    options = wl.read(path).questions.filter(topic="sheet")["options"].to_list()
+    assert options == ['--sheet "Tab A"', '--sheet "Tab B"'] * asked
+    answered = wl.read(path, sheet="Tab B")
+    assert answered.events.height == 40 and "sheet" not in answered.questions["topic"]
+
+
+def test_a_sheet_for_each_department_is_no_asset(write):
+    def sheet(letter):
+        days = (f"2024-{1 + n % 12:02}-{13 + n % 15}" for n in range(60))
+        return [["Qx", "Date"], *([f"{letter}{n % 7}", day] for n, day in enumerate(days))]
+
+    path = write(saved(workbook(Carding=sheet("C"), Spinning=sheet("S"))), "book.xlsx")
+    assert wl.read(path).assets.height == 14

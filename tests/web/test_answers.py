@@ -1,9 +1,11 @@
 """Questions on the import page, and beside the findings."""
 
 import html
+import io
 import json
 import re
 
+import openpyxl
 import pytest
 from fastapi.testclient import TestClient
 
@@ -63,3 +65,24 @@ def test_an_open_question_can_be_answered_later(client, workspace, write):
 def test_only_an_answers_settings_are_taken(client, workspace, write, value):
     workspace.add(write(LOG), downtime_unit="h")
     assert client.post("/settings/answers", data={"answer.kind": value}).status_code in (400, 422)
+
+
+def test_the_sheet_is_asked_about_until_the_import_is_stored(client, workspace):
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    for title, header, size in (("One", ["Asset", "Date"], 60), ("Two", ["Tag", "Day"], 30)):
+        sheet = book.create_sheet(title)
+        for row in (
+            header,
+            *([f"P{n % 5}", f"2023-{n % 12 + 1:02}-{n % 15 + 13}"] for n in range(size)),
+        ):
+            sheet.append(row)
+    book.save(file)
+    reply = client.post("/import", files={"orders": ("log.xlsx", file.getvalue())})
+    form = dict(reply.url.params)
+    assert offered(reply, "sheet") == [{"sheet": "One"}, {"sheet": "Two"}]
+    reply = client.post("/import/check", data={**form, "answer.sheet": '{"sheet": "Two"}'})
+    assert "30 failures" in reply.text and not offered(reply, "sheet")
+    reply = client.post("/import/check", data={**form, "action": "import"})
+    while "Importing</h1>" in reply.text:
+        reply = client.get(reply.url)
+    assert workspace.read().events.height == 60 and workspace.read().questions.is_empty()

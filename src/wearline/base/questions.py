@@ -21,6 +21,7 @@ _AT_STAKE = {
     "kind": Premise.WORK_TYPES,
     "status": Premise.WORK_TYPES,
     "rows": Premise.ROWS,
+    "sheet": Premise.ROWS,
     "end": Premise.DOWNTIME,
     "downtime": Premise.DOWNTIME,
     "cost": Premise.COSTS,

@@ -7,10 +7,11 @@ from itertools import zip_longest
 
 import polars as pl
 
+from wearline.base.facts import Doubt
 from wearline.base.words import quoted
 from wearline.errors import InputError
 from wearline.reading.doubts import SkippedSheets
-from wearline.reading.show import sheets_and_why
+from wearline.reading.show import sheet_question, sheets_and_why
 from wearline.reading.table import (
     HEADER_SEARCH_ROWS,
     Table,
@@ -27,6 +28,7 @@ Block = tuple[int, int, int, int]
 Wanted = str | Callable[[Table, str], int] | None
 # A smaller table needs this many signs and rows, and twice the signs of the largest, to be read.
 _SIGNS, _ROWS = 3, 20
+_MOST_RIVALS = 4
 
 
 @dataclass
@@ -64,16 +66,13 @@ def main_tables(sheets: Sequence[Sheet], name: str, wanted: Wanted) -> list[Tabl
         if all(sheet.is_empty for sheet in open_to_view):
             raise InputError(f"{name} is empty. Export the log again, with its header row.")
         raise no_header(name)
-    main, *others = sorted(
-        stack(tables), key=lambda table: (not _has_dates(table), -table.cells.height)
-    )
+    stacked = sorted(stack(tables), key=lambda table: (not _has_dates(table), -table.cells.height))
+    main, *others = stacked
+    title_of = {label: title for title, label in labels.items()}
+    rivals: list[Table] = []
     if callable(wanted) and others:
-        title_of = {label: title for title, label in labels.items()}
-        dated = [t for t in others if t.cells.height >= _ROWS and _has_dates(t)]
-        signs = [wanted(table, title_of[table.name]) for table in (main, *dated)]
-        if max(signs) >= max(_SIGNS, 2 * signs[0]):
-            best = dated[signs.index(max(signs)) - 1]
-            main, others = best, [main, *(table for table in others if table is not best)]
+        main, rivals = _likeliest(main, others, lambda table: wanted(table, title_of[table.name]))
+        others = [table for table in stacked if table is not main]
     header = set(map(key, main.cells.columns))
     alike = [
         t
@@ -83,8 +82,24 @@ def main_tables(sheets: Sequence[Sheet], name: str, wanted: Wanted) -> list[Tabl
     read = {file for table in (main, *alike) for file in table.origin["file"].unique()}
     unlike = [s for s in open_to_view if read and labels[s.title] not in read and not s.is_empty]
     skipped = [*((sheet.title, "other columns") for sheet in unlike), *skipped]
-    note = SkippedSheets(name, tuple(skipped))
-    return [replace(main, name=name, notes=(*main.notes, *[note] * bool(skipped))), *alike]
+    notes: list[Doubt] = [SkippedSheets(name, tuple(skipped))] if skipped else []
+    # --sheet names one, and so cannot confirm a reading of several.
+    if len(read) == 1 and rivals:
+        shown = {title_of[table.name]: table for table in (main, *rivals[:_MOST_RIVALS])}
+        notes.append(sheet_question(shown))
+    return [replace(main, name=name, notes=(*main.notes, *notes)), *alike]
+
+
+def _likeliest(
+    longest: Table, others: Sequence[Table], signs_of: Callable[[Table], int]
+) -> tuple[Table, list[Table]]:
+    """The table to read, and those that are about as likely to be the log."""
+    dated = [(t, signs_of(t)) for t in others if t.cells.height >= _ROWS and _has_dates(t)]
+    own = signs_of(longest) if dated else 0
+    best, most = max(dated, key=lambda pair: pair[1], default=(longest, 0))
+    if most >= max(_SIGNS, 2 * own):
+        return best, []
+    return longest, [table for table, signs in dated if signs > own or signs == own < _SIGNS]
 
 
 def _has_dates(table: Table) -> bool:

@@ -1,10 +1,12 @@
 """The doubts about a file, in words."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from wearline.base.facts import Said, sentence
-from wearline.base.words import listing, quoted
+from wearline.base.questions import Answer, Question
+from wearline.base.words import count, listing, quoted
 from wearline.reading import doubts
+from wearline.reading.table import Table
 from wearline.result import Remedy
 
 
@@ -51,3 +53,19 @@ def _(doubt: doubts.SideBySide) -> str:
         f"{doubt.file} has {doubt.tables} tables side by side, with the same headers. They are "
         "read as one."
     )
+
+
+def sheet_question(sheets: Mapping[str, Table]) -> Question:
+    """The first of the sheets is the one that was read."""
+    first = next(iter(sheets))
+    answers = tuple(
+        Answer(
+            f'"{title}" ({count(table.cells.height, "row")})',
+            quoted(table.cells.columns, 4),
+            {"sheet": title},
+            title == first,
+        )
+        for title, table in sheets.items()
+    )
+    assuming = f'the sheet "{first}" is the log'
+    return Question("sheet", "Which sheet is the log of failures or repairs?", answers, assuming)

@@ -15,7 +15,7 @@ from wearline.workspace.contents import OPENING
 # Whatever a form holds, these are all that an answer may set.
 _SETTINGS = {
     *("col", "failure", "preventive", "cancelled", "rows", "span"),
-    *("date_order", "downtime_unit", "delay_unit"),
+    *("date_order", "downtime_unit", "delay_unit", "sheet"),
 }
 
 

@@ -10,6 +10,7 @@ import sqlalchemy as sa
 
 from wearline.base.facts import Doubt
 from wearline.base.progress import step
+from wearline.base.questions import Question
 from wearline.errors import InputError
 from wearline.history.build import from_log, from_tables, is_aged
 from wearline.history.log import Log, gather, with_preventive
@@ -199,7 +200,10 @@ def snapshot(
         with_preventive(replace(log, name=name), settings),
         unrecorded=tuple(gaps.select("start", "end").iter_rows()),
     )
-    log = replace(log, notes=(*log.notes, *notes, *_doubts(found)))
+    # Which sheet to read can be asked only while the file is at hand.
+    at_hand = [note for source in held.orders if source.table for note in source.table.notes]
+    kept = (note for note in log.notes if not isinstance(note, Question) or note in at_hand)
+    log = replace(log, notes=(*kept, *notes, *_doubts(found)))
     excluded, withdrawn = (
         reasons.extend_constant(None, log.orders.height - len(reasons)) if reasons.count() else None
         for reasons in (found.excluded, found.withdrawn)

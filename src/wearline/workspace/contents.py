@@ -12,6 +12,7 @@ import polars as pl
 import sqlalchemy as sa
 
 from wearline.base.facts import notices
+from wearline.base.questions import question_in
 from wearline.base.settings import validated
 from wearline.history.settings import ReadSettings
 from wearline.reading.table import Table, all_text, key
@@ -121,7 +122,7 @@ def as_source(table: Table, role: str) -> Source:
 def store(connection: sa.Connection, source: Source, number: int) -> None:
     table = load(connection, source)
     facts = {n: getattr(source, n) for n in ("id", "role", "name", "digest", "header", "dialect")}
-    notes = [str(note) for note in notices(table.notes)]
+    notes = [str(note) for note in notices(table.notes) if not question_in(note)]
     connection.execute(
         schema.tables.insert().values(**facts, import_id=number, notes=notes, decimal=table.decimal)
     )

@@ -116,6 +116,8 @@ def answer(bench: Bench, form: Posted) -> Response:
     settings = answers.chosen(texts(form))
     if not settings:
         raise InputError("Choose an answer first.")
+    if "sheet" in settings:
+        raise InputError("A sheet is chosen on the Import page. Undo the import, and repeat it.")
     columns = settings.pop("col")
     bench.workspace._configure({**settings, "more": {"col": columns} if columns else {}})
     return go("/")
