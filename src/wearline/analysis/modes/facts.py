@@ -93,7 +93,9 @@ def facts_of(sheet: Worksheet) -> Iterator[Fact]:
     yield LargestModes(
         sheet.measure, names, shares, problems, () if {*often} == {*names} else often
     )
-    yield from rows_as(ModeRising, modes.filter(now="rising").head(_NAMED))
+    # A new signature or form brings new words, and no more failures.
+    worded = pl.col("problem").is_not_null() | ~pl.col("part").is_in(sheet.bare_words)
+    yield from rows_as(ModeRising, modes.filter(worded, now="rising").head(_NAMED))
     yield from rows_as(
         PartWearsOut,
         modes.filter(pattern="wear-out")

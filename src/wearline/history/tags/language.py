@@ -112,6 +112,11 @@ def languages() -> tuple[Language, ...]:
     return tuple(Language(tomllib.loads(file.read_text("utf-8"))) for file in files)
 
 
+def is_listed(part: str) -> bool:
+    """Whether any word of a part's name is on the lists, rather than learnt from one log."""
+    return any(word in each.terms for each in languages() for word in part.split())
+
+
 def language_of(texts: Sequence[Sequence[str]]) -> Language | None:
     """From a sample of texts, each as its words."""
     tally = Counter(word for text in texts for word in text if word.isalpha())

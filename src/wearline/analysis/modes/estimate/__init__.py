@@ -22,6 +22,7 @@ from wearline.analysis.trend.estimate.now import with_now
 from wearline.history.groups import Strata
 from wearline.history.model import FullHistory
 from wearline.history.tags import Obstacle, tags_of
+from wearline.history.tags.language import is_listed
 from wearline.stats import policies
 from wearline.stats.rates import count_bounds, repeat_phi
 from wearline.stats.records import Floats, Records, adjusted_p, total, without_float_warnings
@@ -66,7 +67,8 @@ class Worksheet:
     """`modes` is ranked by the loss in `measure`. It is empty where there is an `obstacle`.
 
     `failures` are those that name a mode, with their asset's `index`, `hour`, `mode` and `loss`.
-    `named` is their share of all.
+    `named` is their share of all. `bare_words` are rising parts that no list, code or problem
+    vouches for.
     """
 
     modes: pl.DataFrame
@@ -75,6 +77,7 @@ class Worksheet:
     measure: str
     named: float
     obstacle: Obstacle | None
+    bare_words: tuple[str, ...] = ()
 
 
 def worksheet(
@@ -123,7 +126,14 @@ def _worksheet(
     more = excess(history, failures, modes, alpha) if modes.height else pl.DataFrame(schema=EXCESS)
     kept = failures.select("index", "hour", "mode", "loss")
     modes = modes.with_columns(failures="recorded").drop("recorded")
-    return Worksheet(modes, more, kept, measure, named, obstacle)
+    return Worksheet(modes, more, kept, measure, named, obstacle, _bare_words(history, modes))
+
+
+def _bare_words(history: FullHistory, modes: pl.DataFrame) -> tuple[str, ...]:
+    if "component" in history.source.columns or history.settings.terms is not None:
+        return ()
+    parts = modes.filter(pl.col("problem").is_null(), now="rising")["part"].drop_nulls()
+    return tuple(part for part in parts if not is_listed(part))
 
 
 def _totals(
