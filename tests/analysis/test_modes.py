@@ -178,3 +178,21 @@ def test_a_count_keeps_the_orders_outside_the_watched_time_and_a_rate_does_not()
 def test_a_dash_or_a_zero_is_no_mode():
     modes = wl.modes(orders(["-", "0", "Leak", "Crack"] * 10)).tables["modes"]
     assert set(modes["problem"]) == {"Leak", "Crack"}
+
+
+@pytest.mark.parametrize(("text", "told"), [("zorbix", False), ("zorbix leaking", True)])
+def test_a_new_word_alone_is_no_rising_failure(text, told):
+    orders = fleet(0).filter(~pl.col("description").str.contains("(?i)th"))
+    late = (pl.col("date") > date(2024, 7, 1)) & (pl.int_range(pl.len()) % 2 == 0)
+    reworded = pl.when(late).then(pl.lit(text)).otherwise("description")
+    result = wl.modes(wl.read(orders.with_columns(description=reworded)))
+    assert result.tables["modes"].filter(part="zorbix")["now"].to_list() == ["rising"]
+    assert ("zorbix" in [f.values["part"] for f in found(result, "mode_rising")]) == told
+
+
+def test_a_code_loses_the_decimal_that_a_spreadsheet_gave_it():
+    log = pl.DataFrame(
+        {"date": [date(2024, 1, n) for n in range(1, 21)], "cause code": ["15.0", "65.0"] * 10}
+    )
+    modes = wl.modes(wl.read(log)).tables["modes"]
+    assert set(modes["problem"]) == {"15", "65"}

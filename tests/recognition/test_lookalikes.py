@@ -376,3 +376,8 @@ def test_an_amount_in_a_currency_is_the_cost(write, unit, cost):
 def test_places_that_never_repeat_are_offered_as_assets(write):
     history = wl.read(write(log("Address,Date", lambda n, day: f"{n} Mill Road,{day}")))
     assert '"Address"' in answers(history, "asset")
+
+
+def test_no_plate_is_no_vehicle(write):
+    rows = log("Placa,Data", lambda n, day: f"{f'ABC{n % 7}' if n % 10 else 'SEM PLACA'},{day}")
+    assert wl.read(write(rows)).assets.height == 7

@@ -14,6 +14,7 @@ from wearline.recognition.reading import Reading
 
 # The one asset of a log that names none.
 UNNAMED = "all"
+_CODED = ("cause", "component")
 _VOID = r"^[-–—?#0.\s]*$"
 
 
@@ -25,11 +26,17 @@ def where_value(column: pl.Series, test: Callable[[str], object]) -> pl.Series:
     return column.is_in(passing).fill_null(False)
 
 
-def identifier(column: pl.Series) -> pl.Series:
-    """Text that names something: `461.0` is `461`, and `0`, `-` or `unknown` is nothing."""
+def _code(column: pl.Series) -> pl.Series:
+    """Without the `.0` that a column of numbers gains from having empty cells."""
     text = as_text(column)
     if text.str.ends_with(".0").any() and not text.str.contains(r"^\d+\.\d*[1-9]\d*$").any():
-        text = text.str.replace(r"^(\d+)\.0$", "$1")
+        return text.str.replace(r"^(\d+)\.0$", "$1")
+    return text
+
+
+def identifier(column: pl.Series) -> pl.Series:
+    """Text that names something: `461.0` is `461`, and `0`, `-` or `unknown` is nothing."""
+    text = _code(column)
     distinct = distinct_values(text)
     tidy = (
         distinct.str.replace_all(r"[\s\x00]+", " ").str.replace_all(r"\p{Cf}", "").str.strip_chars()
@@ -68,7 +75,8 @@ class Cells:
 
     def text(self, role: str) -> pl.Series:
         """Several columns are joined by slashes. An asset needs every part of its name."""
-        parts = [identifier(c) if role == "asset" else as_text(c) for c in self.of(role)]
+        read = identifier if role == "asset" else _code if role in _CODED else as_text
+        parts = [read(column) for column in self.of(role)]
         if not parts:
             return self.constant(role, None)
         if len(parts) == 1:

@@ -140,7 +140,7 @@ class Profile:
         void = [
             n
             for n, (text, _) in enumerate(self.tally[:20])
-            if _VOID.fullmatch(text) or text.lower() in VALUES.lists["no_asset"]
+            if _VOID.fullmatch(text) or key(text) in VALUES.lists["no_asset"]
         ]
         return np.asarray(self.filled & ~np.isin(self.codes, void))
 
