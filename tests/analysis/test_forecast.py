@@ -106,7 +106,7 @@ def test_a_short_log_has_no_score_and_a_small_fleet_no_leaders():
     result = wl.forecast(ages(A=([1, 4, 6], 10)), horizon=5)
     (total,) = found(result, "expected_failures")
     assert " ahead, expect about " in total.text and "most on" not in total.text
-    assert total.text.endswith("it could be tried on 0 past periods with 0 failures.")
+    assert total.text.endswith("The log is too short to judge this forecast.")
     assert not found(result, "backtest_score")
 
 

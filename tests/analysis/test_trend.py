@@ -265,3 +265,9 @@ def test_the_one_asset_of_a_log_with_no_names_is_called_the_asset():
     hours = 26_000 * np.linspace(0.01, 1, 150) ** (1 / 3)
     (finding,) = found(wl.trend(wl.read(log("A", hours).drop("asset"))), "asset_trend")
     assert finding.text.startswith("The asset is getting worse") and finding.assets == ("all",)
+
+
+def test_a_name_of_one_digit_does_not_open_a_sentence():
+    hours = 26_000 * np.linspace(0.01, 1, 150) ** (1 / 3)
+    (finding,) = found(wl.trend(wl.read(log("8", hours), col={"asset": "asset"})), "asset_trend")
+    assert finding.text.startswith("Asset 8 is getting worse")

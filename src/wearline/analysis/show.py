@@ -1,5 +1,7 @@
 """Words, columns and axes that the show steps share."""
 
+import re
+
 import numpy as np
 
 from wearline.analysis.still_out import StillOut
@@ -22,7 +24,8 @@ def called(asset: str, *, opening: bool = False) -> str:
     """An asset's name in a sentence. That of a log with no names would not read as one."""
     if asset == UNNAMED:
         return "The asset" if opening else "the asset"
-    return shorten(asset)
+    # A sentence that opens "8 is" reads as a count.
+    return f"Asset {asset}" if opening and re.fullmatch(r"\d{1,3}", asset) else shorten(asset)
 
 
 def time_axis(history: FullHistory, field: str) -> charts.Spec:

@@ -7,12 +7,12 @@ import polars as pl
 from wearline.analysis.life.estimate.fits import LABELS
 from wearline.analysis.life.show.words import between
 from wearline.analysis.pareto.show import AMOUNTS
-from wearline.analysis.show import ASSET, FAILURES, heading, times
+from wearline.analysis.show import ASSET, FAILURES, called, heading, times
 from wearline.analysis.trend.show import VERDICT
 from wearline.base import charts
 from wearline.base.answers import Shown
 from wearline.base.facts import Said, said, sentence
-from wearline.base.words import count, number, shorten, span
+from wearline.base.words import count, number, span
 from wearline.history.model import FullHistory
 from wearline.report import facts
 from wearline.result import Chart, Column, Remedy, Result, View
@@ -54,8 +54,8 @@ def _(fact: facts.Locked) -> Said:
 @sentence.register
 def _(fact: facts.HighestRate) -> str:
     return (
-        f"{shorten(fact.asset)} has the highest failure rate: about {number(fact.rate, 2)} "
-        f"{fact.per}, {times(fact.ratio)} the fleet's average."
+        f"{called(fact.asset, opening=True)} has the highest failure rate: about "
+        f"{number(fact.rate, 2)} {fact.per}, {times(fact.ratio)} the fleet's average."
     )
 
 

@@ -58,6 +58,8 @@ def _(doubt: BacktestSampled) -> str:
 def _caution(caution: ForecastCaution) -> str:
     if caution.reason == "records stop":
         return "Do not rely on this: the records stop before the log ends."
+    if caution.reason == "short log" and not caution.periods:
+        return "The log is too short to judge this forecast."
     if caution.reason == "short log":
         return (
             "The log is too short to judge this forecast: it could be tried on "

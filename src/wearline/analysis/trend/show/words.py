@@ -12,6 +12,8 @@ _STATES = {
     "higher": "steady now, at a higher rate than before",
     "possibly higher": "possibly failing more often than before",
 }
+# A forecast within this factor of the average does not bear a change out.
+_NEAR = 1.1
 _ONE_YEAR = " With no earlier year to go by, this may be the season."
 
 
@@ -41,6 +43,9 @@ def _present(standing: facts.Standing, subject: str) -> str:
         return ""
     if not now or standing.now not in _STATES or (now < usual) == (standing.now == "falling"):
         return f" {subject} fails every {span(usual, standing.unit)} on average."
+    if max(now, usual) < _NEAR * min(now, usual):
+        every = span(now, standing.unit)
+        return f" The forecast is still near the average: {subject.lower()} fails every {every}."
     present, average = (span(mtbf, standing.unit, min(now, usual)) for mtbf in (now, usual))
     return f" {subject} now fails every {present}, against {average} on average."
 
