@@ -1,6 +1,7 @@
 """`read`: from files to a History."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from datetime import datetime
 from os import PathLike
@@ -48,6 +49,7 @@ _EVENT_COLUMNS = (
 )
 # Columns sorted together, a core each.
 _AT_ONCE = 4
+_HUGE = 500_000
 
 
 def read(
@@ -111,13 +113,25 @@ def from_tables(
 ) -> FullHistory:
     aged = is_aged(tables[0], settings)
     if not aged and not life_tables.columns_of(tables[0], settings):
-        return from_log(with_preventive(gather(tables, settings), settings), settings, sections)
+        return _packed(with_preventive(gather(tables, settings), settings), settings, sections)
     if len(tables) > 1:
         raise InputError(f"{tables[0].name} and {tables[1].name} have different columns. Name one.")
     if not aged:
         return life_tables.read_lives(tables[0], settings, sections)
     history = _cleaned(*_from_ages(tables[0], settings, list(tables[0].notes)), sections)
     return _warned(history, idle_options(history, False))
+
+
+def _packed(log: Log, settings: ReadSettings, sections: Mapping[str, Any]) -> FullHistory:
+    """Cleaning leaves a core idle, which packs the columns of a huge log away meanwhile."""
+    if log.cells.height <= _HUGE or settings.movements is not None:
+        return from_log(log, settings, sections)
+    cells = Columns(log.cells)
+    with ThreadPoolExecutor(1) as pool:
+        packing = pool.submit(cells.pack)
+        history = from_log(log, settings, sections)
+        packing.result()
+    return replace(history, source=replace(history.source, cells=cells))
 
 
 def is_aged(table: Table, settings: ReadSettings) -> bool:

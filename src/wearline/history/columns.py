@@ -1,7 +1,6 @@
-"""The log's own columns, which a long analysis can pack away, since it needs few of them."""
+"""The log's own columns, which can be packed away, since an analysis needs few of them."""
 
 import io
-from concurrent.futures import Executor
 
 import polars as pl
 
@@ -24,13 +23,10 @@ class Columns:
     def frame(self) -> pl.DataFrame:
         return pl.DataFrame([self[name] for name in self._held])
 
-    def pack(self, pool: Executor) -> None:
+    def pack(self) -> None:
         """Text takes about a fifth of the room."""
-        list(pool.map(self._pack, self.columns))
-
-    def _pack(self, name: str) -> None:
-        column = self._held[name]
-        if isinstance(column, pl.Series) and column.dtype == pl.String:
-            packed = io.BytesIO()
-            column.to_frame().write_ipc(packed, compression="lz4")
-            self._held[name] = packed.getvalue()
+        for name, column in self._held.items():
+            if isinstance(column, pl.Series) and column.dtype == pl.String:
+                packed = io.BytesIO()
+                column.to_frame().write_ipc(packed, compression="lz4")
+                self._held[name] = packed.getvalue()

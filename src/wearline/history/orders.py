@@ -1,5 +1,6 @@
 """One table of a log, as orders with typed columns under their role names."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from datetime import timedelta
 
@@ -35,15 +36,30 @@ class Orders:
 
 def read_orders(table: Table, reading: Reading, settings: ReadSettings) -> Orders:
     origin = table.origin.with_columns(_faults(Cells(table, reading)))
-    cells = Cells(replace(table, origin=origin), reading)
-    moments = read_moments(cells, settings.date_order)
+    dated, cells = (Cells(replace(table, origin=origin), reading) for _ in range(2))
+    # The dates take as long as all the rest, and Polars lets go of the interpreter.
+    with ThreadPoolExecutor(1) as pool:
+        reading_dates = pool.submit(read_moments, dated, settings.date_order)
+        try:
+            rows = _undated(cells, settings)
+            stored = read_duration(cells, "downtime", settings)
+        finally:
+            # An error in the dates is told first.
+            moments = reading_dates.result()
+    rows = _with_downtime(cells, rows.with_columns(moments.columns), moments.spans, stored)
+    # Polars holds a constant once, where it would copy an empty column with every sort and filter.
+    empty = (c for c in rows if c.null_count() == len(c) > 0)
+    rows = rows.with_columns(pl.lit(None, column.dtype).alias(column.name) for column in empty)
+    return Orders(rows, moments.order, (*dated.doubts, *cells.doubts))
+
+
+def _undated(cells: Cells, settings: ReadSettings) -> pl.DataFrame:
     status, more = (
         cells.text("status"),
         {key(word) for word in names(settings.cancelled)} - {"none"},
     )
-    rows = origin.with_columns(
+    return cells.table.origin.with_columns(
         *map(cells.text, _TEXTS),
-        *moments.columns,
         _numbers(cells),
         _task(cells),
         read_cost(cells, settings),
@@ -60,11 +76,6 @@ def read_orders(table: Table, reading: Reading, settings: ReadSettings) -> Order
         open=where_value(status, lambda value: status_of(value) is Status.OPEN),
         preventive_log=False,
     )
-    rows = _with_downtime(cells, rows, moments.spans, read_duration(cells, "downtime", settings))
-    # Polars holds a constant once, where it would copy an empty column with every sort and filter.
-    empty = (c for c in rows if c.null_count() == len(c) > 0)
-    rows = rows.with_columns(pl.lit(None, column.dtype).alias(column.name) for column in empty)
-    return Orders(rows, moments.order, tuple(cells.doubts))
 
 
 def _numbers(cells: Cells) -> pl.Series:

@@ -275,7 +275,7 @@ def as_text(column: pl.Series) -> pl.Series:
 
 def distinct_values(column: pl.Series) -> pl.Series:
     """In no order, and without the null. Only the streaming engine shares this among the cores."""
-    if len(column) < LONG:
+    if column.count() < LONG:
         return column.drop_nulls().unique()
     return column.to_frame().lazy().unique().collect(engine="streaming").to_series().drop_nulls()
 

@@ -52,7 +52,7 @@ _SECTIONS = (
     sections.cold_and_warm,
     sections.uptime,
 )
-_HEADLINES, _LARGE, _HUGE = 7, 50_000, 500_000
+_HEADLINES, _LARGE = 7, 50_000
 # These lead even when they are plain notes.
 _MAIN = (
     LargestModes,
@@ -117,8 +117,6 @@ def report(
         return replace(combined(history, [quality]), findings=findings_of([facts.NoFailures()]))
     # NumPy and Polars let go of the interpreter, so on a large log a second thread pays.
     with ThreadPoolExecutor(2 if history.events.height > _LARGE else 1) as pool:
-        if history.events.height > _HUGE:
-            history.source.cells.pack(pool)
         fitting = pool.submit(trend, history, by=(), confidence=confidence, alpha=alpha)
         ahead = history.spells.in_service.any()
         shared = sections.Context(
