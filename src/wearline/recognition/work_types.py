@@ -46,7 +46,7 @@ class WorkType:
 
 def guesses(orders: pl.DataFrame) -> dict[str, Guess]:
     """For each `code` of orders that also have asset, time, text and planned."""
-    sizes = dict(orders["code"].value_counts().sort("count", "code", descending=True).rows())
+    sizes = dict(orders.group_by("code").len().sort("len", "code", descending=True).rows())
     works = {code: Work.UNKNOWN if code == BLANK else work_of(code) for code in sizes}
     rows: Counter[Work] = Counter()
     for code, work in works.items():

@@ -26,9 +26,9 @@ class Counts:
 
     def log_pmf(self, k: Floats) -> Floats:
         r, p = self._form
-        # Most counts are 0, and need no gamma function.
+        # Most counts are 0 or 1, and need no gamma function.
         each, size = np.broadcast_arrays(k, r)
-        ways, some = np.zeros(each.shape), each != 0
+        ways, some = np.where(each == 1, np.log(size), 0), (each != 0) & (each != 1)
         ways[some] = special.gammaln(each[some] + size[some]) - special.gammaln(size[some])
         return np.asarray(ways - special.gammaln(k + 1) + r * np.log(p) + k * np.log1p(-p))
 
