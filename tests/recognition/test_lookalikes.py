@@ -315,12 +315,14 @@ def test_a_problem_in_the_fitters_own_words_is_read_for_its_parts(write):
     assert modes.select("part", "failures").rows() == [("bearing", 80), ("seal", 40)]
 
 
-def test_an_order_with_a_reason_for_its_cancellation_is_cancelled(write):
+@pytest.mark.parametrize(("done", "counted"), [(False, 90), (True, 120)])
+def test_an_order_with_a_reason_for_its_cancellation_is_cancelled_unless_done(write, done, counted):
     def row(n, day):
-        return f"P{n % 7},{day},{'' if n % 4 else ('Raised twice', 'Plan changed')[n % 8 // 4]}"
+        reason = "" if n % 4 else ("Raised twice", "Plan changed")[n % 8 // 4]
+        return f"P{n % 7},{day},{day + timedelta(n % 3) if done or not reason else ''},{reason}"
 
-    history = wl.read(write(log("Activo,Fecha,Motivo de cancelación", row)))
-    assert failures(history) == 90 and "cause" not in columns(history)
+    history = wl.read(write(log("Activo,Fecha,Fecha fin,Motivo de cancelación", row)))
+    assert failures(history) == counted
 
 
 def test_the_month_of_a_date_is_no_rival_to_it(write):

@@ -11,6 +11,7 @@ from wearline.recognition.meanings import says_nothing
 _WORDED, _FEWEST = 0.8, 10
 # A smaller share of the rows are failures that somebody forgot to fill in.
 _HABIT = 0.1
+_SHORT = 20
 
 
 def without_blank_failures(
@@ -23,7 +24,8 @@ def without_blank_failures(
     worded = pl.repeat(False, orders.height, eager=True)
     denied = worded.clone()
     for role in ("cause", "text", "component"):
-        nothing = where_value(orders[role], says_nothing)
+        short = orders.select(pl.when(pl.col(role).str.len_chars() <= _SHORT).then(role))
+        nothing = where_value(short.to_series(), says_nothing)
         worded |= orders[role].is_not_null() & ~nothing
         # NIL under "Remarks" or "Cause" denies no failure.
         if role in log.roles and log.roles[role].header.names_the_fault:

@@ -67,7 +67,7 @@ def meanings_of(value: str) -> frozenset[str]:
 
 def says_nothing(value: str) -> bool:
     """Such as NIL, a dash, or "no defects"."""
-    whole = "".join(tokens(value[:40]))
+    whole = "".join(tokens(value))
     return not whole.strip("0") or whole in VALUES.lists["nothing"]
 
 

@@ -24,9 +24,12 @@ def is_a_flag(column: Profile, scene: Scene) -> Evidence | None:
 
 def marks_withdrawn_orders(column: Profile, scene: Scene) -> Evidence | None:
     """Only an order that was cancelled has a reason for it, or someone who did it."""
-    if column.header.says("cause", "person") and not column.is_flag and column.fill < 0.7:
-        return Evidence(0.5, "is filled on some orders only")
-    return is_a_flag(column, scene)
+    if column.is_flag or not column.header.says("cause", "person") or column.fill > 0.7:
+        return is_a_flag(column, scene)
+    # It may be the train that was cancelled, and then the job was done all the same.
+    end = scene.chosen.get("end")
+    undone = end.filled[column.filled].mean() < 0.5 if end else "id" in scene.chosen
+    return Evidence(0.5, "is filled on some orders only") if undone else is_a_flag(column, scene)
 
 
 def marks_or_numbers_rows(column: Profile, scene: Scene) -> Evidence | None:
