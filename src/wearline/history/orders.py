@@ -84,8 +84,11 @@ def _numbers(cells: Cells) -> pl.Series:
     if not numbers.count():
         return numbers
     real = numbers.str.contains("[1-9]")
-    if real.all() or 2 * real.sum() < numbers.count():
+    if real.all():
         return numbers
+    if 2 * real.sum() < numbers.count():
+        # These orders are named by letters.
+        real = numbers.str.contains(r"[1-9\p{L}]") & ~is_blank(numbers)
     return numbers.set(~real.fill_null(True), None)
 
 
