@@ -205,3 +205,10 @@ def test_a_sheet_for_each_department_is_no_asset(write):
 
     path = write(saved(workbook(Carding=sheet("C"), Spinning=sheet("S"))), "book.xlsx")
     assert wl.read(path).assets.height == 14
+
+
+def test_a_copy_of_a_sheet_is_no_second_asset(write):
+    rows = [[7000 + n, f"2024-{1 + n % 12:02}-{13 + n % 15}"] for n in range(60)]
+    sheet = [["Work order", "Date"], *rows]
+    history = wl.read(write(saved(workbook(One=sheet, Two=sheet)), "book.xlsx"))
+    assert (history.assets.height, history.events.height) == (1, 60)

@@ -20,6 +20,10 @@ def with_sheet_names(table: Table) -> Table | None:
 
 def run_side_by_side(orders: pl.DataFrame) -> bool:
     """Sheets for months or years follow one another. Those for machines cover the same time."""
+    numbered = orders.drop_nulls("id")
+    if 3 * numbered.n_unique(["id", "time"]) < 2 * numbered.n_unique(["id", "time", "file"]):
+        # The same orders on each sheet: one is a copy.
+        return False
     time = pl.col("time").dt.epoch("d")
     spans = orders.group_by("file").agg(first=time.quantile(0.1), last=time.quantile(0.9))
     each, whole = spans.select(
