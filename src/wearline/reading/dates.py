@@ -56,7 +56,8 @@ _ZERO = (
     r"^(0+([-./]0+[-./]0+.*)?|(1899-12-3[01]|1900-01-0[01]|1753-01-01|0001-01-01|9999-12-31).*"
     r"|(0?[01][./-](0?[01]|[Jj]an)[./-]1900|31[./]12[./]9999|12/31/9999).*)$"
 )
-
+# An account or a cost centre, such as 1.10.0024.01.
+_DOTTED_CODE = r"^\d{1,2}[-./]\d{1,2}[-./]0\d{3}[-./]"
 
 # Seconds since 1970 that are believed: 1979 to 2039.
 _EPOCH_SECONDS = (3e8, 2.2e9)
@@ -175,7 +176,7 @@ def _parse_any(text: pl.Series, place: str, order: Order | None) -> Dates:
 def _parts(cells: pl.Series) -> pl.DataFrame:
     """A date's three parts as written, and the `rest`; or the `number` that the cell is."""
     tidy = (
-        cells.set(cells.str.contains(_ZERO), None)
+        cells.set(cells.str.contains(f"{_ZERO}|{_DOTTED_CODE}"), None)
         .str.to_lowercase()
         .str.replace(_WEEKDAY, "")
         .str.replace_all(r"(\d)(st|nd|rd|th|er)\b", "$1")

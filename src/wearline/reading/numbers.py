@@ -105,6 +105,8 @@ def header_unit(header: str) -> str | None:
         if re.search(pattern, header, re.I):
             return unit
     found = words(header.replace("(s)", " seconds").replace("(d)", " days"))
+    # German for a day, but a duration is in Tage.
+    found = [word for word in found if word != "tag"]
     # A lone d or s is more often the French d' or a plural than a unit.
     units = [
         TIME_UNITS[w] for w in found if w in TIME_UNITS and (len(w) > 1 or w in ("h", found[-1]))
