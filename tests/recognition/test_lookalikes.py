@@ -383,3 +383,56 @@ def test_places_that_never_repeat_are_offered_as_assets(write):
 def test_no_plate_is_no_vehicle(write):
     rows = log("Placa,Data", lambda n, day: f"{f'ABC{n % 7}' if n % 10 else 'SEM PLACA'},{day}")
     assert wl.read(write(rows)).assets.height == 7
+
+
+def test_a_ticket_number_of_zero_joins_no_rows(write):
+    def row(n, day):
+        return f"{n if n in (5, 9) else 0},P{n % 7},{day},door {n} jammed"
+
+    path = write(log("Ticket ID,Machine,Date,Description", row))
+    assert failures(wl.read(path)) == failures(wl.read(path, col={"id": "Ticket ID"})) == 120
+
+
+def test_a_machines_tag_is_no_german_day(write):
+    rows = log("Machine Name,Machine Tag,Date", lambda n, d: f"{NAMES[n % 3]},{7100 + n % 12},{d}")
+    assert columns(wl.read(write(rows)))["asset"] == "Machine Tag"
+
+
+def test_the_time_of_a_breakdown_may_be_its_length(write):
+    rows = log(
+        "Machine,Date,Breakdown Time", lambda n, d: f"P{n % 7},{d} 10:{n % 60:02},0{n % 3}:30:00"
+    )
+    assert wl.read(write(rows)).events["downtime"].sum() == pytest.approx(180)
+
+
+def test_the_stop_time_with_a_unit_comes_before_a_bare_one(write):
+    rows = log(
+        "Machine,Date,Tiempo Paro,Stop (hours)", lambda n, d: f"P{n % 7},{d},{n * n},{1 + n % 3}"
+    )
+    history = wl.read(write(rows))
+    assert history.events["downtime"].sum() == 240 and "downtime" in topics(history)
+
+
+def test_names_that_only_repeat_are_asked_about(write):
+    history = wl.read(write(log("Name,Date", lambda n, d: f"Al {NAMES[n % 25]},{d}")))
+    assert history.assets.height == 1 and '"Name"' in answers(history, "asset")
+
+
+def test_a_fleet_number_under_an_unknown_word_is_offered(write):
+    rows = log("Qx,Equipment,Date", lambda n, d: f"{500_100 + n % 20},{NAMES[n % 4]},{d}")
+    assert '"Qx"' in answers(wl.read(write(rows)), "asset")
+
+
+def test_coded_dates_are_no_assets_and_cost_centres_no_dates(write):
+    def row(n, day):
+        return f"1{day.replace(day=1 + n % 2 * 9):%y%m%d},K{n % 40},{day},1.10.00{20 + n % 5}.01"
+
+    read = columns(wl.read(write(log("Qa,Qb,Date,Installed", row, 240))))
+    assert read["asset"] == "Qb" and "installed" not in read
+
+
+def test_a_log_of_services_may_have_no_failure(write):
+    rows = log("Asset,Date,Work type", lambda n, d: f"P{n % 7},{d},{'Preventive' * (n % 9 > 0)}")
+    path = write(rows)
+    assert "None: all of it is planned work" in answers(wl.read(path), "kind")
+    assert failures(wl.read(path, preventive="*")) == 0

@@ -32,6 +32,8 @@ _SURE = {
 # Below this, a column is not even worth offering.
 _WORTH_OFFERING = {"asset": 0.0, "time": -3.5, "end": -0.3, "site": 1.9, "downtime": 1.4}
 _MOST_RIVALS = 5
+# People, parts and places repeat too.
+_ONLY_REPEATS = 1.6
 # The weight of a place that never repeats, and reads like free text.
 _SEEN_ONCE = -3.5
 # Two columns that agree so often on which rows are one asset differ by slips of the hand.
@@ -179,6 +181,8 @@ def _in_doubt(
             return True
     weak = chosen.weight < _SURE.get(role.name, 0)
     if weak and role.name in ("end", "installed"):
+        return True
+    if role.name == "asset" and chosen.weight < _ONLY_REPEATS and chosen.column.distinct > 1:
         return True
     reach = _FAR if weak else _CLOSE.get(role.name, 0.4)
     return bool(others) and chosen.weight - others[0].weight < reach

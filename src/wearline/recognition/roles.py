@@ -67,7 +67,8 @@ _LOG = (
         _weights(
             "4.3 asset+number, vehicle+number, thing+number; 4 asset, vehicle; 3.5 thing; 3 tag;"
             "2.3 unit+number; 1.8 unit, place+number; 1.2 place; 0.8 line, route, site;"
-            "0.4 number, component; -1 text, order; -2.5 parent, cause, task, planned;"
+            "0.4 number, component; -1 text, order; "
+            "-2.5 parent, cause, task, planned, paperwork;"
             f"-4 class, attribute, centre; -5 person, priority, status, delay, {_NOT_A_NAME}"
         ),
         (
@@ -76,6 +77,7 @@ _LOG = (
             *(names.often_names_nothing, names.holds_several_assets, names.holds_lists),
             *(names.codes_the_named_assets, names.names_what_tags_tell_apart),
             *(names.codes_a_message, names.has_one_date, amounts.measures_something),
+            names.holds_several_codes,
         ),
         least=1.4,
         second="second key",
@@ -239,7 +241,7 @@ _LOG = (
         (
             *(amounts.holds_numbers, amounts.is_no_flag, amounts.names_a_unit),
             *(amounts.one_value_throughout, amounts.equals_the_span, amounts.has_an_actual_twin),
-            *(amounts.is_seldom_filled_in, amounts.carries_its_unit),
+            *(amounts.is_seldom_filled_in, amounts.carries_its_unit, amounts.lacks_the_unit),
         ),
         asks=True,
     ),

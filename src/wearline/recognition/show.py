@@ -104,6 +104,8 @@ def kind_question(
         for letter, size in families(types)
     ]
     doubtful = [(each.code, each.rows) for each in types if each.assumed]
+    if len(answers) == 1:
+        answers.append(Answer("None: all of it is planned work", "", {"preventive": ["*"]}))
     return Question(
         "kind",
         f"Which work types are failures? Wearline had to guess for {tallies(doubtful)}.",

@@ -11,7 +11,7 @@ from wearline.base.words import HOURS
 from wearline.reading.numbers import header_unit
 from wearline.reading.table import words
 from wearline.recognition.evidence import Evidence, Scene
-from wearline.recognition.moments import lag
+from wearline.recognition.moments import NOT_ACTUAL, lag
 from wearline.recognition.profiles import Profile
 
 _UNITS = ("h", "min", "s", "d")
@@ -93,9 +93,24 @@ def are_hours_and_minutes(hours: Profile, minutes: Profile) -> bool:
 
 
 def carries_its_unit(column: Profile, scene: Scene) -> Evidence | None:
+    if not column.header.meanings or np.isfinite(column.amounts[0]).mean() <= 0.5:
+        return None
+    # Had these been times of day, they would have been joined to a date.
+    if column.header.meanings.keys() == {"failure", "clock"} and not column.header.unknown:
+        return Evidence(3, "holds the lengths of the failures")
     spoken = column.share(re.compile(r"\d.*[^\W\d]").match) > 0.8
-    if spoken and column.header.meanings and np.isfinite(column.amounts[0]).mean() > 0.5:
-        return Evidence(1.2, "holds durations with their units")
+    return Evidence(1.2, "holds durations with their units") if spoken else None
+
+
+def lacks_the_unit(column: Profile, scene: Scene) -> Evidence | None:
+    """A bare figure beside the stop's hours is often worked out from them."""
+    known = header_unit(column.name) or column.header.field or unit_by_dates(column, scene)
+    if known or not column.header.says("down") or np.isfinite(column.amounts[0]).any():
+        return None
+    for other in scene.others(column):
+        stops = other.header.says("down") and not other.header.says(*NOT_ACTUAL)
+        if stops and other.is_amount and header_unit(other.name):
+            return Evidence(-0.7, f'does not say its unit, as "{other.name}" does')
     return None
 
 

@@ -11,6 +11,8 @@ from wearline.recognition.profiles import Profile, commonest_within, constancy, 
 
 _CODE = re.compile(r"(?=.*\d)[\w][\w./#-]{0,30}( [\w./#-]{1,12}){0,2}")
 _PERSON = re.compile(r"([^\W\d_]\. ?|[^\W\d_]{2,},? ){1,3}[^\W\d_]{2,}")
+# The century, year, month and day, or 0 for none.
+_IBM_DATE = re.compile(r"0|1\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
 # An order's rows lie within this many hours of one another.
 _ONE_ORDER = 31 * 24
 
@@ -48,6 +50,8 @@ def looks_like_tags(column: Profile, scene: Scene) -> Evidence | None:
         return Evidence(-2, "reads like free text")
     if column.is_amount and column.share(re.compile(r"\d+[.,]\d*[1-9]").fullmatch) > 0.02:
         return Evidence(-1, "holds some fractions")
+    if len(column.tally) > 30 and column.share(_IBM_DATE.fullmatch) > 0.95:
+        return Evidence(-8, "holds dates")
     if not is_tag(column):
         return None
     # Small bare numbers are as often counts, hours or priorities.
@@ -96,7 +100,7 @@ def classes_under_an_assets_header(column: Profile, scene: Scene) -> Evidence | 
 
 
 def names_people(column: Profile, scene: Scene) -> Evidence | None:
-    if column.header.meanings or column.share(_PERSON.fullmatch) < 0.8:
+    if column.header.meanings.keys() - {"name"} or column.share(_PERSON.fullmatch) < 0.8:
         return None
     return Evidence(-1, "may name people")
 
@@ -132,6 +136,18 @@ def holds_several_assets(column: Profile, scene: Scene) -> Evidence | None:
         slips = 0.1 if 5 * column.distinct < other.distinct else 0.03
         if finer and (constancy(column.codes, other.codes) or 0) > 1 - slips:
             return Evidence(-1.5, f'holds several of "{other.name}"')
+    return None
+
+
+def holds_several_codes(column: Profile, scene: Scene) -> Evidence | None:
+    """A model may stand under "Equipment", and the fleet number under a word of the site's own."""
+    if is_tag(column) or not column.header.says("asset", "vehicle") or len(column.cells) < 50:
+        return None
+    for other in scene.others(column):
+        coded = not other.header.meanings and not len(other.when) and other.naming.mean() > 0.9
+        many = coded and other.distinct > 3 * column.distinct and other.uniqueness < 0.5
+        if many and is_tag(other) and is_fixed_by(column, other) and not has_one_date(other, scene):
+            return Evidence(-1.2, f'holds several of "{other.name}"')
     return None
 
 
@@ -207,7 +223,8 @@ def is_unique(column: Profile, scene: Scene) -> Evidence | None:
     if column.is_counter and not (own or column.header.says("order")):
         return Evidence(-8, "only counts the rows")
     if column.uniqueness < 0.98:
-        weight = column.uniqueness - 0.5 - 4 * (column.distinct == 1)
+        few = column.distinct == 1 or (column.uniqueness < 0.02 and column.distinct < 10)
+        weight = column.uniqueness - 0.5 - 4 * few
         return Evidence(weight + (own and scene.lines is not None), "repeats")
     even = np.std([len(text) for text, _ in column.tally]) < 0.3 and len(column.tally) > 5
     # Of several, the most nearly unique.
@@ -278,7 +295,7 @@ def tells_what_went_wrong(column: Profile, scene: Scene) -> Evidence | None:
 def is_a_bare_code(column: Profile, scene: Scene) -> Evidence | None:
     """Beside an asset and a time, a repeating column headed only "Code" says what happened."""
     bare = set(column.header.meanings) == {"number"} and not column.header.unknown
-    if bare and not column.is_amount and column.uniqueness < 0.8:
+    if bare and not column.is_amount and column.uniqueness < 0.8 and column.distinct < 1000:
         return Evidence(2.5, "holds codes that repeat")
     if column.is_flag or column.has_fractions:
         return Evidence(-3, "holds no words")
