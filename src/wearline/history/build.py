@@ -275,7 +275,7 @@ def _from_orders(
     _number_assets(funnel, assets)
     kept = windows.kept(funnel.orders, first, last, settings, log.unrecorded)
     assets = windows.with_spells(assets, funnel.orders, kept, settings.window, fixed=bool(placed))
-    usage = usage_of(settings, log, funnel.orders, assets, attributes, kept.first, kept.inner)
+    usage = usage_of(settings, log, funnel.orders, assets, attributes, kept.first, kept.scale)
     if excluded is not None:
         # The asset was still observed, so its window is set first.
         reason = pl.lit(excluded).gather(pl.col("line"))

@@ -305,6 +305,14 @@ class TimeLeftOut(Doubt):
     weighty = True
 
 
+class OnlyClosedOrders(Doubt):
+    """The last `days` lack the orders that were still open, and count as `worth` days."""
+
+    days: int
+    worth: int
+    weighty = True
+
+
 class JoinedOrSilent(Doubt):
     """Assets that are observed only around their own records."""
 

@@ -160,7 +160,7 @@ class FullHistory(History):
         """The same history in hours, for the questions that are about time."""
         if not self.scale.is_usage or self.epoch is None:
             return self
-        scale = Scale(self.scale.gaps)
+        scale = replace(self.scale, pace=None, meters=None)
         assets, events = aged(self.assets, self.events, scale, self.epoch)
         return replace(self, assets=assets, events=events, scale=scale, unit="h")
 

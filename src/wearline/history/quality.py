@@ -140,6 +140,9 @@ def window_doubts(history: FullHistory) -> Iterator[Doubt]:
     assets = history.assets
     if history.gaps.height and history.shape != "backlog":
         yield doubts.TimeLeftOut(tuple(rows_as(doubts.Gap, history.gaps)))
+    if len(thinned := history.scale.thinned):
+        days, lost = np.ptp(thinned, axis=0) / 24
+        yield doubts.OnlyClosedOrders(round(days), round(days - lost))
     yield from _more_recorded(history)
     late, silent = (tuple(assets.filter(mark)["asset"]) for mark in ("late", "silent"))
     if late or silent:

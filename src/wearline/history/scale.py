@@ -22,30 +22,49 @@ class Meters:
 class Scale:
     """Exposure is hours, unless each asset has a steady `pace` an hour, or `meters`.
 
-    None accrues in the log's `gaps`, which are rows of start and end on the calendar.
+    None accrues in the log's `gaps`, which are rows of start and end on the calendar. Less
+    accrues where the log is `thinned`: rows of a time with the gaps closed up, and the hours lost
+    by then.
     """
 
     gaps: Floats = field(default_factory=lambda: np.zeros((0, 2)))
     pace: Floats | None = None
     meters: Meters | None = None
+    thinned: Floats = field(default_factory=lambda: np.zeros((0, 2)))
 
     @property
     def is_usage(self) -> bool:
         return self.pace is not None or self.meters is not None
+
+    @property
+    def is_calendar(self) -> bool:
+        return not (self.is_usage or len(self.gaps) or len(self.thinned))
 
     @cached_property
     def _lost(self) -> Floats:
         return np.asarray(np.r_[0, np.cumsum(np.diff(self.gaps)[:, 0])])
 
     def kept(self, hours: Floats) -> Floats:
-        """The calendar, with the gaps closed up."""
-        if not len(self.gaps):
-            return hours
-        return hours - np.interp(hours, self.gaps.ravel(), np.repeat(self._lost, 2)[1:-1])
+        """The calendar, with the gaps closed up and the thin days shortened."""
+        if len(self.gaps):
+            hours = hours - np.interp(hours, self.gaps.ravel(), np.repeat(self._lost, 2)[1:-1])
+        if len(self.thinned):
+            hours = hours - np.interp(hours, self.thinned[:, 0], self.thinned[:, 1])
+        return hours
 
     def calendar(self, kept: Floats) -> Floats:
         """The inverse of `kept`. The instant at which a gap was closed up is its start."""
+        if len(self.thinned):
+            time, lost = self.thinned.T
+            kept = kept + np.interp(kept, time - lost, lost)
         return kept + self._lost[np.searchsorted(self.gaps[:, 0] - self._lost[:-1], kept)]
+
+    def outages(self, start: Floats, stop: Floats, until: Floats) -> tuple[Floats, Floats]:
+        """As `kept`, but a thin day has fewer outages, not shorter ones."""
+        if not len(self.thinned):
+            return self.kept(start), self.kept(stop)
+        full, begins = Scale(self.gaps), self.kept(start)
+        return begins, np.minimum(begins + full.kept(stop) - full.kept(start), self.kept(until))
 
     def in_gap(self, hours: Floats) -> Ints:
         return np.searchsorted(self.gaps.ravel(), hours, "right") % 2

@@ -1,7 +1,7 @@
 """Usage clocks: a steady pace from the register, or meter readings, mended."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 import numpy as np
@@ -25,7 +25,6 @@ from wearline.reading.table import find_column, words
 from wearline.recognition.lexicon import says
 from wearline.recognition.roles import LOG
 from wearline.recognition.weighing import by_header
-from wearline.stats.records import Floats
 
 _METER_WORDS = {
     "reading",
@@ -64,14 +63,14 @@ def usage_of(
     assets: pl.DataFrame,
     register: pl.DataFrame,
     epoch: datetime,
-    gaps: Floats,
+    kept: Scale,
 ) -> Usage:
     """`assets` has each one's `born` and `closes`, in hours from the `epoch`."""
     sources = (settings.usage, settings.meters, settings.col.get("meter") or None)
     if sum(source is not None for source in sources) > 1:
         raise InputError("Give one of these: --usage, --meters, or --col meter=COLUMN.")
     if settings.usage is not None:
-        return _steady(settings, register, gaps)
+        return _steady(settings, register, kept)
     if settings.meters is not None:
         column, rows = _meter_file(settings, log.date_order or settings.date_order)
     elif settings.col.get("meter"):
@@ -79,7 +78,7 @@ def usage_of(
         values = parse_numbers(log.cells[column], log.name, settings.decimal)
         rows = orders.select("asset", "time", reading=values.gather(orders["line"]))
     else:
-        return Usage(Scale(gaps))
+        return Usage(kept)
     names = assets.select(key=pl.col("asset").str.to_lowercase()).with_row_index("index")
     rows = (
         rows.drop_nulls()
@@ -97,7 +96,7 @@ def usage_of(
     doubts: list[Doubt] = [MetersMended(slips, resets)] if slips or resets else []
     if unread := assets.height - steps["index"].n_unique():
         doubts.append(UsageAssumed(unread))
-    scale = Scale(gaps, meters=_curve(steps, assets, gaps))
+    scale = replace(kept, meters=_curve(steps, assets, kept))
     return Usage(scale, _unit(settings, column), tuple(doubts))
 
 
@@ -108,7 +107,7 @@ def _unit(settings: ReadSettings, column: str) -> str:
     return f"running {TIME_UNITS[unit.lower()]}" if unit.lower() in TIME_UNITS else unit
 
 
-def _steady(settings: ReadSettings, register: pl.DataFrame, gaps: Floats) -> Usage:
+def _steady(settings: ReadSettings, register: pl.DataFrame, kept: Scale) -> Usage:
     if not register.width:
         raise InputError("--usage names a column of the register. Add --assets FILE.")
     column = find_column(str(settings.usage), register.columns, "--usage", "the register")
@@ -121,7 +120,7 @@ def _steady(settings: ReadSettings, register: pl.DataFrame, gaps: Floats) -> Usa
     if values.null_count():
         doubts.append(UsageAssumed(values.null_count()))
     pace = values.fill_null(values.median()).to_numpy() / (period or 8760)
-    return Usage(Scale(gaps, pace), _unit(settings, column), tuple(doubts))
+    return Usage(replace(kept, pace=pace), _unit(settings, column), tuple(doubts))
 
 
 def _meter_file(settings: ReadSettings, order: Order | None) -> tuple[str, pl.DataFrame]:
@@ -183,7 +182,7 @@ def _mended(rows: pl.DataFrame) -> tuple[pl.DataFrame, int, int]:
     return steps, rows.height - sound.height, int(steps["odd"].sum())
 
 
-def _curve(steps: pl.DataFrame, assets: pl.DataFrame, gaps: Floats) -> Meters:
+def _curve(steps: pl.DataFrame, assets: pl.DataFrame, kept: Scale) -> Meters:
     """Before its first reading and after its last, an asset runs at its pace near that end."""
     index, hour = steps["index"].to_numpy().astype(np.intp), steps["hour"].to_numpy()
     began, each = hour - steps["hours"].to_numpy(), np.arange(assets.height)
@@ -195,7 +194,8 @@ def _curve(steps: pl.DataFrame, assets: pl.DataFrame, gaps: Floats) -> Meters:
     )
     ends = pl.DataFrame({"index": each}).join(paces, on="index", how="left", maintain_order="left")
     early, late = (ends[end].fill_null(ends[end].median()).to_numpy() for end in ("early", "late"))
-    own = np.r_[first, gaps.ravel(), first + width - 1]
+    thin = Scale(kept.gaps).calendar(kept.thinned[:, 0])
+    own = np.r_[first, kept.gaps.ravel(), thin, first + width - 1]
     stops, starts = index * width + hour, index * width + began
     places = np.unique(np.r_[stops, starts, (each[:, None] * width + own).ravel()])
     middle = (places[1:] + places[:-1]) / 2
@@ -209,5 +209,6 @@ def _curve(steps: pl.DataFrame, assets: pl.DataFrame, gaps: Floats) -> Meters:
         np.where(coming, early[row], late[row]),
     )
     # An idle meter still creeps, so that the curve can be inverted and a window is never empty.
-    pace = np.maximum(pace, 1e-6 * pace.mean()) * (1 - Scale(gaps).in_gap(middle - row * width))
-    return Meters(places, np.r_[0, np.cumsum(pace * np.diff(places))], float(first), float(width))
+    pace = np.maximum(pace, 1e-6 * pace.mean()) * (1 - kept.in_gap(middle - row * width))
+    hours = kept.kept(places[1:] - row * width) - kept.kept(places[:-1] - row * width)
+    return Meters(places, np.r_[0, np.cumsum(pace * hours)], float(first), float(width))

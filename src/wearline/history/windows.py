@@ -1,7 +1,7 @@
 """When the log was kept, and when each asset was there: as stated, or else as inferred."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
@@ -11,7 +11,7 @@ import polars as pl
 from wearline.history.moments import hours_between
 from wearline.history.scale import Scale
 from wearline.history.settings import ReadSettings
-from wearline.stats import recording
+from wearline.stats import closing, recording
 from wearline.stats.presence import presence
 from wearline.stats.records import Floats, Ints, largest
 
@@ -23,26 +23,36 @@ GAPS: dict[str, Any] = {
 }
 # The repeat calls of a record that sets an edge are no more random than it is.
 _REPEATS = 96.0
+_KNOTS = 16
 
 
 @dataclass(frozen=True)
 class Kept:
     """The log runs from `first` to `last`. `gaps` has those inside, and what was cut off its
-    ends.
+    ends. Where its last days lack the orders still open, `shares` has how full each is.
     """
 
     first: datetime
     last: datetime
     gaps: pl.DataFrame
+    shares: Floats = field(default_factory=lambda: np.zeros(0))
 
     @property
-    def inner(self) -> Floats:
-        """The gaps inside, in hours from `first`."""
+    def scale(self) -> Scale:
+        """In hours from `first`."""
         rows = self.gaps.filter(pl.col("start") >= self.first, pl.col("end") <= self.last)
         hours = rows.select(
             hours_between(pl.lit(self.first), pl.col(c)).alias(c) for c in ("start", "end")
         )
-        return hours.to_numpy().reshape(-1, 2)
+        scale, days = Scale(hours.to_numpy().reshape(-1, 2)), len(self.shares)
+        if not days:
+            return scale
+        end = (self.last - self.first) / timedelta(hours=1)
+        time = scale.kept(end - 24.0 * np.arange(days, -1, -1))
+        lost = np.r_[0, np.cumsum((1 - self.shares) * np.diff(time))]
+        # The share changes fastest at the end.
+        knots = np.unique(days + 1 - np.geomspace(1, days + 1, _KNOTS).round().astype(int))
+        return replace(scale, thinned=np.c_[time, lost][knots])
 
 
 def midnights(times: pl.Series) -> tuple[datetime, datetime]:
@@ -74,6 +84,13 @@ def kept(
         high -= recording.stray_days(counts[low:high][::-1]) if settings.until is None else 0
         low += recording.stray_days(counts[low:high]) if free else 0
     found += [(0, low, "stray dates"), (high, len(counts), "stray dates")]
+    failed = (orders["kind"] == "failure").to_numpy()
+    closed = (orders["end"] - zero).dt.total_days().cast(pl.Float64).to_numpy()
+    if free and (older := closing.carried_over(day, closed)) > low:
+        found[0], low = (0, older, "older orders"), older
+    elif free and recording.is_heaped(np.bincount(day[failed], minlength=high)[low:high]):
+        found.append((low, low + 1, "one date"))
+        low += 1
     known = np.array([[(end - zero.date()).days for end in ends] for ends in unrecorded], np.intp)
     known = known.reshape(-1, 2) + np.array([0, 1])
     known = known[(known[:, 0] > low) & (known[:, 1] < high)]
@@ -82,11 +99,12 @@ def kept(
         scale = Scale(inner.astype(float))
         inside = (day >= low) & (day < high) & (scale.in_gap(day) == 0)
         index = orders["index"].to_numpy()
-        slow = recording.slow_start(
+        records = (
             (scale.kept(day[inside]) - low).astype(np.intp),
             (np.cumsum(np.bincount(index) > 0) - 1)[index[inside]],
             (orders["kind"] == "preventive").to_numpy()[inside],
         )
+        slow = recording.slow_start(*records) or recording.sudden_start(*records)
         going = int(scale.calendar(np.array([low + slow + 0.5]))[0])
         found.append((low, going, "slow start"))
         low, inner = going, inner[inner[:, 0] > going]
@@ -98,10 +116,13 @@ def kept(
         for start, stop, reason in sorted(found)
         if stop > start
     ]
+    last = zero + timedelta(high) if high < len(counts) else last
+    failed = failed & (day >= low) & (day < high)
     return Kept(
         zero + timedelta(low) if low else first,
-        zero + timedelta(high) if high < len(counts) else last,
+        last,
         pl.DataFrame(rows, GAPS, orient="row"),
+        closing.completeness(day[failed] - low, closed[failed] - low, (last - zero).days - low),
     )
 
 
@@ -120,7 +141,7 @@ def with_spells(
     One that joined `late` or fell `silent` was surely there only from `sure_from` to `sure_to`.
     Its last life runs to `lived_to`. `fixed` assets, such as lengths of track, do not come or go.
     """
-    scale, size = Scale(log.inner), assets.height
+    scale, size = log.scale, assets.height
 
     def hours(moments: pl.Expr) -> pl.Expr:
         return hours_between(pl.lit(log.first), moments)

@@ -57,7 +57,7 @@ def drill_down(history: FullHistory, assets: Result) -> DrillDown:
     drawn = np.zeros(history.assets.height, bool)
     drawn[concern.filter(load <= max(_DRAWN, load[0])).to_numpy()] = True
     clock, changes = history.spells.on_clock, assets.tables["changes"].filter(kind="burst")
-    fitted_by_date = pl.lit(not (history.scale.is_usage or len(history.scale.gaps)))
+    fitted_by_date = pl.lit(history.scale.is_calendar)
     return DrillDown(
         View("", facts, columns),
         pl.DataFrame(

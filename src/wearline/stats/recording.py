@@ -1,11 +1,12 @@
 """When a log was being kept, judged from its count of records a day."""
 
 import numpy as np
+from scipy.special import xlogy
 
 from wearline.stats.records import Bools, Floats, Ints, total
 
 YEAR = 365.25
-_SHORTEST_GAP = 7
+SHORTEST_GAP = 7
 # A gap with m records in it needs 20 + 30m in an equal stretch beside it; a merely quiet one is
 # real.
 _BESIDE, _FOR_EACH_STRAY = 20, 30
@@ -17,6 +18,11 @@ _FEWEST_SCALED, _SCALED_FOR_EACH_STRAY = 10, 5
 _FAR = 10 * YEAR
 _MOST_STRAY_DAYS = 64
 _REPEAT_DAYS = 7
+_MONTH = 30
+# A step of this many times, in so many assets, and with so many records after it.
+_SUDDEN, _FLEET, _SETTLED = 10, 10, 100
+# A heap is this many times the busiest other day.
+_HEAP = 5
 
 
 class _Days:
@@ -41,7 +47,7 @@ class _Days:
             & (self._days[high] - self._days[low] >= _BESIDE / _MOST_A_DAY)
             & (seen >= _SCALED_FOR_EACH_STRAY * strays)
             & ((seen >= _FEWEST_SCALED) | ((strays > 0) & (stop - start > _FAR)))
-            & (stop - start >= _SHORTEST_GAP)
+            & (stop - start >= SHORTEST_GAP)
         )
         return np.where(enough, seen * scale, 0)
 
@@ -141,3 +147,44 @@ def slow_start(day: Ints, asset: Ints, preventive: Bools) -> int:
         return 0
     planned = (preventive & late).sum() / (size - end) * end / 2
     return 0 if (preventive & early).sum() > 0.5 * planned else end
+
+
+def sudden_start(day: Ints, asset: Ints, preventive: Bools) -> int:
+    """The day on which a trickle of old records turns into the log proper; 0 if there is none.
+
+    No wear makes a whole fleet fail ten times as often from one month to the next. A week counts
+    each asset once, so neither a storm nor a few bad assets can make such a step.
+    """
+    counts, assets = np.bincount(day), int(asset.max()) + 1
+    size, running = len(counts), np.r_[0, np.cumsum(counts)]
+    split = np.arange(_MONTH, size - 3 * _MONTH)
+    before, after = running[split], running[-1] - running[split]
+    steep = (_SUDDEN * before / split < after / (size - split)) & (after >= _SETTLED)
+    if assets < _FLEET or not steep.any():
+        return 0
+    fit = xlogy(before, before / split) + xlogy(after, after / (size - split))
+    end = int(split[np.where(steep, fit, -np.inf).argmax()])
+    near = min(max(end // 4, _MONTH), size - end)
+    early, first = day < end, np.full(assets, size)
+    weeks = np.unique(((day - end) // 7 * assets + asset)[~early]) // assets
+    np.minimum.at(first, asset, day)
+    later = total(asset, ~early, assets) / (size - end)
+    first += _REPEAT_DAYS
+    again = (early & (day > first[asset])).sum()
+    a_year_on = running[min(end + 365, size)] - running[min(365, size)]
+    return end * bool(
+        _SUDDEN / 2 * (running[end] - running[end - near]) < running[end + near] - running[end]
+        and np.median(np.bincount(weeks)) > max(_SUDDEN / 2 * 7 * running[end] / end, 1)
+        # In a fleet that grows, the assets already there go on as before.
+        and again <= (later * np.maximum(end - first, 0)).sum() / 4
+        and (preventive & early).sum() <= 0.5 * (preventive & ~early).sum() / (size - end) * end
+        and (end + 365 > size or a_year_on > 3 * running[end])
+    )
+
+
+def is_heaped(counts: Ints) -> bool:
+    """Whether the first day holds a heap of older history, as after a move to a new system."""
+    rest = counts[1:]
+    return bool(np.count_nonzero(rest) >= _MONTH and counts[0] > _HEAP * rest.max()) and counts[
+        0
+    ] > max(_BESIDE, 0.02 * rest.sum())

@@ -118,7 +118,7 @@ def _outages(history: FullHistory) -> pl.DataFrame:
     start, stop = np.clip(
         [start, start + rows["downtime"].to_numpy()], clock.start[index], clock.stop[index]
     )
-    start, stop = history.scale.kept(start), history.scale.kept(stop)
+    start, stop = history.scale.outages(start, stop, clock.stop[index])
     return pl.DataFrame(
         {"index": index, "start": start, "stop": stop, "failed": rows["kind"] == "failure"}
     )

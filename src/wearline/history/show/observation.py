@@ -13,6 +13,8 @@ def _gap(gap: doubts.Gap) -> str:
         "stray dates": f"{count(gap.records, 'stray record')}",
         "not imported": "no import covers those days",
         "slow start": "recording was starting up",
+        "older orders": f"it has only {count(gap.records, 'order')} that closed later",
+        "one date": f"{count(gap.records, 'order')} on one day, which look like older history",
     }.get(gap.reason, "next to no records" if gap.records else "no records")
     return f"{period(gap.start, gap.end, 'h')} ({why})"
 
@@ -21,6 +23,16 @@ def _gap(gap: doubts.Gap) -> str:
 def _(doubt: doubts.TimeLeftOut) -> Said:
     text = f"The log seems not to have been kept {listing(map(_gap, doubt.gaps), 3)}."
     return Said(f"{text} Rates leave that time out; totals keep its rows.", [_WHOLE_LOG])
+
+
+@sentence.register
+def _(doubt: doubts.OnlyClosedOrders) -> Said:
+    return Said(
+        "The export seems to hold closed orders only, so its newest failures are missing. Rates "
+        f"and the forecast allow for that, and count its last {doubt.days:,} days as "
+        f"{doubt.worth:,}. Export the open orders too.",
+        [_WHOLE_LOG],
+    )
 
 
 @sentence.register

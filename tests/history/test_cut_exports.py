@@ -1,0 +1,114 @@
+from datetime import datetime, timedelta
+
+import numpy as np
+import polars as pl
+import pytest
+from exports import export, orders
+from findings import doubts
+from fleets import log
+
+import wearline as wl
+from wearline.history.doubts import OnlyClosedOrders
+from wearline.history.scale import Scale
+
+RAISED, SHUT, LUCK = pl.col("raised"), pl.col("shut"), pl.col("luck")
+CLOSED = pl.col("Closed").is_not_null()
+
+
+def assert_steady(history, daily, size=80):
+    report = wl.report(history)
+    assert not [f.text for f in report.findings if f.level in ("alert", "good")]
+    assert report.tables["fleet"]["mtbf"][0] == pytest.approx(24 * size / daily, rel=0.06)
+    assert report.tables["forecast_fleet"]["expected"][0] == pytest.approx(28 * daily, rel=0.1)
+
+
+def test_an_export_of_closed_orders_is_no_improvement():
+    table, daily = orders()
+    history = wl.read(export(table, RAISED >= 0, CLOSED))
+    assert_steady(history, daily)
+    (doubt,) = doubts(history, OnlyClosedOrders)
+    # The days lost are the mean wait, as far as it falls inside the stretch.
+    waits = table.filter(RAISED.is_between(0, 547)).select((SHUT - RAISED).clip(0, doubt.days))
+    lost = 3 * 365 - history.assets["stop"].max() / 24
+    assert lost == pytest.approx(waits.mean().item(), abs=2)
+    assert "closed orders only" in " ".join(history.warnings)
+    assert not doubts(wl.read(export(table, RAISED >= 0, CLOSED), window="log"), OnlyClosedOrders)
+
+
+@pytest.mark.parametrize(("times", "now"), [(2.0, "rising"), (0.4, "falling")])
+def test_a_real_change_shows_through_the_missing_orders(times, now):
+    table, _ = orders(size=160, shape=lambda day: np.where(day > -180, times, 1))
+    history = wl.read(export(table, RAISED >= 0, CLOSED))
+    assert doubts(history, OnlyClosedOrders)
+    assert wl.trend(history).tables["fleet"]["now"][0] == now
+
+
+def test_nothing_is_missing_where_the_open_orders_are_there():
+    table, _ = orders()
+    capped = table.with_columns(pl.col("Closed").fill_null(pl.max("Reported")))
+    for whole in (export(table, RAISED >= 0), export(capped, RAISED >= 0)):
+        assert not doubts(wl.read(whole), OnlyClosedOrders)
+    long_after = export(table, RAISED.is_between(0, 700), CLOSED)
+    assert not doubts(wl.read(long_after), OnlyClosedOrders)
+
+
+def test_every_clock_allows_for_the_missing_orders():
+    table, _ = orders()
+    closed = export(table, RAISED >= 0, CLOSED)
+    hours = wl.read(closed).assets["stop"]
+    days = (pl.col("Reported") - datetime(2020, 1, 1)).dt.total_seconds() / 86_400
+    metered = wl.read(closed.with_columns(km=48 * days), col={"meter": "km"})
+    assert metered.assets["stop"].to_list() == pytest.approx(2 * hours, rel=1e-3)
+    assert metered.on_calendar.assets["stop"].to_list() == pytest.approx(hours)
+
+
+def test_a_thin_day_has_fewer_outages_of_the_same_length():
+    scale = Scale(np.array([[10.0, 20]]), thinned=np.array([[50.0, 0], [90, 20]]))
+    hours = np.array([5.0, 40, 80, 100, 110])
+    assert scale.kept(hours).tolist() == [5, 30, 60, 70, 80]
+    assert scale.calendar(scale.kept(hours)).tolist() == hours.tolist()
+    start, stop = scale.outages(np.array([80.0]), np.array([84.0]), np.array([100.0]))
+    assert (start[0], stop[0]) == (60, 64)
+
+
+def test_an_export_by_closing_date_begins_on_its_first_closing():
+    table, daily = orders(years=1)
+    history = wl.read(export(table, SHUT >= 0, CLOSED))
+    assert_steady(history, daily)
+    assert history.gaps["reason"].to_list() == ["older orders"]
+    assert abs(history.gaps["end"][0] - datetime(2020, 1, 1)) <= timedelta(2)
+
+
+def test_a_trickle_of_old_orders_is_no_quiet_year():
+    table, daily = orders(years=1)
+    history = wl.read(export(table.drop("Closed"), (RAISED >= 0) | (LUCK < 0.05)))
+    assert_steady(history, daily)
+    assert abs(history.gaps["end"][-1] - datetime(2020, 1, 1)) <= timedelta(3)
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [lambda day: (1 + day / 1095).clip(0) ** 3, lambda day: np.where(day > -300, 5.0, 1)],
+    ids=["steep wear", "a fivefold step"],
+)
+def test_a_real_rise_is_no_start_of_recording(shape):
+    table, _ = orders(shape=shape)
+    history = wl.read(export(table.drop("Closed"), RAISED >= 0))
+    assert "slow start" not in history.gaps["reason"]
+    assert wl.trend(history).tables["fleet"]["now"][0] == "rising"
+
+
+def test_one_bad_asset_is_no_start_of_recording():
+    table, _ = orders(size=12)
+    bad = log("M-000", np.arange(700 * 24, 1095 * 24, 3.0)).select(Asset="asset", Reported="time")
+    quiet = export(table, RAISED >= 0).select("Asset", "Reported")
+    assert wl.read(pl.concat([quiet, bad], how="vertical_relaxed")).gaps.is_empty()
+
+
+def test_history_heaped_on_the_first_day_stays_out_of_the_rates():
+    table, daily = orders(years=1)
+    moved = pl.max_horizontal("Reported", pl.lit(datetime(2020, 1, 1, 7)))
+    history = wl.read(export(table.drop("Closed").with_columns(Reported=moved), True))
+    assert_steady(history, daily)
+    assert history.gaps["reason"].to_list() == ["one date"]
+    assert wl.pareto(history).tables["pareto"]["failures"].sum() == table.height
