@@ -8,7 +8,7 @@ from findings import doubts
 from fleets import log
 
 import wearline as wl
-from wearline.history.doubts import OnlyClosedOrders
+from wearline.history.doubts import DatesAreCoarse, OnlyClosedOrders
 from wearline.history.scale import Scale
 
 RAISED, SHUT, LUCK = pl.col("raised"), pl.col("shut"), pl.col("luck")
@@ -112,3 +112,55 @@ def test_history_heaped_on_the_first_day_stays_out_of_the_rates():
     assert_steady(history, daily)
     assert history.gaps["reason"].to_list() == ["one date"]
     assert wl.pareto(history).tables["pareto"]["failures"].sum() == table.height
+
+
+@pytest.mark.parametrize(
+    ("period", "stamp"),
+    [
+        ("month", pl.col("Reported").dt.truncate("1mo")),
+        ("month", pl.col("Reported").dt.month_end()),
+        ("quarter", pl.col("Reported").dt.truncate("1q")),
+        ("year", pl.col("Reported").dt.truncate("1y")),
+    ],
+)
+def test_orders_dated_by_their_period_are_no_bursts(period, stamp):
+    table, daily = orders()
+    logged = export(table.drop("Closed").with_columns(stamp.dt.date()), RAISED >= 0)
+    history = wl.read(logged)
+    assert_steady(history, daily)
+    assert [doubt.period for doubt in doubts(history, DatesAreCoarse)] == [period]
+    assert bool(wl.seasons(history).findings) == (period == "month")
+    assert history.events["time"].dt.date().sort().equals(logged["Reported"].sort())
+
+
+def test_a_month_that_is_not_over_is_no_improvement():
+    table, daily = orders()
+    months = table.drop("Closed").with_columns(pl.col("Reported").dt.truncate("1mo").dt.date())
+    assert_steady(wl.read(export(months, RAISED.is_between(0, 1072))), daily)
+
+
+def test_a_round_on_the_first_of_each_month_keeps_its_dates():
+    days = pl.date_range(datetime(2020, 1, 1), datetime(2021, 12, 1), "1mo", eager=True)
+    rounds = days.to_frame("date").join(pl.DataFrame({"asset": list("ABCDE")}), how="cross")
+    assert not doubts(wl.read(rounds), DatesAreCoarse)
+
+
+def test_a_site_counts_from_when_its_records_begin():
+    table, daily = orders(years=1)
+    later = pl.col("Plant").replace_strict({"Works A": 120, "Works B": 60}, default=0) <= RAISED
+    history = wl.read(export(table, later))
+    assert_steady(history, daily)
+    spells = wl.check(history).tables["spells"]
+    starts = (spells["start"] - datetime(2020, 1, 1)).dt.total_days()
+    assert starts.to_list() == pytest.approx([120, 60, 0, 0] * 20, abs=5)
+
+
+def test_a_site_whose_file_stops_early_is_no_improvement(tmp_path):
+    table, _ = orders()
+    for (plant,), own in table.drop("Closed").group_by("Plant"):
+        until = 1020 if plant in ("Works A", "Works B") else 1095
+        rows = export(own, RAISED.is_between(0, until)).drop("Plant")
+        rows.write_csv(tmp_path / f"{plant}.csv")
+    history = wl.read(tmp_path)
+    assert history.assets["silent"].to_list() == [True, True, False, False] * 20
+    assert wl.trend(history).tables["fleet"]["now"][0] == "steady"

@@ -24,6 +24,7 @@ class Premise(StrEnum):
 
     ASSETS = "assets"
     TIMES = "times"
+    MONTHS = "months"
     ROWS = "rows"
     WORK_TYPES = "work types"
     EXPOSURE = "exposure"

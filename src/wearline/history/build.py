@@ -17,8 +17,9 @@ from wearline.base.settings import validated
 from wearline.errors import InputError
 from wearline.history import ages, cleaning, life_tables, selection, track, windows
 from wearline.history.cleaning import Funnel
+from wearline.history.coarse_dates import CoarseDates, coarse_dates
 from wearline.history.columns import Columns
-from wearline.history.doubts import NamesDifferInCase, NoEndRow, WindowBeyondRecords
+from wearline.history.doubts import DatesAreCoarse, NamesDifferInCase, NoEndRow, WindowBeyondRecords
 from wearline.history.idle_options import idle_options
 from wearline.history.keywords import ReadKeywords
 from wearline.history.kinds import KIND, kind_doubt, unused_types
@@ -35,6 +36,7 @@ from wearline.history.register import (
 )
 from wearline.history.settings import ReadSettings, load_study
 from wearline.history.sifting import sift
+from wearline.history.sites import site_of_each
 from wearline.history.usage import usage_of
 from wearline.reading.dates import parse_moment
 from wearline.reading.sources import Source, each_table
@@ -269,12 +271,17 @@ def _from_orders(
     )
     register = read_register(keyed, funnel.orders, order, placed.register if placed else None)
     assets, attributes = _fleet(funnel.orders, register)
+    coarse = coarse_dates(funnel.orders["time"]) if settings.window == "auto" else None
     first, last, carried = _log_window(funnel, settings, order, notes, name)
     _drop_out_of_service(funnel, assets)
     funnel.require_rows(name)
     _number_assets(funnel, assets)
+    if coarse:
+        first, last = _spread(funnel, coarse, settings, first, last)
+        notes.append(DatesAreCoarse(coarse.period))
     kept = windows.kept(funnel.orders, first, last, settings, log.unrecorded)
-    assets = windows.with_spells(assets, funnel.orders, kept, settings.window, fixed=bool(placed))
+    sites = None if placed else site_of_each(log, funnel.orders, assets.height)
+    assets = windows.with_spells(assets, funnel.orders, kept, settings.window, sites)
     usage = usage_of(settings, log, funnel.orders, assets, attributes, kept.first, kept.scale)
     if excluded is not None:
         # The asset was still observed, so its window is set first.
@@ -283,6 +290,8 @@ def _from_orders(
         funnel.require_rows(name)
     events = _events(funnel, "time")
     assets, events = windows.aged(assets, events, usage.scale, kept.first)
+    if coarse:
+        events = events.with_columns(coarse.as_logged(pl.col("time")))
     return FullHistory(
         assets,
         events,
@@ -352,6 +361,17 @@ def _log_window(
         funnel.drop("after --until", pl.col("time") >= last)
     funnel.require_rows(name)
     return first, last, carried
+
+
+def _spread(
+    funnel: Funnel, coarse: CoarseDates, settings: ReadSettings, first: datetime, last: datetime
+) -> tuple[datetime, datetime]:
+    """Move the orders within their periods, and give the log's new ends."""
+    since, until = first if settings.from_ else None, last if settings.until else None
+    times = coarse.spread(funnel.orders["time"], since, until)
+    funnel.orders = funnel.orders.with_columns(times)
+    opens, closes = windows.midnights(times)
+    return min(first, opens), until or closes
 
 
 def _fleet(orders: pl.DataFrame, register: Register) -> tuple[pl.DataFrame, pl.DataFrame]:

@@ -313,6 +313,15 @@ class OnlyClosedOrders(Doubt):
     weighty = True
 
 
+class DatesAreCoarse(Doubt):
+    period: str
+    weighty = True
+    fatal = True
+
+    def premises(self) -> tuple[Premise, ...]:
+        return () if self.period == "month" else (Premise.MONTHS,)
+
+
 class JoinedOrSilent(Doubt):
     """Assets that are observed only around their own records."""
 

@@ -1,6 +1,6 @@
 """When the log was kept, and when each asset was there: as stated, or else as inferred."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time, timedelta
 from typing import Any
@@ -11,6 +11,7 @@ import polars as pl
 from wearline.history.moments import hours_between
 from wearline.history.scale import Scale
 from wearline.history.settings import ReadSettings
+from wearline.history.sites import recorded_span
 from wearline.stats import closing, recording
 from wearline.stats.presence import presence
 from wearline.stats.records import Floats, Ints, largest
@@ -38,6 +39,10 @@ class Kept:
     shares: Floats = field(default_factory=lambda: np.zeros(0))
 
     @property
+    def hours(self) -> float:
+        return (self.last - self.first) / timedelta(hours=1)
+
+    @property
     def scale(self) -> Scale:
         """In hours from `first`."""
         rows = self.gaps.filter(pl.col("start") >= self.first, pl.col("end") <= self.last)
@@ -47,8 +52,7 @@ class Kept:
         scale, days = Scale(hours.to_numpy().reshape(-1, 2)), len(self.shares)
         if not days:
             return scale
-        end = (self.last - self.first) / timedelta(hours=1)
-        time = scale.kept(end - 24.0 * np.arange(days, -1, -1))
+        time = scale.kept(self.hours - 24.0 * np.arange(days, -1, -1))
         lost = np.r_[0, np.cumsum((1 - self.shares) * np.diff(time))]
         # The share changes fastest at the end.
         knots = np.unique(days + 1 - np.geomspace(1, days + 1, _KNOTS).round().astype(int))
@@ -134,12 +138,13 @@ def _joined(stretches: Ints, days: int) -> Ints:
 
 
 def with_spells(
-    assets: pl.DataFrame, orders: pl.DataFrame, log: Kept, window: str, *, fixed: bool
+    assets: pl.DataFrame, orders: pl.DataFrame, log: Kept, window: str, sites: Iterable[Ints] | None
 ) -> pl.DataFrame:
     """Add, in hours from the log's start, when each asset `opens`, `closes` and was `born`.
 
     One that joined `late` or fell `silent` was surely there only from `sure_from` to `sure_to`.
-    Its last life runs to `lived_to`. `fixed` assets, such as lengths of track, do not come or go.
+    Its last life runs to `lived_to`. `sites` are the ways to group the assets; lengths of track
+    have none, and do not come or go.
     """
     scale, size = log.scale, assets.height
 
@@ -169,6 +174,13 @@ def with_spells(
     listed = assets["registered"].to_numpy() & bool(assets["retired"].count())
     retired, gone = assets["retired"].is_not_null().to_numpy(), assets["gone"].to_numpy()
     may_join, may_leave = np.isnan(installed), ~(listed | retired)
+    joined, left = (seen & False,) * 2
+    for site in sites if sites and window == "auto" else ():
+        begins, ends = recorded_span(site, index, hour, scale, log.hours)
+        later, sooner = may_join & (begins > opens), may_leave & (ends < closes)
+        opens, closes = np.where(later, begins, opens), np.where(sooner, ends, closes)
+        joined, left = joined | later, left | sooner
+    closes = np.maximum(opens, closes)
     start, stop = scale.kept(opens), scale.kept(closes)
     signs = scale.kept((days & 0xFFFFFFFF) * 24.0 + 12) if len(days) else np.zeros(1)
     found = presence(
@@ -183,8 +195,10 @@ def with_spells(
     late, silent, ended = (seen & False,) * 3
     if window == "auto":
         ended = gone & seen & ~retired
-        late, silent = found.late & seen & (not fixed), found.silent & seen & ~gone & (not fixed)
+        if sites:
+            late, silent = found.late & seen, found.silent & seen & ~gone
         opens, closes = np.where(late, before, opens), np.where(silent | ended, after, closes)
+        late, silent = late | (joined & seen), silent | (left & seen & ~gone)
     elif window == "records":
         # An asset with no record at all keeps the log's window: it is known not to have failed.
         opens, closes = np.where(seen, first, opens), np.where(seen, last, closes)
@@ -210,7 +224,8 @@ def aged(
     """Give the assets their `start` and `stop`, and the events their `age`, on this scale."""
     row, index = assets["scale_row"].to_numpy(), events["index"].to_numpy()
     opens, closes, born = (assets[name].to_numpy() for name in ("opens", "closes", "born"))
-    hour = events.select(hours_between(pl.lit(epoch), pl.col("time"))).to_series().to_numpy()
+    since = hours_between(pl.lit(epoch), pl.col("time"))
+    hour = events.select("hour" if "hour" in events.columns else since).to_series().to_numpy()
     zero = scale.at(row, born)
     watched = (hour >= opens[index]) & (hour <= closes[index]) & (scale.in_gap(hour) == 0)
     return (

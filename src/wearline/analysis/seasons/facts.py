@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from wearline.analysis.seasons.estimate import Seasons
-from wearline.base.facts import RATES, Fact
+from wearline.base.facts import RATES, Fact, Premise
 from wearline.history.groups import UNKNOWN
 from wearline.recognition.lexicon import VALUES
 from wearline.result import Level
@@ -24,7 +24,7 @@ class SeasonsDiffer(Fact):
     winters: int
     cause: str | None = None
     cause_share: float = 0.0
-    rests_on = RATES
+    rests_on = (*RATES, Premise.MONTHS)
 
     @property
     def repeated(self) -> bool:
@@ -41,7 +41,7 @@ class SeasonsAlike(Fact):
     rate_ratio: float | None
     rate_ratio_lower: float
     rate_ratio_upper: float | None
-    rests_on = RATES
+    rests_on = (*RATES, Premise.MONTHS)
 
 
 def fact_of(found: Seasons, alpha: float) -> Fact:

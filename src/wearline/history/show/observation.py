@@ -36,6 +36,15 @@ def _(doubt: doubts.OnlyClosedOrders) -> Said:
 
 
 @sentence.register
+def _(doubt: doubts.DatesAreCoarse) -> Said:
+    return Said(
+        f"The dates give only the {doubt.period}, so rates take each order to fall somewhere in "
+        f"its {doubt.period}. No day, and no life shorter than that, can be trusted.",
+        [Remedy("To take the dates as they are", {"window": "log"})],
+    )
+
+
+@sentence.register
 def _(doubt: doubts.JoinedOrSilent) -> Said:
     kinds = (("begin late", doubt.late), ("stop early", doubt.silent))
     parts = (f"{verb} for {listing(map(shorten, assets), 4)}" for verb, assets in kinds if assets)
