@@ -5,7 +5,8 @@ from findings import found, keys
 from fleets import kijima_ages, log
 
 import wearline as wl
-from wearline.report import compose, sections
+from wearline.history import build
+from wearline.report import sections
 
 
 def test_the_report_picks_a_model_for_each_group():
@@ -67,10 +68,10 @@ def test_a_log_whose_columns_are_packed_gives_the_same_report(railway, monkeypat
     orders = railway.orders.with_columns(
         shift=pl.format("shift {}", pl.col("start").dt.hour() // 8)
     )
-    plain, packed = wl.read(orders), wl.read(orders)
-    before = wl.report(plain, by="shift")
-    monkeypatch.setattr(compose, "_HUGE", 0)
-    after = wl.report(packed, by="shift")
+    plain = wl.read(orders)
+    monkeypatch.setattr(build, "_HUGE", 0)
+    packed = wl.read(orders)
+    before, after = (wl.report(history, by="shift") for history in (plain, packed))
     assert [f.text for f in after.findings] == [f.text for f in before.findings]
     assert after.tables["trend_by_shift"].equals(before.tables["trend_by_shift"])
     assert (
