@@ -26,11 +26,13 @@ def test_the_work_list(railway, switches):
     assert report.findings[-1].text.startswith("What to do next")
 
 
-def listed(scores=None, crew_hours=None, tree=None, forecast_for=NAMES, causes=["Ice"] * 4):
+def listed(
+    scores=None, crew_hours=None, tree=None, forecast_for=NAMES, causes=["Ice"] * 4, apart=100.0
+):
     """A worsens, B fails often, and D's failures are dear."""
     orders = log(
         NAMES * 4,
-        [100.0 * n for n in range(20)],
+        [apart * n for n in range(20)],
         cost=[10, 10, 10, 50, 10] * 4,
         cause=[cause for own in causes for cause in (own, None, None, None, None)],
     )
@@ -105,10 +107,15 @@ def test_a_crews_hours_are_shared_out_in_whole_jobs():
 
 
 @pytest.mark.parametrize(
-    ("causes", "action"), [("WXYZ", "Overhaul or renew"), ("WWWX", "Find what has changed: W")]
+    ("causes", "apart", "action"),
+    [
+        ("WXYZ", 1000.0, "Overhaul or renew"),
+        ("WWWX", 1000.0, "Find what has changed: W"),
+        ("WXYZ", 100.0, "Find what has changed"),
+    ],
 )
-def test_renewal_is_advised_only_for_a_rise_across_several_parts(causes, action):
-    assert listed(causes=causes).tables["work_list"]["action"][0] == action
+def test_renewal_is_advised_only_for_a_rise_across_parts_in_a_long_log(causes, apart, action):
+    assert listed(causes=causes, apart=apart).tables["work_list"]["action"][0] == action
 
 
 def test_a_catch_all_code_is_not_named_as_what_to_work_on():

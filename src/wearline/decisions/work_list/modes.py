@@ -15,6 +15,8 @@ _FEWEST, _FAIR_SHARE = 2, 0.2
 _OFTEN = 5
 # A rise is the whole asset's if it spans this many parts, none with half of it.
 _SEVERAL = 3
+# In a shorter log it may be the season, or one bad repair.
+_TO_SEE_AGEING = 1.5 * 8760
 _QUOTED = 3
 
 
@@ -84,7 +86,10 @@ def _last_orders(history: FullHistory) -> pl.DataFrame:
 
 def _widespread(history: FullHistory, rows: pl.DataFrame, jobs: pl.DataFrame) -> pl.Series:
     since = hours_between(pl.lit(history.epoch), pl.col("now_since"))
-    rising = jobs.filter(now="rising").select("asset", since=since)
+    first, last = history.clock.span
+    rising = jobs.filter(pl.lit(last - first >= _TO_SEE_AGEING), now="rising").select(
+        "asset", since=since
+    )
     rising = rising.join(history.assets.select("asset").with_row_index(), on="asset")
     parts = (
         rows.join(rising, on="index")
