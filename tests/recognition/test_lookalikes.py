@@ -436,3 +436,10 @@ def test_a_log_of_services_may_have_no_failure(write):
     path = write(rows)
     assert "None: all of it is planned work" in answers(wl.read(path), "kind")
     assert failures(wl.read(path, preventive="*")) == 0
+
+
+def test_acronyms_come_before_a_few_round_codes(write):
+    def row(n, day):
+        return f"{1000 * (1 + n % 3)},SY{chr(65 + n % 25)}{chr(65 + n % 5)},{day}"
+
+    assert columns(wl.read(write(log("Qa,Qb,Date", row))))["asset"] == "Qb"

@@ -10,6 +10,8 @@ from wearline.recognition.meanings import FAILING, Status, Work, meanings_of
 from wearline.recognition.profiles import Profile, commonest_within, constancy, is_fixed_by
 
 _CODE = re.compile(r"(?=.*\d)[\w][\w./#-]{0,30}( [\w./#-]{1,12}){0,2}")
+_ACRONYM = re.compile(r"[A-Z]{3,6}")
+_ROUND = re.compile(r"\d+00(\.0)?")
 _PERSON = re.compile(r"([^\W\d_]\. ?|[^\W\d_]{2,},? ){1,3}[^\W\d_]{2,}")
 # The century, year, month and day, or 0 for none.
 _IBM_DATE = re.compile(r"0|1\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
@@ -53,7 +55,11 @@ def looks_like_tags(column: Profile, scene: Scene) -> Evidence | None:
     if len(column.tally) > 30 and column.share(_IBM_DATE.fullmatch) > 0.95:
         return Evidence(-8, "holds dates")
     if not is_tag(column):
-        return None
+        lettered = column.distinct >= 20 and column.share(_ACRONYM.fullmatch) > 0.9
+        return Evidence(0.7, "looks like tags") if lettered else None
+    unnamed = not column.header.says("asset", "vehicle", "thing", "tag")
+    if unnamed and column.distinct < 10 and column.share(_ROUND.fullmatch) == 1:
+        return Evidence(-1, "holds a few round numbers, as a list of classes does")
     # Small bare numbers are as often counts, hours or priorities.
     small = column.is_amount and np.nanmedian(column.values) < 100
     return Evidence(0.2, "holds numbers") if small else Evidence(1, "looks like tags")
