@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 import pytest
 from exports import export, orders
-from findings import doubts
+from findings import doubts, found
 from fleets import log
 
 import wearline as wl
@@ -148,7 +148,8 @@ def test_a_round_on_the_first_of_each_month_keeps_its_dates():
 def test_a_site_counts_from_when_its_records_begin():
     table, daily = orders(years=1)
     later = pl.col("Plant").replace_strict({"Works A": 120, "Works B": 60}, default=0) <= RAISED
-    history = wl.read(export(table, later))
+    unplaced = pl.when(pl.int_range(pl.len()) > 0).then("Plant")
+    history = wl.read(export(table, later).with_columns(unplaced))
     assert_steady(history, daily)
     spells = wl.check(history).tables["spells"]
     starts = (spells["start"] - datetime(2020, 1, 1)).dt.total_days()
@@ -164,3 +165,9 @@ def test_a_site_whose_file_stops_early_is_no_improvement(tmp_path):
     history = wl.read(tmp_path)
     assert history.assets["silent"].to_list() == [True, True, False, False] * 20
     assert wl.trend(history).tables["fleet"]["now"][0] == "steady"
+
+
+def test_orders_with_ends_are_not_told_to_record_ends():
+    table, _ = orders(years=1)
+    lacks = found(wl.check(wl.read(export(table, RAISED >= 0))), "worth_recording")
+    assert {fact.values["lack"] for fact in lacks} & {"ends", "stops"} == {"stops"}

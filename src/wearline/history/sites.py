@@ -27,7 +27,7 @@ def site_of_each(log: Log, orders: pl.DataFrame, size: int) -> Iterator[Ints]:
         *(log.cells[n].gather(orders["line"]) for n in named),
     ]
     for column in columns:
-        if not column.count() or not (column != column[0]).fill_null(True).any():
+        if not column.count() or not (column != column.drop_nulls()[0]).any():
             continue
         pairs = pl.DataFrame({"index": orders["index"], "site": column}).drop_nulls().unique()
         nested = pairs.height <= _AT_ONE_SITE * pairs["index"].n_unique()

@@ -8,7 +8,7 @@ from wearline.history.model import FullHistory
 
 # A register that lacks this share of its dates is kept well enough.
 _FEW = 0.1
-Lack = Literal["install dates", "asset numbers", "times of day", "ends", "causes"]
+Lack = Literal["install dates", "asset numbers", "times of day", "ends", "stops", "causes"]
 
 
 class RowsUsed(Fact):
@@ -45,11 +45,13 @@ def advice(history: FullHistory) -> list[WorthRecording]:
     if history.clock.epoch is None:
         return []
     asset = history.source.roles.get("asset")
+    untimed = not history.has("downtime") and history.shape != "stints"
     lacks: dict[Lack, bool] = {
         "install dates": history.assets["installed"].null_count() > _FEW * history.assets.height,
         "asset numbers": asset is not None and asset.header.says("place"),
         "times of day": history.events["time"].dt.time().head(5000).n_unique() == 1,
-        "ends": not history.has("downtime") and history.shape != "stints",
+        "ends": untimed and not history.has("end"),
+        "stops": untimed and history.has("end"),
         "causes": not (history.has("cause") or history.has("component")),
     }
     return [WorthRecording(lack) for lack, lacking in lacks.items() if lacking]

@@ -55,6 +55,11 @@ _TIPS = {
         "Record when each asset was back in service. It gives downtime and availability.",
         _if_there("If a column has it", "end"),
     ),
+    "stops": Said(
+        "Record how long each asset was down, since the orders' own dates do not tell. That "
+        "gives availability.",
+        _if_there("If a column has it", "downtime"),
+    ),
     "causes": Said(
         "Record a cause or a component for each failure, from a short list. That shows why "
         "assets fail.",
