@@ -37,3 +37,16 @@ def orders(seed=0, years=3, size=80, shape=None):
 
 def export(table, *conditions):
     return table.filter(*conditions).drop("raised", "shut", "luck")
+
+
+def with_services(table, first, last, size=80):
+    """With a service of each asset every 60 days, between these days."""
+    days = np.random.default_rng(1).uniform(0, 60, (size, 1)) + np.arange(first, last, 60)
+    asset, visit = np.nonzero(days < last)
+    services = {
+        "Asset": [f"M-{n:03}" for n in asset],
+        "Reported": dates(24 * days[asset, visit]),
+        "Work type": "PM",
+        "raised": days[asset, visit],
+    }
+    return pl.concat([table, pl.DataFrame(services)], how="diagonal").sort("raised")

@@ -3,12 +3,12 @@ from datetime import datetime, timedelta
 import numpy as np
 import polars as pl
 import pytest
-from exports import export, orders
+from exports import export, orders, with_services
 from findings import doubts, found
 from fleets import log
 
 import wearline as wl
-from wearline.history.doubts import DatesAreCoarse, OnlyClosedOrders
+from wearline.history.doubts import AssetsNamedUnevenly, DatesAreCoarse, OnlyClosedOrders
 from wearline.history.scale import Scale
 
 RAISED, SHUT, LUCK = pl.col("raised"), pl.col("shut"), pl.col("luck")
@@ -171,3 +171,54 @@ def test_orders_with_ends_are_not_told_to_record_ends():
     table, _ = orders(years=1)
     lacks = found(wl.check(wl.read(export(table, RAISED >= 0))), "worth_recording")
     assert {fact.values["lack"] for fact in lacks} & {"ends", "stops"} == {"stops"}
+
+
+@pytest.mark.parametrize(("first", "last"), [(0, 1125), (0, 1300), (-300, 1095)])
+def test_planned_work_beyond_the_failures_is_no_time_without_them(first, last):
+    table, daily = orders()
+    history = wl.read(export(with_services(table.filter(RAISED >= 0), first, last), True))
+    assert_steady(history, daily)
+    assert history.gaps["reason"].to_list() == ["planned work"]
+
+
+def test_a_few_machines_end_where_their_schedule_begins():
+    table, _ = orders(size=3)
+    table = with_services(table.filter(RAISED >= 0).drop("Closed"), 0, 1400, size=3)
+    status = pl.when(RAISED > 1095).then(pl.lit("Open")).otherwise(pl.lit("Closed"))
+    rows = export(table.with_columns(Status=status), True)
+    days = wl.read(rows.rename({"Reported": "Start"})).assets["stop"].max() / 24
+    assert days == pytest.approx(1095, abs=25)
+    # An order is not raised in the future.
+    assert wl.read(rows).gaps.is_empty()
+
+
+def test_a_fleet_that_stops_failing_is_praised_if_its_services_are_still_done():
+    table, _ = orders()
+    table = with_services(table.filter(RAISED.is_between(0, 900)), 0, 1095)
+    done = table.with_columns(Closed=pl.col("Reported") + pl.duration(hours=2))
+    assert wl.trend(wl.read(export(done, True))).tables["fleet"]["now"][0] == "falling"
+
+
+def test_the_quiet_youth_of_a_fleet_is_real():
+    table, _ = orders(shape=lambda day: ((day + 800) / 800).clip(0) ** 2)
+    assert wl.read(export(with_services(table, 0, 1095), True)).gaps.is_empty()
+
+
+def test_swapped_dates_do_not_draw_the_log_out_to_december():
+    table, daily = orders()
+    when = pl.col("Reported").dt
+    swapped = pl.datetime(when.year(), when.day().clip(1, 12), when.month(), when.hour())
+    table = table.drop("Closed").with_columns(
+        Reported=pl.when(LUCK < 0.3, when.day() <= 12).then(swapped).otherwise("Reported")
+    )
+    history = wl.read(export(table, RAISED.is_between(0, 900)))
+    assert_steady(history, daily)
+    assert "swapped dates" in history.gaps["reason"]
+
+
+def test_more_orders_naming_their_asset_is_no_alert():
+    table, _ = orders()
+    for named, uneven in (((RAISED > 550) | (LUCK < 0.5), True), (LUCK < 0.5, False)):
+        history = wl.read(export(table.with_columns(pl.when(named).then("Asset")), RAISED >= 0))
+        assert bool(doubts(history, AssetsNamedUnevenly)) == uneven
+        assert "alert" not in [finding.level for finding in wl.trend(history).findings]

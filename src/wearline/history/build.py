@@ -15,7 +15,7 @@ from wearline.base.progress import step
 from wearline.base.questions import Question, one_a_topic
 from wearline.base.settings import validated
 from wearline.errors import InputError
-from wearline.history import ages, cleaning, life_tables, selection, track, windows
+from wearline.history import ages, cleaning, life_tables, recorded, selection, track, windows
 from wearline.history.cleaning import Funnel
 from wearline.history.coarse_dates import CoarseDates, coarse_dates
 from wearline.history.columns import Columns
@@ -279,7 +279,7 @@ def _from_orders(
     if coarse:
         first, last = _spread(funnel, coarse, settings, first, last)
         notes.append(DatesAreCoarse(coarse.period))
-    kept = windows.kept(funnel.orders, first, last, settings, log.unrecorded)
+    kept = recorded.kept(funnel.orders, first, last, settings, log)
     sites = None if placed else site_of_each(log, funnel.orders, assets.height)
     assets = windows.with_spells(assets, funnel.orders, kept, settings.window, sites)
     usage = usage_of(settings, log, funnel.orders, assets, attributes, kept.first, kept.scale)
@@ -343,7 +343,7 @@ def _log_window(
     """Its ends, and the outages that began before it and reach into it."""
     carried = funnel.orders.clear()
     fitted = funnel.orders["fitted"].drop_nulls()
-    first, last = windows.midnights(pl.concat([funnel.orders["time"], fitted]))
+    first, last = recorded.midnights(pl.concat([funnel.orders["time"], fitted]))
     slack = max((last - first) / 20, (last - first) * 5 / funnel.orders.height)
     if settings.from_ is not None:
         stated = parse_moment(settings.from_, "--from", order)
@@ -370,7 +370,7 @@ def _spread(
     since, until = first if settings.from_ else None, last if settings.until else None
     times = coarse.spread(funnel.orders["time"], since, until)
     funnel.orders = funnel.orders.with_columns(times)
-    opens, closes = windows.midnights(times)
+    opens, closes = recorded.midnights(times)
     return min(first, opens), until or closes
 
 

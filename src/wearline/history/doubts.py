@@ -143,6 +143,16 @@ class RowsSetAside(Doubt):
         return self.rows > _MANY_LOST * self.total
 
 
+class AssetsNamedUnevenly(Doubt):
+    """The shares of orders that name an asset `before` and `after` a date."""
+
+    since: datetime
+    before: float
+    after: float
+    weighty = True
+    undermines = (Premise.EXPOSURE,)
+
+
 class IdenticalRows(Doubt):
     copies: int
     total: int

@@ -18,10 +18,11 @@ from wearline.history.columns import Columns
 from wearline.history.failures import Failures
 from wearline.history.log import Role
 from wearline.history.planning import Planning
+from wearline.history.recorded import GAPS
 from wearline.history.scale import Scale
 from wearline.history.settings import ReadSettings
 from wearline.history.spells import Spells
-from wearline.history.windows import GAPS, aged
+from wearline.history.windows import aged
 from wearline.recognition.shapes import Shape
 from wearline.stats.outages import non_overlapping_downtime
 from wearline.stats.records import Floats, Records

@@ -10,7 +10,12 @@ from wearline.base.questions import Question
 from wearline.history import cleaning, folding, track
 from wearline.history.blank_rows import without_blank_failures
 from wearline.history.cleaning import IS_FAILURE, Funnel
-from wearline.history.doubts import EndsHaveNoClock, ReadAsBacklog, SpansAreLeadTime
+from wearline.history.doubts import (
+    AssetsNamedUnevenly,
+    EndsHaveNoClock,
+    ReadAsBacklog,
+    SpansAreLeadTime,
+)
 from wearline.history.kinds import classify, status_question
 from wearline.history.log import Log
 from wearline.history.model import Track
@@ -24,6 +29,8 @@ from wearline.recognition.work_types import Guess
 # Strains between these are near enough to 1 to ask about.
 _DOUBTFUL = (0.6, 1.7)
 _FEW = 10
+# With this many orders that name no asset, a change of this much in their share can move a trend.
+_MANY, _UNEVEN = 20, 0.2
 
 
 @dataclass
@@ -51,6 +58,7 @@ def sift(orders: pl.DataFrame, log: Log, settings: ReadSettings, placed: Track |
         track.drop_unplaced(funnel, placed, log.name)
     else:
         _one_row_an_order(sifted, log, settings)
+    sifted.notes += _named_unevenly(funnel.orders)
     funnel.drop("no asset", pl.col("asset").is_null())
     funnel.require_rows(log.name)
     funnel.orders, sifted.guessed = classify(funnel.orders, settings)
@@ -72,6 +80,21 @@ def sift(orders: pl.DataFrame, log: Log, settings: ReadSettings, placed: Track |
     sifted.questions.append(status_question(funnel.orders, settings))
     sifted.shape = settings.rows or sifted.shape
     return sifted
+
+
+def _named_unevenly(orders: pl.DataFrame) -> list[Doubt]:
+    """Where ever more orders name their asset, the assets seem to fail ever more often."""
+    if orders["asset"].null_count() < _MANY or orders["time"].count() < 4 * _MANY:
+        return []
+    rows = orders.select("time", named=pl.col("asset").is_not_null()).drop_nulls().sort("time")
+    cuts = (rows.height * eighths // 8 for eighths in (2, 4, 6, 7))
+    named = rows["named"].to_numpy()
+    cut = max(cuts, key=lambda cut: abs(named[:cut].mean() - named[cut:].mean()))
+    before, after = float(named[:cut].mean()), float(named[cut:].mean())
+    error = (named.var() * (1 / cut + 1 / (len(named) - cut))) ** 0.5
+    if abs(after - before) < max(_UNEVEN * max(before, after), 3 * error):
+        return []
+    return [AssetsNamedUnevenly(rows["time"][cut], before, after)]
 
 
 def _with_kinds(cancelled: pl.DataFrame, orders: pl.DataFrame) -> pl.DataFrame:

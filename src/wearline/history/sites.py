@@ -8,7 +8,7 @@ import polars as pl
 from wearline.history.log import Log
 from wearline.history.scale import Scale
 from wearline.recognition.lexicon import says
-from wearline.stats.recording import stray_days
+from wearline.stats.recording import leading_silence
 from wearline.stats.records import Floats, Ints
 
 # A few assets may all be cured, or all be new. A site of this many is not.
@@ -57,7 +57,4 @@ def recorded_span(
 def _silence(counts: Ints) -> int:
     """Before the first record, if that is too long for chance and is no season."""
     recorded = np.flatnonzero(counts)
-    if not len(recorded) or not recorded[0]:
-        return 0
-    # The log's own edge marks where the silence begins.
-    return min(stray_days(np.r_[1, counts[1:]]), int(recorded[0]))
+    return min(leading_silence(counts), int(recorded[0])) if len(recorded) else 0

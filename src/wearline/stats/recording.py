@@ -21,6 +21,8 @@ _REPEAT_DAYS = 7
 _MONTH = 30
 # A step of this many times, in so many assets, and with so many records after it.
 _SUDDEN, _FLEET, _SETTLED = 10, 10, 100
+# The first failures come at this share of the later rate, or faster.
+_AT_ONCE = 0.5
 # A heap is this many times the busiest other day.
 _HEAP = 5
 
@@ -188,3 +190,16 @@ def is_heaped(counts: Ints) -> bool:
     return bool(np.count_nonzero(rest) >= _MONTH and counts[0] > _HEAP * rest.max()) and counts[
         0
     ] > max(_BESIDE, 0.02 * rest.sum())
+
+
+def leading_silence(counts: Ints) -> int:
+    """The days before records begin, where the log's own edge marks the start of the silence."""
+    return stray_days(np.r_[max(counts[0], 1), counts[1:]])
+
+
+def before_failures(failures: Ints) -> int:
+    """The days before failures set in at their full rate. Those of new assets build up slowly."""
+    edge = leading_silence(failures)
+    running = np.cumsum(failures[edge:])
+    days_taken = np.searchsorted(running, _FEWEST_SCALED)
+    return edge if _AT_ONCE * days_taken * running[-1] <= _FEWEST_SCALED * len(running) else 0

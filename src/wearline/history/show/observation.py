@@ -14,6 +14,8 @@ def _gap(gap: doubts.Gap) -> str:
         "not imported": "no import covers those days",
         "slow start": "recording was starting up",
         "older orders": f"it has only {count(gap.records, 'order')} that closed later",
+        "planned work": "it has planned work then, and no failures",
+        "swapped dates": f"{count(gap.records, 'date')} that may have day and month swapped",
         "one date": f"{count(gap.records, 'order')} on one day, which look like older history",
     }.get(gap.reason, "next to no records" if gap.records else "no records")
     return f"{period(gap.start, gap.end, 'h')} ({why})"
@@ -73,6 +75,16 @@ def _(doubt: doubts.MoreIsRecorded) -> Said:
         "More of the work may be recorded now, which would look like wear.",
         [Remedy("To keep to the time of full records", {"from_": "DATE"}, example=True)],
         "work was recorded as fully in earlier times",
+    )
+
+
+@sentence.register
+def _(doubt: doubts.AssetsNamedUnevenly) -> Said:
+    return Said(
+        f"Until {day(doubt.since)}, {doubt.before:.0%} of the orders name an asset, and after "
+        f"that {doubt.after:.0%}. The others are not counted, which can look like a trend.",
+        [Remedy("To keep to the time of full records", {"from_": "DATE"}, example=True)],
+        "the orders with no asset are not these assets' failures",
     )
 
 
