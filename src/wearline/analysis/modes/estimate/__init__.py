@@ -17,6 +17,7 @@ from wearline.analysis.modes.estimate.orders import (
     loss_measure,
     tagged_orders,
 )
+from wearline.analysis.modes.estimate.recoding import without_recoding
 from wearline.analysis.trend.estimate.fits import fit_trends
 from wearline.analysis.trend.estimate.now import with_now
 from wearline.history.groups import Strata
@@ -116,8 +117,10 @@ def _worksheet(
     mode = pl.col("key").replace_strict(modes["key"], range(modes.height)).cast(pl.UInt32)
     failures = failures.select("failure", "index", "age", "hour", "position", "loss", mode=mode)
     modes, named = modes.drop("key"), failures.height / max(history.failures.height, 1)
+    unnamed = every["hour"].filter(every["inside"] & ~every["named"]).to_numpy()
     del every
     modes = modes.hstack(_now(history, failures, modes, confidence, alpha))
+    modes = without_recoding(history, modes, failures, unnamed)
     modes = modes.hstack(_repeats(history, failures, modes.height, alpha))
     modes = modes.hstack(patterns(history, orders, modes, confidence, alpha))
     modes = modes.hstack(_few_assets(history, failures, modes.height, alpha))
