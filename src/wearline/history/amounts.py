@@ -7,6 +7,7 @@ from wearline.base.questions import UnsettledError
 from wearline.base.settings import TIME_UNITS
 from wearline.base.words import HOURS
 from wearline.history.cells import Cells
+from wearline.history.doubts import UnlikelyCosts
 from wearline.history.settings import ReadSettings
 from wearline.reading.numbers import decimal_mark, header_unit, parse_durations, parse_numbers
 from wearline.reading.table import as_text, key, words
@@ -15,6 +16,9 @@ from wearline.recognition.show import unit_question
 
 _UNITS = ("h", "min", "s", "d")
 _UNIT_HEADERS = {"unit", "einheit", "unite", "uom", "un", "unidad", "unidade"}
+_RECURS = 3
+# Among many costs, a few that are this many times the next largest are slips of the hand.
+_MANY_COSTS, _FEW_SLIPS, _FAR_ABOVE = 50, 3, 1000
 
 
 def read_cost(cells: Cells, settings: ReadSettings) -> pl.Series:
@@ -22,6 +26,10 @@ def read_cost(cells: Cells, settings: ReadSettings) -> pl.Series:
     for column in cells.of("cost"):
         parts.append(parse_numbers(column, cells.table.name, settings.decimal, _hint(cells)))
         cells.note_unread(column, parts[-1], "a number")
+        if len(slips := _slips(parts[-1])):
+            first = cells.table.where(slips[0])
+            cells.doubts.append(UnlikelyCosts(column.name, len(slips), parts[-1][slips[0]], first))
+            parts[-1] = parts[-1].clone().scatter(slips, None)
     return _total(cells, parts, "cost")
 
 
@@ -36,8 +44,7 @@ def read_duration(cells: Cells, role: str, settings: ReadSettings) -> pl.Series:
             # Under such a header, 12:30 is minutes and seconds.
             short = as_text(column).str.contains(r"^\d+:\d\d$").fill_null(False)
             hours = (hours / 60).zip_with(short, hours)
-        # A field full of nines stands for "unknown".
-        bare = bare.set(bare.is_in([10.0**digits - 1 for digits in range(5, 11)]), None)
+        bare = bare.set(bare.is_in(_fillers(bare)), None)
         if bare.count():
             size = _stated_size(cells, role, column.name, settings)
             size = _size_by_cells(role, column, hours, bare, cells) if size is None else size
@@ -46,6 +53,21 @@ def read_duration(cells: Cells, role: str, settings: ReadSettings) -> pl.Series:
         cells.note_unread(column, hours, "a duration")
         parts.append(hours)
     return _total(cells, parts, role)
+
+
+def _fillers(bare: pl.Series) -> list[float]:
+    """A field full of nines stands for "unknown". A short one does if it recurs, above all else."""
+    nines = [10.0**digits - 1 for digits in range(3, 11)]
+    short = [nine for nine in nines[:2] if nine == bare.max() and (bare == nine).sum() >= _RECURS]
+    return short + nines[2:]
+
+
+def _slips(costs: pl.Series) -> pl.Series:
+    """The rows of a few costs far above any other, such as an order number in the wrong field."""
+    if (costs > 0).sum() < _MANY_COSTS:
+        return costs.clear()
+    next_largest = float(costs.top_k(_FEW_SLIPS + 1).to_numpy().min())
+    return (costs > _FAR_ABOVE * next_largest).arg_true()
 
 
 def _hint(cells: Cells) -> str | None:

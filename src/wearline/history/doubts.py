@@ -24,6 +24,16 @@ class UnreadCells(Doubt):
     first: str
 
 
+class UnlikelyCosts(Doubt):
+    """So many `cells` were far above any other, and were left empty."""
+
+    column: str
+    cells: int
+    example: float
+    first: str
+    weighty = True
+
+
 class SeveralZones(Doubt):
     """The times were moved to the commonest zone, this many minutes ahead of UTC."""
 
@@ -175,6 +185,19 @@ class UnknownAmounts(Doubt):
     role: str
     failures: int
     share: float
+
+
+class OutageOutlasted(Doubt):
+    """An `asset` failed so many times `again` during one outage, which has this `share` of all."""
+
+    asset: str
+    hours: float
+    again: int
+    share: float
+    file: str
+    row: int
+    weighty = True
+    undermines = (Premise.DOWNTIME,)
 
 
 class OtherAmountColumns(Doubt):

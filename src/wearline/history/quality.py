@@ -34,6 +34,8 @@ _NAMED = 10
 _ONCE, _FLEET = 0.3, 10
 # Preventive orders and failures must both rise so much, and be so many before and after.
 _RISES, _MANY_ORDERS = np.array([1.6, 1.3]), 100
+# One of many outages sways the whole with this share, and is belied by so many failures within it.
+_SWAYS, _MANY_OUTAGES, _AGAIN = 0.1, 50, 3
 
 
 def quality_doubts(history: FullHistory) -> Iterator[Doubt]:
@@ -42,6 +44,7 @@ def quality_doubts(history: FullHistory) -> Iterator[Doubt]:
         yield doubts.NoAssetColumn()
     yield from _lost_rows(history)
     yield from _unrecorded(history)
+    yield from _outlasted(history)
     yield from _identical(history)
     yield from _unregistered(history)
     yield from _unused_columns(history)
@@ -66,6 +69,24 @@ def _unrecorded(history: FullHistory) -> Iterator[Doubt]:
             yield doubts.ZeroAmounts(name, zeros, zeros / failures.height)
         if 0 < unknown < failures.height:
             yield doubts.UnknownAmounts(name, unknown, unknown / failures.height)
+
+
+def _outlasted(history: FullHistory) -> Iterator[Doubt]:
+    """An order that nobody closed: the asset ran, and failed again, while it was "down"."""
+    events = history.events
+    lengths = events.select(pl.when(IS_FAILURE).then("downtime")).to_series()
+    if history.epoch is None or lengths.count() < _MANY_OUTAGES or not lengths.sum():
+        return
+    longest = events.row(lengths.arg_max() or 0, named=True)
+    share, start = longest["downtime"] / float(lengths.sum()), longest["hour"]
+    if share < _SWAYS:
+        return
+    during = pl.col("hour").is_between(start + 24, start + longest["downtime"])
+    again = events.filter(IS_FAILURE, during, index=longest["index"]).height
+    if again >= _AGAIN:
+        yield doubts.OutageOutlasted(
+            longest["asset"], longest["downtime"], again, share, longest["file"], longest["row"]
+        )
 
 
 def _identical(history: FullHistory) -> Iterator[Doubt]:

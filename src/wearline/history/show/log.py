@@ -1,7 +1,7 @@
 """Doubts about the cells, columns and rows of a log or a life table."""
 
 from wearline.base.facts import Said, See, sentence
-from wearline.base.words import count, percent, quoted, shorten
+from wearline.base.words import count, percent, quoted, shorten, span
 from wearline.history import doubts
 from wearline.recognition.show import spans_in_words, tallies
 from wearline.result import Remedy
@@ -249,4 +249,24 @@ def _(doubt: doubts.RisingTimes) -> Said:
         text,
         assuming="each time is the life of a separate unit",
         see=See("trend", "takes such times as asset, age and event"),
+    )
+
+
+@sentence.register
+def _(doubt: doubts.UnlikelyCosts) -> str:
+    return (
+        f'"{doubt.column}" has {count(doubt.cells, "cost")} over a thousand times the rest, such '
+        f"as {doubt.example:,.0f} at {doubt.first}. Such a cost is taken as a slip, and as unknown."
+    )
+
+
+@sentence.register
+def _(doubt: doubts.OutageOutlasted) -> Said:
+    return Said(
+        f"One outage of {shorten(doubt.asset)} lasts {span(doubt.hours, 'h')}, which is "
+        f"{percent(doubt.share)} of the recorded downtime, yet the asset failed {doubt.again:,} "
+        f"more times during it. The order may have been left open: see {doubt.file}, row "
+        f"{doubt.row}.",
+        [],
+        f"{shorten(doubt.asset)} was down for all of its longest outage",
     )

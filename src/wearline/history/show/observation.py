@@ -13,7 +13,7 @@ def _gap(gap: doubts.Gap) -> str:
         "stray dates": f"{count(gap.records, 'stray record')}",
         "not imported": "no import covers those days",
         "slow start": "recording was starting up",
-        "older orders": f"it has only {count(gap.records, 'order')} that closed later",
+        "older orders": f"it holds only {count(gap.records, 'order')}, which closed later",
         "planned work": "it has planned work then, and no failures",
         "swapped dates": f"{count(gap.records, 'date')} that may have day and month swapped",
         "one date": f"{count(gap.records, 'order')} on one day, which look like older history",
