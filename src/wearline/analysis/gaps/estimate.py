@@ -16,10 +16,13 @@ from wearline.history.moments import hours_between
 from wearline.history.parts import by_part, part_column
 from wearline.reading.table import as_text, find_column, key
 from wearline.stats.lives import Lives
+from wearline.stats.records import Floats
 
 _MODES = ("component", "mode", "failuremode", "cause")
 # A few stamps at noon or midnight are chance; this share of them means that no time was recorded.
 _MOSTLY = 0.2
+# A heap has this many of the waits, and thrice those in a band that reaches this much further.
+_ONE_CALL, _FEWEST_HEAPED, _HEAPED, _BEYOND = (4, 1), 5, 0.03, 8
 _MOST_ROWS = 30_000_000
 
 
@@ -39,9 +42,11 @@ def stretches(history: FullHistory, *, preventive: bool) -> tuple[pl.DataFrame, 
     events = (_within_their_days(events, history) if dated else events).sort(
         "index", "hour", "kind", maintain_order=True
     )
-    tied = pl.all_horizontal(
-        pl.col(name) == pl.col(name).shift() for name in ("index", "hour", "kind")
-    )
+    follows = pl.all_horizontal(pl.col(name) == pl.col(name).shift() for name in ("index", "kind"))
+    wait = pl.when(follows).then(pl.col("hour").diff())
+    waits = events.select(wait.filter(kind="failure")).to_series().drop_nulls().to_numpy()
+    within = _one_call_within(waits) if dated else 0
+    tied = wait <= pl.when(kind="failure").then(within).otherwise(0)
     merged = events.filter(tied, kind="failure").height
     # Nobody knows what was done in a gap of the log, so a life is suspended at its start.
     asset, _, stop = spells.pieces()
@@ -72,7 +77,19 @@ def stretches(history: FullHistory, *, preventive: bool) -> tuple[pl.DataFrame, 
         .fill_null(0)
     )
     rows = rows.with_columns(gap=pl.when(down < gap).then(gap - down).otherwise(gap))
-    return rows, [TiedFailures(merged)] if merged else []
+    return rows, [TiedFailures(merged, within)] if merged else []
+
+
+def _one_call_within(waits: Floats) -> int:
+    """The hours within which a heap of failures follow another, as when each trade raises its own
+    order; 0 if there is no heap. Early failures thin out slowly, and make none.
+    """
+    for hours in _ONE_CALL:
+        heap = int(((waits > 0) & (waits <= hours)).sum())
+        later, far = (int((waits > limit).sum()) for limit in (hours, _BEYOND * hours))
+        if heap >= max(_FEWEST_HEAPED, _HEAPED * len(waits), 3 * (later - far)) and far > heap / 2:
+            return hours
+    return 0
 
 
 def _within_their_days(events: pl.DataFrame, history: FullHistory) -> pl.DataFrame:

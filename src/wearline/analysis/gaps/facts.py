@@ -20,9 +20,10 @@ _FEW_ASSETS, _STRICTER = 10, 5
 
 
 class TiedFailures(Doubt):
-    """Failures of one asset at one instant count as one."""
+    """Failures of one asset at one instant, or `within` so many hours, count as one."""
 
     merged: int
+    within: int = 0
 
 
 class UnknownStarts(Doubt):

@@ -8,7 +8,8 @@ from wearline.base.words import count, number
 @sentence.register
 def _(doubt: TiedFailures) -> str:
     merged = count(doubt.merged, "failure")
-    return f"Merged {merged} into another of the same asset at the same instant."
+    when = f"within {count(doubt.within, 'hour')}" if doubt.within else "at the same instant"
+    return f"Merged {merged} into another of the same asset {when}."
 
 
 @sentence.register
