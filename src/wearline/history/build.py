@@ -37,6 +37,7 @@ from wearline.history.register import (
 from wearline.history.settings import ReadSettings, load_study
 from wearline.history.sifting import sift
 from wearline.history.sites import site_of_each
+from wearline.history.spellings import in_usual_spelling
 from wearline.history.usage import usage_of
 from wearline.reading.dates import parse_moment
 from wearline.reading.sources import Source, each_table
@@ -49,6 +50,7 @@ _EVENT_COLUMNS = (
     *("text", "id", "work_type", "status", "site", "started", "due", "open", "assumed", "file"),
     *("row", "line", "index", "lead_time", "fitted"),
 )
+_CODES = ("cause", "component", "work_type", "status")
 # Columns sorted together, a core each.
 _AT_ONCE = 4
 _HUGE = 500_000
@@ -164,6 +166,7 @@ def _from_log(
         orders = orders.with_columns(placed.track.defects["asset"])
     else:
         orders = _named(orders, settings, notes)
+    orders = orders.with_columns(in_usual_spelling(orders[name]) for name in _CODES)
     sifted = sift(orders, log, settings, placed.track if placed else None)
     notes += sifted.notes
     history = _from_orders(sifted.funnel, log, settings, placed, excluded, notes)

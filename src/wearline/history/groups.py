@@ -9,6 +9,7 @@ from wearline.base.settings import Names, names
 from wearline.base.words import quoted
 from wearline.errors import InputError
 from wearline.history.model import FullHistory
+from wearline.history.spellings import in_usual_spelling
 from wearline.history.tags import tags_of
 from wearline.history.tags.grammar import TAGS
 from wearline.reading.table import as_text, find_column, key, match_column
@@ -71,12 +72,7 @@ def find(history: FullHistory, wanted: str, option: str = "--by") -> tuple[str, 
             return name, history.assets["asset"], True
         # The events hold these as they came, and in their own order already.
         held = [own for role, own in _HELD.items() if history.source.columns.get(role) == name]
-        cells = (
-            history.events[held[0]]
-            if held
-            else history.source.cells[name].gather(history.events["line"])
-        )
-        values = as_text(cells).alias(name)
+        values = (history.events[held[0]] if held else _logged(history, name)).alias(name)
     elif key(wanted) in (*_EVENT_ROLES, "kind") and key(wanted) in history.source.columns:
         name = key(wanted)
         values = history.events["work_type" if name == "kind" else name]
@@ -98,6 +94,12 @@ def find(history: FullHistory, wanted: str, option: str = "--by") -> tuple[str, 
     pairs = pairs.filter(index.ne_missing(index.shift()))
     blank = pl.Series([None], dtype=pl.String).new_from_index(0, history.assets.height)
     return name, blank.scatter(pairs["index"], pairs["value"]) if pairs.height else blank, True
+
+
+def _logged(history: FullHistory, name: str) -> pl.Series:
+    """Spelt as in the whole log, so that a value is the same under every filter."""
+    cells = in_usual_spelling(as_text(history.source.cells[name]))
+    return cells.gather(history.events["line"])
 
 
 def _tag(history: FullHistory, name: str, option: str) -> pl.Series:

@@ -19,6 +19,7 @@ from wearline.history.doubts import (
 )
 from wearline.history.log import Role
 from wearline.history.settings import ReadSettings
+from wearline.history.spellings import in_usual_spelling
 from wearline.reading.dates import MOMENT, Order, is_no_date, parse_dates
 from wearline.reading.numbers import header_unit, parse_durations
 from wearline.reading.sources import read_table
@@ -94,7 +95,8 @@ def read_register(
         raise InputError(f"{table.where(backwards[0])}: the asset retires before it is installed.")
     keep = _distinct_rows(table, names, register)
     register.facts = facts.filter(keep)
-    register.attributes = all_text(table.cells).filter(keep)
+    attributes = all_text(table.cells).filter(keep)
+    register.attributes = attributes.with_columns(map(in_usual_spelling, attributes.drop(keys)))
     return register
 
 

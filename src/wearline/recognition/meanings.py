@@ -1,6 +1,7 @@
 """What one work type or status says, by its words alone."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from enum import StrEnum
 from functools import lru_cache
@@ -36,17 +37,38 @@ class Status(StrEnum):
 FAILING = (Work.CORRECTIVE, Work.FAULT)
 # How an empty work type is shown, and named in --failure.
 BLANK = "(blank)"
+_ACCENTS = re.compile("(?<=[a-zA-Z])[\u0300-\u036f]+")
 _INITIALS = {"pm": "preventive", "ppm": "preventive", "pdm": "preventive", "cm": "corrective"}
 # A "24h check" is a routine. "Check the pump" and "please check" answer a complaint.
 _NAMED_CHECK = re.compile(r"(?i)(?:(?!(?:please|pls|kindly|to|and|not|no)\b)[\w-]+ ){1,3}checks?")
 
 
+def folded(text: str) -> str:
+    return " ".join(text.casefold().split())
+
+
+def unaccented(text: str) -> str:
+    """Only Latin letters lose their marks: in other scripts a mark makes another letter."""
+    return text if text.isascii() else _ACCENTS.sub("", unicodedata.normalize("NFD", text))
+
+
 def is_named(value: str, patterns: Sequence[str]) -> bool:
-    """Whole values in any case; `E*` is a prefix. A typed list splits a value at its commas."""
-    value, wanted = value.casefold(), [pattern.casefold() for pattern in patterns]
+    """Whole values in any case, with or without their accents; `E*` is a prefix.
+
+    A typed list splits a value at its commas.
+    """
+    value, (wanted, bare) = folded(value), _wanted(tuple(patterns))
+    if value in wanted or value in bare or unaccented(value) in wanted:
+        return True
     prefixes = tuple(pattern[:-1] for pattern in wanted if pattern.endswith("*"))
     parts = {part.strip() for part in value.split(",") if part.strip()}
-    return value in wanted or value.startswith(prefixes) or (len(parts) > 1 and parts <= {*wanted})
+    return value.startswith(prefixes) or (len(parts) > 1 and parts <= wanted)
+
+
+@lru_cache(100)
+def _wanted(patterns: tuple[str, ...]) -> tuple[frozenset[str], frozenset[str]]:
+    wanted = frozenset(map(folded, patterns))
+    return wanted, frozenset(map(unaccented, wanted))
 
 
 @lru_cache(50_000)

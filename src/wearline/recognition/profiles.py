@@ -22,9 +22,9 @@ T = TypeVar("T")
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
 Bools = NDArray[np.bool_]
-# Runs of rows, so that the rows of one order or outage stay together.
 _FAULTS = ("defect", "proble", "issue", "complaint", "sympto", "sintoma")
 _COUNTED = 200_000
+# Runs of rows, so that the rows of one order or outage stay together.
 _RUNS, _RUN = 25, 200
 # A column's commonest values stand for it.
 _JUDGED = 400
