@@ -149,7 +149,9 @@ def kind_doubt(
         .sort("rows", "code", descending=[True, False])
     )
     column = log.roles["kind"].column
-    by_text = types.height > _MOST_TYPES or column == log.columns.get("text")
+    # Among stops of the process, a reason in unknown words is taken for another such stop.
+    left_out = types.filter("assumed", kind="other").height
+    by_text = types.height > _MOST_TYPES or (column == log.columns.get("text") and not left_out)
     # With no second reading to offer, there is nothing to ask.
     if by_text and "kind" not in settings.col:
         planned = types.filter(kind="preventive")["code"].head(2).to_list()

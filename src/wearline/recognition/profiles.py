@@ -199,7 +199,9 @@ class Profile:
 
     @cached_property
     def is_prose(self) -> bool:
-        return self.words >= 2.5 and len(self.tally) > 30 and self.uniqueness > 0.1
+        # A short log has few texts, but hardly any of them twice.
+        varied = len(self.tally) > 30 or (len(self.tally) > 15 and self.uniqueness > 0.8)
+        return self.words >= 2.5 and varied and self.uniqueness > 0.1
 
     @cached_property
     def is_flag(self) -> bool:

@@ -115,7 +115,7 @@ def question(
     offered = [
         rival
         for rival in candidates
-        if (rival.weight >= floor or (role.name == "asset" and not chosen and _is_named(rival)))
+        if (rival.weight >= floor or (role.name == "asset" and _could_be_the_asset(rival, chosen)))
         and not (chosen and rival.column.columns == chosen.column.columns)
     ]
     others = [
@@ -139,11 +139,21 @@ def question(
     return column_question(role.name, chosen.column if chosen else None, columns)
 
 
-def _is_named(rival: Candidate) -> bool:
-    """In a short log of a large fleet, no asset comes twice."""
+def _could_be_the_asset(rival: Candidate, chosen: Candidate | None) -> bool:
+    """In a short log of a large fleet, few assets come twice."""
+    if chosen:
+        return _names_more(rival, chosen.column)
     column = rival.column
     named = column.header.says("asset", "vehicle", "thing", "tag", "place")
-    return named and column.uniqueness > 0.95 and rival.weight > _SEEN_ONCE
+    return named and column.uniqueness > 0.5 and rival.weight > _SEEN_ONCE
+
+
+def _names_more(rival: Candidate, chosen: Profile) -> bool:
+    """Whether it has a tag for the many rows that would otherwise be set aside."""
+    column = rival.column
+    tagged = rival.weight > _ONLY_REPEATS and is_tag(column) and not column.is_amount
+    unexplained = not column.header.meanings and not chosen.header.field
+    return tagged and unexplained and column.naming.mean() > chosen.naming.mean() + 0.3
 
 
 def is_idle_end(end: Candidate, scene: Scene) -> bool:
@@ -181,6 +191,8 @@ def _in_doubt(
             return True
     weak = chosen.weight < _SURE.get(role.name, 0)
     if weak and role.name in ("end", "installed"):
+        return True
+    if role.name == "asset" and any(_names_more(rival, chosen.column) for rival in others):
         return True
     if role.name == "asset" and chosen.weight < _ONLY_REPEATS and chosen.column.distinct > 1:
         return True

@@ -32,6 +32,8 @@ def repeats(column: Profile, scene: Scene) -> Evidence | None:
         # A log of one machine names it on every row.
         own = column.header.says("asset", "vehicle") and is_tag(column)
         return Evidence(-0.5 if own else -1.5, "has one value throughout")
+    if column.is_counter and column.uniqueness == 1 and len(column.cells) >= 30:
+        return Evidence(-4, "only counts the rows")
     if column.uniqueness > 0.95:
         # In a hospital, most devices are seen once a year.
         tagged = column.header.says("tag") and is_tag(column) and not column.is_amount

@@ -8,7 +8,7 @@ from wearline.recognition.evidence import Evidence, Scene
 from wearline.recognition.evidence.names import is_blame
 from wearline.recognition.lexicon import tokens
 from wearline.recognition.meanings import FAILING, Status, Work, is_named, work_of
-from wearline.recognition.profiles import Profile, is_fixed_by
+from wearline.recognition.profiles import Profile, constancy, is_fixed_by
 
 # Less than this share of planned work is as likely a chance word as a class of rows.
 _NOTICEABLE = 0.03
@@ -137,9 +137,39 @@ def classes_the_assets(column: Profile, scene: Scene) -> Evidence | None:
     return None
 
 
+def changes_with_the_shift(column: Profile, scene: Scene) -> Evidence | None:
+    """Crews take turns, and share the rows evenly. Types of work come mixed, and unevenly."""
+    sizes, time = [n for _, n in column.tally], scene.chosen["time"]
+    if not 1 < len(sizes) <= 5 or sizes[0] > 1.5 * sizes[-1] or sizes[-1] < 30:
+        return None
+    if column.work[Work.UNKNOWN] < 1 or not time.timed:
+        return None
+    order = np.argsort(time.when)
+    asset = scene.chosen.get("asset")
+    assets = asset.codes if asset else np.zeros_like(order)
+    if (constancy(column.codes[order], assets[order]) or 0) < 0.8:
+        return None
+    return Evidence(-2.5, "stays the same for many rows in a row, as a shift's crew does")
+
+
+def names_process_stops(column: Profile, scene: Scene) -> Evidence | None:
+    """Whatever its header, a list of reasons that is full of set-ups is no list of failures."""
+    own = column in (scene.chosen.get("text"), scene.chosen.get("cause")) and not column.is_prose
+    failing = sum(column.work[kind] for kind in FAILING)
+    if (
+        own
+        and column.header.says("failure", "text")
+        and column.work[Work.OPERATION] > 0.25
+        and failing > 0
+    ):
+        return Evidence(2.5, "often names a stop of the process")
+    return None
+
+
 def classes_the_faults(column: Profile, scene: Scene) -> Evidence | None:
     """A type of problem takes for granted that there was one."""
-    named = column.header.says("cause", "failure") and column.header.says("class")
+    faulty = column.header.says("cause", "failure") or work_of(column.name) is Work.FAULT
+    named = faulty and column.header.says("class")
     only = sum(column.work[work] for work in (*FAILING, Work.UNKNOWN)) > 1 - _NOTICEABLE
     return Evidence(-1.5, "sorts faults alone") if named and only else None
 

@@ -1,0 +1,73 @@
+"""Lists of stops from the shop floor, and logs that name their assets or faults loosely."""
+
+from datetime import datetime, timedelta
+
+import pytest
+from small_logs import columns, failures, log, topics
+
+import wearline as wl
+
+REASONS = ("Setting time", "Tool change", "Feeder fault", "Setting time", "Waiting", "Motor trip")
+
+
+def stops(order="Production order"):
+    rows = [f"Machine,Group,{order},Start,Stop time (min),Break description"]
+    for n in range(600):
+        start = datetime(2023, 1, 2) + timedelta(minutes=40 * n)
+        crew = "ABC"[start.hour // 8]
+        rows.append(f"K{n // 3 % 2}1,{crew},{700100 + n // 3},{start},{3 + n % 9},{REASONS[n % 6]}")
+    return "\n".join(rows)
+
+
+@pytest.mark.parametrize("header", ["Production order", "Fertigungsauftrag"])
+def test_the_stops_of_one_production_order_are_not_one_job(write, header):
+    history = wl.read(write(stops(header)))
+    assert "id" not in columns(history) and history.events.height == 600
+
+
+def test_the_reason_says_which_stops_are_failures_and_the_crew_does_not(write):
+    history = wl.read(write(stops()))
+    assert columns(history)["kind"] == "Break description" and failures(history) == 200
+
+
+def test_a_reason_in_unknown_words_is_not_left_out_unasked(write):
+    history = wl.read(write(stops().replace("Motor trip", "Xyzzy")))
+    assert any("Xyzzy" in answer for answer in history.questions.filter(topic="kind")["answer"])
+
+
+def test_wear_that_is_called_normal_is_still_a_failure(write):
+    faults = ("Normal wear", "Leak", "Usure normale", "Sensor fault")
+    rows = log("Asset,Date,Failure type", lambda n, day: f"P{n % 7},{day},{faults[n % 4]}")
+    history = wl.read(write(rows))
+    assert failures(history) == 120 and not topics(history)
+
+
+def test_a_class_of_leak_is_no_work_type(write):
+    history = wl.read(write(log("Asset,Date,Leak class", lambda n, d: f"P{n % 7},{d},{n % 4}")))
+    assert failures(history) == 120 and not topics(history)
+
+
+def test_addresses_that_seldom_recur_are_offered_as_assets_and_row_numbers_are_not(write):
+    def row(n, day):
+        return f"{day},{100 + n % 103} West Mill Pond Road,{n + 1}"
+
+    history = wl.read(write(log("Date,Location,Object ID", row)))
+    offered = history.questions.filter(topic="asset")["options"].to_list()
+    assert offered == ["--col asset=", "--col asset=Location"]
+
+
+def test_tags_on_every_row_are_offered_beside_an_asset_that_is_half_empty(write):
+    def row(n, day):
+        return f"{day},{9000 + n % 11 if n % 2 else ''},04PP{n % 5}"
+
+    history = wl.read(write(log("Date,Machine,Xq", row)))
+    assert "--col asset=Xq" in history.questions.filter(topic="asset")["options"]
+
+
+def test_the_actions_of_a_short_log_are_its_text_and_not_its_work_types(write):
+    verbs = ("Repair the", "Repair a", "Clean the", "Look at")
+
+    def row(n, day):
+        return f"P{n % 3},{day},{verbs[n % 4]} roller at stand {n}"
+
+    assert columns(wl.read(write(log("Asset,Date,Action plan", row, 22))))["text"] == "Action plan"
