@@ -161,3 +161,15 @@ def test_a_steady_fleet_is_not_forecast_by_the_luck_of_its_last_periods():
     errors = np.array(totals) / [truth.coming for truth in truths] - 1
     # Five years' failures give the rate to 2.3%, and the last two periods' to 13%.
     assert np.sqrt(np.mean(errors**2)) < 0.05
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_network_whose_breaks_are_nearly_all_on_new_pipes_is_forecast_whole(seed):
+    # Half a break a day for ten years, on 40,000 pipes of which only the broken are known.
+    rng = np.random.default_rng(seed)
+    days = np.sort(rng.integers(0, 3650, 1825)).astype("datetime64[D]") + 14000
+    pipes = [f"W{n}" for n in rng.integers(0, 40_000, len(days))]
+    result = wl.forecast(wl.read(pl.DataFrame({"Asset": pipes, "Date": days})), horizon="28d")
+    fleet = result.tables["forecast_fleet"].row(0, named=True)
+    assert fleet["expected"] == pytest.approx(14, rel=0.3)
+    assert 3 <= fleet["expected_lower"] < 14 < fleet["expected_upper"] <= 30

@@ -24,6 +24,8 @@ _WARM_UP = 3
 _MOST_FITTED, _FAILURES_ENOUGH = 1500, 10_000
 # A small fleet teaches the regression little, so each asset's own memory gets half the say.
 _SMALL_FLEET = 20
+# With more failures on new assets than on known ones, the known say little of the total.
+_MOSTLY_NEW = 1.0
 # How far the fleet's total is drawn back to its long-run level. In a steady fleet, following the
 # last few periods only adds their noise.
 _CALMS = np.linspace(0, 1, 5)
@@ -58,8 +60,9 @@ class _Learner:
         self.information, self.pull = np.zeros((len(DEFAULTS),) * 2), np.zeros(len(DEFAULTS))
         self.fitness = -2 * np.log(_SPREADS[:, 0]) - 4 * _SPREADS[:, 1]
         self.losses = np.array([0.1, 0, 0.1, 0.2])
-        # Sums over the steps of 1, Y, M² and (Y − M)² − V, for the fleet's total.
-        self.totals = np.zeros(4)
+        # Sums over the steps of 1, Y, M² and (Y − M)² − V, for the known assets' total, and
+        # for the whole fleet's.
+        self.totals = np.zeros((2, 4))
         self.calm = -2 * _CALMS
 
     def _means(self, step: Step) -> tuple[Floats, Floats]:
@@ -81,7 +84,7 @@ class _Learner:
 
     def together(self, counts: Counts, unseen: float) -> Counts:
         """Weather and seasons move all assets at once, which adding their variances would miss."""
-        weight, seen, squares, excess = self.totals
+        weight, seen, squares, excess = self.totals[int(unseen > _MOSTLY_NEW)]
         common = max(excess / squares, 0) * (1 + 2 / weight) + 0.04 / weight if weight else 0.08
         known = counts.mean.sum(keepdims=True)
         mean = known * (1 + unseen)
@@ -89,7 +92,7 @@ class _Learner:
             mean, counts.variance.sum() * (1 + unseen) + (common + 1 / (seen + 1)) * mean**2
         )
 
-    def learn(self, step: Step, counts: Counts, some: Ints) -> None:
+    def learn(self, step: Step, counts: Counts, some: Ints, unseen: float) -> None:
         x, seen, mean = step.signals[some], step.seen[some], counts.mean[some]
         offset, ridge = (step.base * step.exposure)[some], 2 * _PENALTY * np.eye(len(DEFAULTS))
         # Older steps are kept as their quadratic approximation, so a step costs the same each time.
@@ -114,18 +117,23 @@ class _Learner:
         self.fitness = _FORGETTING**0.5 * self.fitness + laws.log_pmf(seen).sum(axis=1)
         if self.small:
             self.losses += deviance(step.seen, step.own * step.exposure).sum(axis=1)
-        self.totals = _FORGETTING * self.totals + [1, y, m**2, (y - m) ** 2 - variance]
+        y, more = y + np.array([0, step.unseen]), np.array([1, 1 + unseen])
+        sums = [np.ones(2), y, (m * more) ** 2, (y - m * more) ** 2 - variance * more]
+        self.totals = _FORGETTING * self.totals + np.transpose(sums)
 
 
-def _unseen_share(arrivals: Floats) -> float:
-    """The failures of assets not yet seen, for each of the others, from each past step's counts.
+def _unseen_share(arrivals: Floats, expected: float) -> float:
+    """The failures of assets not yet seen, for each one `expected` of the others.
 
-    New assets come thick at a log's start, or when names change, and that does not last.
+    `arrivals` has both for each past step. New assets come thick at a log's start, or when names
+    change, and that does not last. In a network of mains, most breaks are always on new ones.
     """
-    unseen, known = arrivals[-max(len(arrivals) // 4, 1) :].sum(axis=0)
+    recent = arrivals[-max(len(arrivals) // 4, 1) :]
+    unseen, known = recent.sum(axis=0)
     new, old = arrivals[-2:].T
-    at_most = (new + 3 * np.sqrt(new + 1)) / np.maximum(old - np.sqrt(old), 1)
-    return float(at_most.min(initial=min(unseen / max(known, 1), 10)))
+    at_most = (new + 3 * np.sqrt(new + 1)) / old
+    usual = min(unseen / max(known, 1), recent[:, 0].max(initial=0) / expected)
+    return float(at_most.min(initial=usual))
 
 
 @without_float_warnings
@@ -143,7 +151,11 @@ def forecast(past: Past, confidence: float) -> Forecast:
     first = min(max(len(edges) - 1 - _LEARNED, older + (not older)), len(edges) - 1)
     for step in steps(past, edges, first):
         counts, some = learner.predict(step), np.flatnonzero(fitted[step.windows])
-        fleet = learner.together(counts, _unseen_share(np.array(arrivals).reshape(-1, 2)))
+        expected = max(counts.mean.sum(), 1e-9)
+        unseen = _unseen_share(np.array(arrivals).reshape(-1, 2), expected)
+        if unseen > _MOSTLY_NEW and step.arriving is not None:
+            unseen = step.arriving / expected
+        fleet = learner.together(counts, unseen)
         if step.origin == 0:
             break
         if step.origin >= -MOST_ORIGINS and step.origin + length >= _WARM_UP:
@@ -156,8 +168,8 @@ def forecast(past: Past, confidence: float) -> Forecast:
             cells += len(some)
             trials.append((step.origin, fleet.mean[0], step.seen.sum() + step.unseen))
         if step.origin + length >= 1:
-            learner.learn(step, counts, some)
-        arrivals.append((step.unseen, step.seen.sum()))
+            learner.learn(step, counts, some, unseen)
+        arrivals.append((step.unseen, expected))
     return Forecast(
         step.windows,
         counts,

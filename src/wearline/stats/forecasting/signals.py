@@ -47,6 +47,7 @@ class Step:
 
     `plain` is each one's rate by plain MTBF, and `own` by its memory of each half-life. `seen` and
     `exposure` are what followed, and `unseen` the failures of assets that were not yet known.
+    `arriving` is how many of those the years before would give, if there are two.
     """
 
     origin: float
@@ -58,6 +59,7 @@ class Step:
     exposure: Floats
     seen: Floats
     unseen: float
+    arriving: float | None
 
 
 def steps(past: Past, edges: Floats, first: int) -> Iterator[Step]:
@@ -66,6 +68,7 @@ def steps(past: Past, edges: Floats, first: int) -> Iterator[Step]:
     counts, exposures = np.zeros((2, len(HALF_LIVES), size))
     days, latest = np.zeros(int(past.owner.max()) + 1), np.full(int(past.owner.max()) + 1, -np.inf)
     by_group = np.zeros((2, groups, len(edges) - 1))
+    arrivals = np.zeros(len(edges))
     cuts, signs = (np.searchsorted(t, edges, "right") for t in (past.time, past.sign_time))
     cuts[0] = signs[0] = 0
     counted, so_far = past.time > past.known[past.window], past.exposure(edges[0])
@@ -76,6 +79,7 @@ def steps(past: Past, edges: Floats, first: int) -> Iterator[Step]:
         upto = so_far + past.pace if future else past.exposure(edges[n + 1])
         exposure, seen = upto - so_far, np.bincount(window, minlength=size).astype(float)
         known = np.flatnonzero((past.known <= origin) & (past.closes > origin) & (exposure > 0))
+        arrivals[n] = len(past.time[rows]) - seen[known].sum()
         if n >= first and len(known) and (exposures[_EVER].any() or future):
             age, owner = origin - past.known[known], past.owner[known]
             quiet = np.clip(origin - latest[owner], 0, age)
@@ -86,10 +90,9 @@ def steps(past: Past, edges: Floats, first: int) -> Iterator[Step]:
             if past.years is None:
                 signals[:, 5:7] = 0
             plain = _plain(counts[_EVER], exposures[_EVER])[known]
-            unseen = len(past.time[rows]) - seen[known].sum()
-            yield Step(
-                origin, known, base, signals, plain, own, exposure[known], seen[known], unseen
-            )
+            followed = exposure[known], seen[known], arrivals[n]
+            arriving = _arriving(past, arrivals[:n], edges[: n + 1])
+            yield Step(origin, known, base, signals, plain, own, *followed, arriving)
         if future:
             return
         rate = np.log(2) / HALF_LIVES
@@ -102,6 +105,15 @@ def steps(past: Past, edges: Floats, first: int) -> Iterator[Step]:
         owner = past.sign_owner[signs[n] : signs[n + 1]]
         days += np.bincount(owner, minlength=len(days))
         latest[owner], so_far = past.sign_time[signs[n] : signs[n + 1]], upto
+
+
+def _arriving(past: Past, arrivals: Floats, edges: Floats) -> float | None:
+    """The last year's mean a step, at this season."""
+    if past.years is None or (years := past.years(edges))[-1] - years[0] < 2:
+        return None
+    lengths, late = np.diff(edges), years[1:] > years[-1] - 1
+    season = _season(past, np.array([[arrivals], [lengths]]), edges)[0]
+    return float(arrivals[late].sum() / lengths[late].sum() * np.exp(season))
 
 
 def _plain(counts: Floats, exposure: Floats) -> Floats:
