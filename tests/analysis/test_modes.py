@@ -196,3 +196,17 @@ def test_a_code_loses_the_decimal_that_a_spreadsheet_gave_it():
     )
     modes = wl.modes(wl.read(log)).tables["modes"]
     assert set(modes["problem"]) == {"15", "65"}
+
+
+def test_a_problem_is_a_parts_chief_one_only_if_it_stands_out():
+    causes = ["Leak", "Noise", "Heat", "Crack", "Rust", "Leak", "Leak", "Leak", "Leak", "Rust"]
+    orders = pl.DataFrame(
+        {
+            "Asset": [f"P{n % 7}" for n in range(100)],
+            "Date": [date(2022, 1, 1) + timedelta(5 * n) for n in range(100)],
+            "Component": (["Motor"] * 5 + ["Seal"] * 5) * 10,
+            "Cause": causes * 10,
+        }
+    )
+    text = found(wl.modes(wl.read(orders)), "largest_modes")[0].text
+    assert "Motor (50%)" in text and "Seal (50%, chiefly Leak)" in text

@@ -9,6 +9,8 @@ from wearline.analysis.modes.estimate import Worksheet
 from wearline.base.facts import COUNTS, RATES, Doubt, Fact, Premise
 from wearline.base.rows import rows_as
 
+# The share of a part's loss, among its named problems, that makes one of them the chief.
+_CHIEF = 1 / 3
 # A sentence can hold this many modes, and a reader this many findings of a kind.
 _NAMED = 3
 _PREMISES = {"downtime": (*COUNTS, Premise.DOWNTIME), "cost": (*COUNTS, Premise.COSTS)}
@@ -77,15 +79,13 @@ def facts_of(sheet: Worksheet) -> Iterator[Fact]:
         yield NoModes("one mode")
         return
     what = "part" if modes["part"].count() else "problem"
-    usual = (
-        pl.col("problem").sort_by("share", descending=True).drop_nulls().first()
-        if what == "part"
-        else pl.lit(None)
-    )
+    share, named = pl.col("share"), pl.col("problem").is_not_null()
+    chief = named & (pl.col("failures") > 1) & (share >= _CHIEF * share.filter(named).sum())
+    usual = pl.when(chief).then("problem").sort_by(share, descending=True).drop_nulls().first()
     top = (
         modes.drop_nulls(what)
         .group_by(what, maintain_order=True)
-        .agg(pl.sum("share", "failures"), usual=usual)
+        .agg(pl.sum("share", "failures"), usual=usual if what == "part" else pl.lit(None))
     )
     often = tuple(top.sort("failures", descending=True, maintain_order=True)[what].head(_NAMED))
     top = top.sort("share", descending=True, maintain_order=True).head(_NAMED)
