@@ -79,6 +79,13 @@ def test_open_orders_that_thin_out_with_age_are_a_backlog(write):
     assert wl.read(file, rows="history").shape == "history"
 
 
+def test_a_list_of_open_orders_that_keeps_some_closed_ones_gives_no_trend_unasked(write):
+    recent = (date(2024, 1, 1) - timedelta(round(1.06**n)) for n in range(110))
+    rows = (f"P{n % 31},{day},{'Open' if n % 5 else 'Closed'}" for n, day in enumerate(recent))
+    history = wl.read(write("\n".join(["Asset,Date,Status", *rows])))
+    assert history.shape == "backlog" and topics(history) == {"rows"}
+
+
 def workbook(path, sheets):
     with xlsxwriter.Workbook(path) as book:
         for title, days in sheets.items():

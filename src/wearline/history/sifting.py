@@ -136,9 +136,12 @@ def _by_shape(sifted: Sifted, log: Log, settings: ReadSettings) -> None:
     elif shape == "stops":
         folding.fold_stops(funnel)
     elif settings.rows is None and (share := shapes.open_share(funnel.orders)) > shapes.MOST:
-        if shape == "backlog" and shapes.thins_out_with_age(funnel.orders):
+        thins_out = shapes.thins_out_with_age(funnel.orders)
+        if shape == "backlog" and thins_out:
             sifted.notes.append(ReadAsBacklog(share))
         else:
+            # Such a list may keep its closed orders for a few weeks.
+            shape = shape or ("backlog" if thins_out else None)
             status = funnel.orders.filter("open")["status"].mode().sort()[0]
             sifted.questions.append(backlog_question(share, status, shape == "backlog"))
     sifted.shape = shape or sifted.shape

@@ -281,7 +281,7 @@ def is_free_text(column: Profile, scene: Scene) -> Evidence | None:
 
 
 def _is_typed_freely(column: Profile) -> bool:
-    return column.is_prose and column.uniqueness > 0.5 and len(column.tally) >= 50
+    return column.is_prose and column.uniqueness > (0.5 if len(column.tally) >= 50 else 0.8)
 
 
 def is_told_in_own_words(column: Profile, scene: Scene) -> Evidence | None:
