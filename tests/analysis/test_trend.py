@@ -271,3 +271,10 @@ def test_a_name_of_one_digit_does_not_open_a_sentence():
     hours = 26_000 * np.linspace(0.01, 1, 150) ** (1 / 3)
     (finding,) = found(wl.trend(wl.read(log("8", hours), col={"asset": "asset"})), "asset_trend")
     assert finding.text.startswith("Asset 8 is getting worse")
+
+
+@pytest.mark.parametrize("winter", [1, 6])
+def test_the_present_rate_is_called_seasonal_where_it_is(winter):
+    orders = fleet(0, shape=CHANGES["fleet doubled a year ago"][0], winter=winter).orders
+    (trend,) = found(wl.trend(wl.read(orders)), "fleet_trend")
+    assert ("At this time of year an asset fails" in trend.text) == (winter > 1)

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from wearline.analysis.trend.estimate import Estimate
-from wearline.analysis.trend.estimate.now import season_known
+from wearline.analysis.trend.estimate.now import in_season, season_known
 from wearline.base.facts import COMPARED, COUNTS, RATES, Doubt, Fact
 from wearline.base.rows import first_as, rows_as
 from wearline.base.words import Moment
@@ -35,6 +35,7 @@ _LEVELS: dict[str, Level] = {"rising": "alert", "falling": "good"}
 class Standing:
     """`now` is as in the table; or else "higher" or "lower" than it was, "possibly higher", or
     "steady". A rise or fall shows in `now_ratio` times the rate from `now_since` on.
+    `mtbf_now` is `seasonal` if it owes much to the time of year.
     """
 
     now: str
@@ -45,6 +46,7 @@ class Standing:
     mtbf: float | None
     mtbf_now: float | None
     unit: str
+    seasonal: bool
 
 
 class FleetTrend(Fact):
@@ -100,6 +102,11 @@ def standings(table: pl.DataFrame) -> pl.DataFrame:
         .otherwise("now")
     )
     return table.with_columns(now=now)
+
+
+def _told(history: FullHistory, rows: pl.DataFrame) -> list[Standing]:
+    moved = rows["now"].is_in(["rising", "falling", "higher", "lower"]).any()
+    return rows_as(Standing, rows, unit=history.unit, seasonal=moved and in_season(history))
 
 
 class NoneWorse(Fact):
@@ -194,7 +201,7 @@ class Clustered(Doubt):
 def facts_of(found: Estimate) -> Iterator[Fact | None]:
     history = found.history
     if history.assets.height > 1:
-        (fleet,) = rows_as(Standing, standings(found.fleet), unit=history.unit)
+        (fleet,) = _told(history, standings(found.fleet))
         yield FleetTrend(fleet, season_known(history))
     if found.by is None:
         yield from of_assets(history, found.table)
@@ -222,7 +229,7 @@ def of_assets(history: FullHistory, table: pl.DataFrame) -> Iterator[Fact]:
         rows = there.filter(now=now)
         each = _NAMED if now == "rising" or table.height <= _NAMED else 1
         for part in [rows] if rows.height > each else rows.iter_slices(1):
-            (first,) = rows_as(Standing, part.head(1), unit=history.unit)
+            (first,) = _told(history, part.head(1))
             yield AssetTrend(tuple(part["asset"]), first, season_known(history))
     if (silent := table.filter(service="silent").sort("failures", descending=True)).height:
         yield SilentAssets(tuple(silent["asset"]), silent["last_record"][0])
@@ -249,7 +256,7 @@ def _of_groups(found: Estimate, by: str) -> Iterator[Fact | None]:
     clear = standings(table).filter(pl.col("now").is_in(_LEVELS)).sort("trend_p")
     for now in _LEVELS:
         rows = clear.filter(now=now)
-        for n, standing in enumerate(rows_as(Standing, rows.head(_NAMED), unit=found.history.unit)):
+        for n, standing in enumerate(_told(found.history, rows.head(_NAMED))):
             others = rows.height - _NAMED if n == _NAMED - 1 else 0
             yield GroupTrend(rows["group"][n], by, standing, season_known(found.history), others)
     if clear.is_empty():

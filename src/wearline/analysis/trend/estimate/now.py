@@ -18,6 +18,8 @@ from wearline.stats.records import Bools, Floats, Ints, total, without_float_war
 _WEEKS, _YEAR = 300, 8760.0
 # With less of a record, no other year shows what the season does.
 _SEASON_KNOWN = 1.5 * _YEAR
+# A season that moves the rate this many times is worth naming.
+_MARKED = 1.5
 _WAYS = np.array(["steady", "rising", "falling"])
 
 
@@ -93,6 +95,13 @@ def _pulse(history: FullHistory) -> Pulse:
         )
     running = (np.r_[0, np.cumsum(v)] for v in (seen, expected * factors, factors * np.diff(edges)))
     return Pulse(edges, *running)
+
+
+def in_season(history: FullHistory) -> bool:
+    """Whether the log ends at a time of year that is far busier or quieter than the rest."""
+    pulse = history.remembered("pulse", lambda: _pulse(history))
+    factor = np.diff(pulse.season)[-1] / np.diff(pulse.edges)[-1]
+    return bool(abs(np.log(factor)) > np.log(_MARKED))
 
 
 def _of_assets(history: FullHistory, pulse: Pulse, judged: Ints) -> tuple[Binned, Floats]:

@@ -47,7 +47,8 @@ def _present(standing: facts.Standing, subject: str) -> str:
         every = span(now, standing.unit)
         return f" The forecast is still near the average: {subject.lower()} fails every {every}."
     present, average = (span(mtbf, standing.unit, min(now, usual)) for mtbf in (now, usual))
-    return f" {subject} now fails every {present}, against {average} on average."
+    opening = f"At this time of year {subject.lower()}" if standing.seasonal else f"{subject} now"
+    return f" {opening} fails every {present}, against {average} on average."
 
 
 def _season(fact: facts.FleetTrend | facts.AssetTrend | facts.GroupTrend) -> str:
