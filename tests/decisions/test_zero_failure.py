@@ -34,3 +34,8 @@ def test_an_assumed_mtbf_is_doubted_only_if_the_run_makes_it_unlikely(write):
     assert keys(wl.zero_failure(survived=12, parts=write("name,count\nCard,2\n")))[1:] == [
         "stock_first"
     ]
+
+
+def test_a_run_of_days_promises_nothing_for_years():
+    (run,) = found(wl.zero_failure(survived=0.04), "run_without_failure")
+    assert run.text.startswith("After 15 days") and "nothing of the next 3 years" in run.text

@@ -12,6 +12,8 @@ from wearline.result import Level
 
 # An assumed MTBF that gives the run less chance than this is not believed.
 _UNBELIEVABLE = 0.05
+# With less chance than this of lasting the horizon, a run is too short to speak of it.
+_HOPELESS = 0.01
 _NAMED = 3
 
 
@@ -24,6 +26,10 @@ class RunWithoutFailure(Fact):
     survival_lower: float
     survival: float
     rests_on = RATES
+
+    @property
+    def proves_little(self) -> bool:
+        return self.survival < _HOPELESS
 
 
 class AssumedMtbf(Fact):

@@ -7,7 +7,7 @@ from wearline.analysis.common import frame
 from wearline.base import charts
 from wearline.base.answers import Shown
 from wearline.base.facts import sentence
-from wearline.base.words import listing, number, percent, shorten
+from wearline.base.words import HOURS, listing, number, percent, shorten, span
 from wearline.decisions.zero_failure import facts
 from wearline.decisions.zero_failure.estimate import CHANCES, Run
 from wearline.result import Column, View
@@ -15,6 +15,12 @@ from wearline.result import Column, View
 
 @sentence.register
 def _(fact: facts.RunWithoutFailure) -> str:
+    if fact.proves_little:
+        run, least = (span(years * HOURS["y"], "h") for years in (fact.years, fact.mtbf_lower))
+        return (
+            f"After {run} without a failure, the MTBF is at least {least}, with 90% confidence. "
+            f"So short a run says nothing of the next {span(fact.horizon * HOURS['y'], 'h')}."
+        )
     return (
         f"After {number(fact.years)} years without a failure, the MTBF is at least "
         f"{number(fact.mtbf_lower)} years, with 90% confidence. The chance of "
