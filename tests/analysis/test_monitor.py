@@ -50,6 +50,7 @@ def test_a_bad_period_is_an_alert_and_an_ordinary_one_is_not():
     )
     assert "had 34 failures" in fleet.text and "more than chance" in fleet.text
     assert (high.level, high.assets, lapse.values["since"]) == ("alert", ("A",), 13)
+    assert "in period 13, from 2 Dec 2020." in lapse.text
 
 
 def test_every_cell_lies_within_its_chart(coilers):

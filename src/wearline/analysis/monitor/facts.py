@@ -44,10 +44,15 @@ class OutOfLine(Fact):
 
 
 class FitLapsed(Fact):
-    """One power law described the asset before the period `since`, and has not from then on."""
+    """One power law described the asset before the period `since`, and has not from then on.
+
+    That period began at `start`.
+    """
 
     asset: str
     since: int
+    start: Moment
+    unit: str
     rests_on = RATES
 
 
@@ -63,7 +68,11 @@ def facts_of(found: Periods) -> Iterator[Fact | None]:
             found.assets.filter(pl.col("period") <= found.at)
             .drop_nulls("fits")
             .group_by("asset", maintain_order=True)
-            .agg(since=pl.col("period").filter("fits").max() + 1, p=pl.col("cvm_p").last())
+            .agg(
+                since=pl.col("period").filter("fits").max() + 1,
+                start=pl.col("end").filter("fits").max(),
+                p=pl.col("cvm_p").last(),
+            )
             .filter(pl.col("since").is_not_null() & (pl.col("p") < found.alpha / pl.len()))
         )
-        yield from rows_as(FitLapsed, lapsed.sort("p").head(_LAPSES))
+        yield from rows_as(FitLapsed, lapsed.sort("p").head(_LAPSES), unit=unit)

@@ -11,7 +11,7 @@ from wearline.analysis.show import FAILURES, called
 from wearline.base.answers import Shown
 from wearline.base.charts import named
 from wearline.base.facts import sentence
-from wearline.base.words import count, listing, number, period
+from wearline.base.words import count, listing, number, period, when
 from wearline.result import Column, View
 
 _PANEL_ROWS = 6
@@ -45,8 +45,8 @@ def _(fact: facts.OutOfLine) -> str:
 @sentence.register
 def _(fact: facts.FitLapsed) -> str:
     return (
-        f"One smooth trend stopped describing {called(fact.asset)} in period {fact.since}. Look "
-        "for what changed then."
+        f"One smooth trend stopped describing {called(fact.asset)} in period {fact.since}, from "
+        f"{when(fact.start, fact.unit)}. Look for what changed then."
     )
 
 
