@@ -81,7 +81,13 @@ def facts_of(sheet: Worksheet) -> Iterator[Fact]:
     what = "part" if modes["part"].count() else "problem"
     share, named = pl.col("share"), pl.col("problem").is_not_null()
     chief = named & (pl.col("failures") > 1) & (share >= _CHIEF * share.filter(named).sum())
-    usual = pl.when(chief).then("problem").sort_by(share, descending=True).drop_nulls().first()
+    usual = (
+        pl.when(chief, pl.col("problem") != "fault")
+        .then("problem")
+        .sort_by(share, descending=True)
+        .drop_nulls()
+        .first()
+    )
     top = (
         modes.drop_nulls(what)
         .group_by(what, maintain_order=True)
