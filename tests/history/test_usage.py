@@ -37,6 +37,14 @@ def test_a_meter_is_mended(readings, mended):
     assert history.unit == "running h"
 
 
+def test_each_asset_runs_by_its_own_meter():
+    orders = log(["A", "A", "B", "B"], [12, 972] * 2, km=[1000, 1400, 50_000, 52_000])
+    history = wl.read(orders, col={"meter": "km", "asset": "asset"})
+    assert np.diff(history.events["age"])[::2] == pytest.approx([400, 2000])
+    index, age = (history.events[name].to_numpy() for name in ("index", "age"))
+    assert history.spells.hours_at(index, age) == pytest.approx([12, 972] * 2)
+
+
 def test_a_meter_in_the_log_and_an_asset_without_one():
     orders = log(["A"] * 4 + ["B"], [0, 240, 480, 960, 100], km=[1000, 1100, 1200, 1400, None])
     history = wl.read(orders, col={"meter": "km", "asset": "asset"}, until="2020-02-09")
