@@ -222,3 +222,24 @@ def test_more_orders_naming_their_asset_is_no_alert():
         history = wl.read(export(table.with_columns(pl.when(named).then("Asset")), RAISED >= 0))
         assert bool(doubts(history, AssetsNamedUnevenly)) == uneven
         assert "alert" not in [finding.level for finding in wl.trend(history).findings]
+
+
+@pytest.mark.parametrize("missing", [(200, 420), (760, 940)])
+def test_months_with_services_and_no_failures_are_a_gap(missing):
+    table, daily = orders()
+    table = table.filter(RAISED >= 0, ~RAISED.is_between(*missing))
+    history = wl.read(export(with_services(table, 0, 1095), True))
+    assert_steady(history, daily)
+    ((start, end, reason, _),) = history.gaps.rows()
+    assert reason == "planned work"
+    days = [(edge - datetime(2020, 1, 1)).days for edge in (start, end)]
+    assert days == pytest.approx(missing, abs=3)
+
+
+@pytest.mark.parametrize(
+    "quiet", [RAISED.is_between(400, 420), RAISED.is_between(400, 600) & (LUCK > 0.2)]
+)
+def test_a_short_or_a_merely_quiet_spell_among_services_is_real(quiet):
+    table, _ = orders()
+    table = with_services(table.filter(RAISED >= 0, ~quiet), 0, 1095)
+    assert wl.read(export(table, True)).gaps.is_empty()

@@ -81,13 +81,16 @@ def kept(
     known = np.array(uncovered, np.intp).reshape(-1, 2) + np.array([0, 1])
     known = known[(known[:, 0] > low) & (known[:, 1] < high)]
     inner = _joined(np.vstack([recording.silences(counts[low:high]) + low, known]), high)
+    unfailing = _without_failures(rows, low, high, Scale(inner.astype(float)))
+    inner = _joined(np.vstack([inner, unfailing]), high)
     if free:
         going = _under_way(rows, low, high, Scale(inner.astype(float)))
         found.append((low, going, "slow start"))
         low, inner = going, inner[inner[:, 0] > going]
     for start, stop in inner.tolist():
-        imported = not ((known[:, 0] >= start) & (known[:, 0] < stop)).any()
-        found.append((start, stop, "no records" if imported else "not imported"))
+        causes = (("not imported", known), ("planned work", unfailing))
+        reasons = (r for r, runs in causes if ((runs[:, 0] >= start) & (runs[:, 0] < stop)).any())
+        found.append((start, stop, next(reasons, "no records")))
     gaps = [
         (zero + timedelta(start), zero + timedelta(stop), reason, counts[start:stop].sum())
         for start, stop, reason in sorted(found)
@@ -102,6 +105,15 @@ def kept(
         pl.DataFrame(gaps, GAPS, orient="row"),
         closing.completeness(raised, closed, (last - zero).days - low),
     )
+
+
+def _without_failures(rows: Orders, low: int, high: int, gaps: Scale) -> Ints:
+    """The runs of days that have other work but no failures, as when one file is missing."""
+    if not rows.is_fleet or rows.failed.all():
+        return np.zeros((0, 2), np.intp)
+    runs = recording.silences(rows.failures[low:high]) + low
+    days, recorded = np.diff(runs)[:, 0], np.diff(gaps.kept(runs.astype(float)))[:, 0]
+    return runs[recorded >= np.maximum(recording.SHORTEST_LAPSE, days / 2)]
 
 
 def _under_way(rows: Orders, low: int, high: int, scale: Scale) -> int:

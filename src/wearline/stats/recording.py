@@ -7,6 +7,8 @@ from wearline.stats.records import Bools, Floats, Ints, total
 
 YEAR = 365.25
 SHORTEST_GAP = 7
+# While other records go on, a silence of failures, or of one site, is real unless it is this long.
+SHORTEST_LAPSE = 28
 # A gap with m records in it needs 20 + 30m in an equal stretch beside it; a merely quiet one is
 # real.
 _BESIDE, _FOR_EACH_STRAY = 20, 30
