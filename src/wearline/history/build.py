@@ -36,7 +36,7 @@ from wearline.history.register import (
 )
 from wearline.history.settings import ReadSettings, load_study
 from wearline.history.sifting import sift
-from wearline.history.sites import site_of_each
+from wearline.history.sites import lapses_of, site_of_each
 from wearline.history.spellings import in_usual_spelling
 from wearline.history.usage import usage_of
 from wearline.reading.dates import parse_moment
@@ -283,16 +283,18 @@ def _from_orders(
         first, last = _spread(funnel, coarse, settings, first, last)
         notes.append(DatesAreCoarse(coarse.period))
     kept = recorded.kept(funnel.orders, first, last, settings, log)
-    sites = None if placed else site_of_each(log, funnel.orders, assets.height)
+    inferred = settings.window == "auto" and not placed
+    sites = list(site_of_each(log, funnel.orders, assets.height)) if inferred else None
     assets = windows.with_spells(assets, funnel.orders, kept, settings.window, sites)
     usage = usage_of(settings, log, funnel.orders, assets, attributes, kept.first, kept.scale)
+    scale = replace(usage.scale, lapses=lapses_of(sites or (), funnel.orders, kept))
     if excluded is not None:
         # The asset was still observed, so its window is set first.
         reason = pl.lit(excluded).gather(pl.col("line"))
         funnel.drop("excluded by hand", reason.is_not_null(), "excluded by hand: " + reason)
         funnel.require_rows(name)
     events = _events(funnel, "time")
-    assets, events = windows.aged(assets, events, usage.scale, kept.first)
+    assets, events = windows.aged(assets, events, scale, kept.first)
     if coarse:
         events = events.with_columns(coarse.as_logged(pl.col("time")))
     return FullHistory(
@@ -308,7 +310,7 @@ def _from_orders(
             texts=log.orders["text"],
         ),
         epoch=kept.first,
-        scale=usage.scale,
+        scale=scale,
         gaps=kept.gaps,
         register=attributes,
         settings=settings.model_copy(update={"date_order": order}),

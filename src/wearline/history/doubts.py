@@ -338,6 +338,18 @@ class TimeLeftOut(Doubt):
     weighty = True
 
 
+@dataclass(frozen=True)
+class Lapse:
+    site: str
+    start: datetime
+    end: datetime
+
+
+class SitesLapsed(Doubt):
+    lapses: tuple[Lapse, ...]
+    weighty = True
+
+
 class OnlyClosedOrders(Doubt):
     """The last `days` lack the orders that were still open, and count as `worth` days."""
 

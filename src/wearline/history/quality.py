@@ -157,10 +157,26 @@ def _more_recorded(history: FullHistory) -> Iterator[Doubt]:
         yield doubts.MoreIsRecorded(since, *ratios.tolist())
 
 
+def _lapses(history: FullHistory) -> Iterator[Doubt]:
+    lapses, epoch = history.scale.lapses, history.epoch
+    if lapses is None or epoch is None:
+        return
+    found = tuple(
+        doubts.Lapse(lapses.names[site], epoch + timedelta(hours=a), epoch + timedelta(hours=b))
+        for site in np.unique(lapses.site[history.assets["scale_row"].to_numpy()])
+        for a, b in lapses.hours[site].tolist()
+        if b > a
+    )
+    if found:
+        yield doubts.SitesLapsed(found)
+
+
 def window_doubts(history: FullHistory) -> Iterator[Doubt]:
     assets = history.assets
     if history.gaps.height and history.shape != "backlog":
         yield doubts.TimeLeftOut(tuple(rows_as(doubts.Gap, history.gaps)))
+    if history.shape != "backlog":
+        yield from _lapses(history)
     if len(thinned := history.scale.thinned):
         days, lost = np.ptp(thinned, axis=0) / 24
         yield doubts.OnlyClosedOrders(round(days), round(days - lost))

@@ -1,11 +1,12 @@
 """How each asset's exposure grows with the calendar."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
-from wearline.stats.records import Floats, Ints
+from wearline.stats.records import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -19,26 +20,48 @@ class Meters:
 
 
 @dataclass(frozen=True)
+class Lapses:
+    """The gaps of single sites. Each asset has a `site`, and each site its rows of start and end
+    in `hours`, in order and filled up with zeros. The last site is that of the assets with none.
+    """
+
+    names: tuple[str, ...]
+    site: Ints
+    hours: Floats
+
+    def of(self, row: Ints) -> Iterator[tuple[Floats, Floats]]:
+        """These assets' first gaps, then their second, and so on."""
+        for nth in self.hours.swapaxes(0, 1):
+            yield nth[self.site[row], 0], nth[self.site[row], 1]
+
+
+@dataclass(frozen=True)
 class Scale:
     """Exposure is hours, unless each asset has a steady `pace` an hour, or `meters`.
 
-    None accrues in the log's `gaps`, which are rows of start and end on the calendar. Less
-    accrues where the log is `thinned`: rows of a time with the gaps closed up, and the hours lost
-    by then.
+    None accrues in the log's `gaps`, which are rows of start and end on the calendar, or in the
+    `lapses` of an asset's site. Less accrues where the log is `thinned`: rows of a time with the
+    gaps closed up, and the hours lost by then.
     """
 
     gaps: Floats = field(default_factory=lambda: np.zeros((0, 2)))
     pace: Floats | None = None
     meters: Meters | None = None
     thinned: Floats = field(default_factory=lambda: np.zeros((0, 2)))
+    lapses: Lapses | None = None
 
     @property
     def is_usage(self) -> bool:
         return self.pace is not None or self.meters is not None
 
     @property
+    def is_shared(self) -> bool:
+        """Whether every asset's exposure grows alike."""
+        return not self.is_usage and self.lapses is None
+
+    @property
     def is_calendar(self) -> bool:
-        return not (self.is_usage or len(self.gaps) or len(self.thinned))
+        return self.is_shared and not (len(self.gaps) or len(self.thinned))
 
     @cached_property
     def _lost(self) -> Floats:
@@ -69,16 +92,43 @@ class Scale:
     def in_gap(self, hours: Floats) -> Ints:
         return np.searchsorted(self.gaps.ravel(), hours, "right") % 2
 
+    def lapses_of(self, row: Ints) -> Iterable[tuple[Floats, Floats]]:
+        return self.lapses.of(row) if self.lapses else ()
+
+    def is_recorded(self, row: Ints, hours: Floats) -> Bools:
+        recorded: Bools = self.in_gap(hours) == 0
+        for start, stop in self.lapses_of(row):
+            recorded &= (hours < start) | (hours >= stop)
+        return recorded
+
+    def next_gap(self, row: Ints, hours: Floats) -> Floats:
+        """When each asset's record next breaks off; infinite if it never does."""
+        starts = np.r_[self.gaps[:, 0], np.inf]
+        found: Floats = starts[np.searchsorted(starts, hours)]
+        for start, stop in self.lapses_of(row):
+            found = np.where((start >= hours) & (stop > start), np.minimum(start, found), found)
+        return found
+
     def at(self, row: Ints, hours: Floats) -> Floats:
         """The exposure of each asset by then, from some zero of its own."""
+        exposure = self._reading(row, hours)
+        for start, stop in self.lapses_of(row):
+            lost = self._reading(row, np.clip(hours, start, stop)) - self._reading(row, start)
+            exposure = exposure - lost
+        return exposure
+
+    def when(self, row: Ints, exposure: Floats) -> Floats:
+        """The inverse of `at`."""
+        for lapse in self.lapses_of(row):
+            start, stop = (self._reading(row, edge) for edge in lapse)
+            exposure = exposure + (stop - start) * (exposure > start)
+        if (meters := self.meters) is not None:
+            return np.interp(exposure, meters.readings, meters.places) - row * meters.width
+        return self.calendar(exposure if self.pace is None else exposure / self.pace[row])
+
+    def _reading(self, row: Ints, hours: Floats) -> Floats:
         if (meters := self.meters) is not None:
             within = np.clip(hours, meters.first, meters.first + meters.width - 1)
             return np.interp(row * meters.width + within, meters.places, meters.readings)
         kept = self.kept(hours)
         return kept + np.zeros(row.shape) if self.pace is None else kept * self.pace[row]
-
-    def when(self, row: Ints, exposure: Floats) -> Floats:
-        """The inverse of `at`."""
-        if (meters := self.meters) is not None:
-            return np.interp(exposure, meters.readings, meters.places) - row * meters.width
-        return self.calendar(exposure if self.pace is None else exposure / self.pace[row])

@@ -1,5 +1,6 @@
 """When each asset was observed, with its failures: the one source of exposure and ages."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -53,10 +54,17 @@ class Spells:
             asset, np.clip(start, low, high)
         )
 
+    def unbroken_until(self, asset: Ints, hours: Floats) -> Floats:
+        """When these assets' records next break off for a gap; infinite if they never do."""
+        return self.scale.next_gap(self._rows[asset], hours)
+
+    def lapses(self, asset: Ints) -> Iterable[tuple[Floats, Floats]]:
+        return self.scale.lapses_of(self._rows[asset])
+
     def between(self, edges: Floats) -> Floats:
         """The fleet's exposure between each pair of edges."""
         clock = self.on_clock
-        if self.scale.is_usage:
+        if not self.scale.is_shared:
             each = np.arange(clock.size)
             pairs = pairwise(edges)
             return np.array([self.exposure(each, *map(np.array, pair)).sum() for pair in pairs])
@@ -117,8 +125,12 @@ class Spells:
 
     def pieces(self) -> tuple[Ints, Floats, Floats]:
         """Every spell, as its asset, start and end."""
-        clock, edges = self.on_clock, np.r_[-np.inf, self.scale.gaps.ravel(), np.inf]
-        start = np.maximum(edges[::2], clock.start[:, None])
-        stop = np.minimum(edges[1::2], clock.stop[:, None])
+        clock, gaps = self.on_clock, self.scale.gaps
+        own = [np.stack(lapse, axis=1)[:, None] for lapse in self.scale.lapses_of(self._rows)]
+        # Sorting starts and ends apart leaves the same time between the gaps.
+        gaps = np.sort(np.hstack([np.broadcast_to(gaps, (clock.size, *gaps.shape)), *own]), axis=1)
+        opens, closes = clock.start[:, None], clock.stop[:, None]
+        start = np.hstack([opens, np.maximum(gaps[..., 1], opens)])
+        stop = np.hstack([np.minimum(gaps[..., 0], closes), closes])
         asset, piece = np.nonzero(stop > start)
         return asset, start[asset, piece], stop[asset, piece]

@@ -1,6 +1,6 @@
 """When each asset was there: as stated, or else as inferred."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from datetime import datetime
 
 import numpy as np
@@ -9,16 +9,20 @@ import polars as pl
 from wearline.history.moments import hours_between
 from wearline.history.recorded import Kept
 from wearline.history.scale import Scale
-from wearline.history.sites import recorded_span
+from wearline.history.sites import Sites, recorded_span
 from wearline.stats.presence import presence
-from wearline.stats.records import Ints, largest
+from wearline.stats.records import largest
 
 # The repeat calls of a record that sets an edge are no more random than it is.
 _REPEATS = 96.0
 
 
 def with_spells(
-    assets: pl.DataFrame, orders: pl.DataFrame, log: Kept, window: str, sites: Iterable[Ints] | None
+    assets: pl.DataFrame,
+    orders: pl.DataFrame,
+    log: Kept,
+    window: str,
+    sites: Sequence[Sites] | None,
 ) -> pl.DataFrame:
     """Add, in hours from the log's start, when each asset `opens`, `closes` and was `born`.
 
@@ -55,8 +59,8 @@ def with_spells(
     retired, gone = assets["retired"].is_not_null().to_numpy(), assets["gone"].to_numpy()
     may_join, may_leave = np.isnan(installed), ~(listed | retired)
     joined, left = (seen & False,) * 2
-    for site in sites if sites and window == "auto" else ():
-        begins, ends = recorded_span(site, index, hour, scale, log.hours)
+    for each in sites or ():
+        begins, ends = recorded_span(each.of_asset, index, hour, scale, log.hours)
         later, sooner = may_join & (begins > opens), may_leave & (ends < closes)
         opens, closes = np.where(later, begins, opens), np.where(sooner, ends, closes)
         joined, left = joined | later, left | sooner
@@ -75,7 +79,7 @@ def with_spells(
     late, silent, ended = (seen & False,) * 3
     if window == "auto":
         ended = gone & seen & ~retired
-        if sites:
+        if sites is not None:
             late, silent = found.late & seen, found.silent & seen & ~gone
         opens, closes = np.where(late, before, opens), np.where(silent | ended, after, closes)
         late, silent = late | (joined & seen), silent | (left & seen & ~gone)
@@ -107,7 +111,7 @@ def aged(
     since = hours_between(pl.lit(epoch), pl.col("time"))
     hour = events.select("hour" if "hour" in events.columns else since).to_series().to_numpy()
     zero = scale.at(row, born)
-    watched = (hour >= opens[index]) & (hour <= closes[index]) & (scale.in_gap(hour) == 0)
+    watched = (hour >= opens[index]) & (hour <= closes[index]) & scale.is_recorded(row[index], hour)
     return (
         assets.with_columns(start=scale.at(row, opens) - zero, stop=scale.at(row, closes) - zero),
         events.with_columns(

@@ -118,28 +118,34 @@ def _outages(history: FullHistory) -> pl.DataFrame:
     start, stop = np.clip(
         [start, start + rows["downtime"].to_numpy()], clock.start[index], clock.stop[index]
     )
+    # An outage counts only until its site's records lapse.
+    for lapse, until in history.spells.lapses(index):
+        stop = np.where(start < until, np.clip(stop, None, np.maximum(lapse, start)), stop)
     start, stop = history.scale.outages(start, stop, clock.stop[index])
     return pl.DataFrame(
         {"index": index, "start": start, "stop": stop, "failed": rows["kind"] == "failure"}
     )
 
 
+def _spells(history: FullHistory) -> tuple[Ints, Floats, Floats]:
+    """On the outages' clock, which has the log's gaps closed up."""
+    asset, start, stop = history.spells.pieces()
+    return asset, history.scale.kept(start), history.scale.kept(stop)
+
+
 def _lines(
     history: FullHistory, groups: Strata, table: pl.DataFrame, outages: pl.DataFrame, target: float
 ) -> pl.DataFrame:
-    clock, line = history.spells.on_clock, groups.group[outages["index"].to_numpy()]
+    line = groups.group[outages["index"].to_numpy()]
     lost = total(
         line,
         non_overlapping_downtime(outages["start"].to_numpy(), outages["stop"].to_numpy(), line),
         groups.size,
     )
-    opens, closes = history.scale.kept(clock.start), history.scale.kept(clock.stop)
-    observed = total(
-        groups.group, non_overlapping_downtime(opens, closes, groups.group), groups.size
-    )
-    modelled = (
-        _in_series(opens, closes, table["availability"].fill_null(1).to_numpy(), groups) / observed
-    )
+    asset, opens, closes = _spells(history)
+    own, shares = groups.group[asset], table["availability"].fill_null(1).to_numpy()[asset]
+    observed = total(own, non_overlapping_downtime(opens, closes, own), groups.size)
+    modelled = _in_series(opens, closes, shares, own, groups.size) / observed
     up = pl.col("availability")
     lines = (
         table.with_columns(line=groups.group)
@@ -166,12 +172,12 @@ def _lines(
     return keyed(groups.keys, lines.with_columns(below_target=pl.col("all_up") < target))
 
 
-def _in_series(opens: Floats, closes: Floats, up: Floats, groups: Strata) -> Floats:
+def _in_series(opens: Floats, closes: Floats, up: Floats, line: Ints, size: int) -> Floats:
     """Each line's uptime, by the product over the assets that were there at each moment."""
     logs = np.log(np.maximum(up, 1e-12))
     changes = pl.DataFrame(
         {
-            "line": np.tile(groups.group, 2),
+            "line": np.tile(line, 2),
             "at": np.r_[opens, closes],
             "log": np.r_[logs, -logs],
             "there": np.repeat([1, -1], len(up)),
@@ -179,7 +185,7 @@ def _in_series(opens: Floats, closes: Floats, up: Floats, groups: Strata) -> Flo
     ).sort("line", "at")
     lasts = (pl.col("at").shift(-1) - pl.col("at")) * (pl.col("there").cum_sum() > 0)
     uptime = changes.group_by("line").agg(uptime=(lasts * pl.col("log").cum_sum().exp()).sum())
-    return uptime.sort("line")["uptime"].to_numpy()
+    return total(uptime["line"].to_numpy(), uptime["uptime"].to_numpy(), size)
 
 
 def _observed_up(
@@ -189,23 +195,19 @@ def _observed_up(
 
     A member is some assets in series, and counts while any of them is in service.
     """
-    clock = history.spells.on_clock
-    opens, closes = history.scale.kept(clock.start), history.scale.kept(clock.stop)
+    asset, opens, closes = _spells(history)
     index, start, stop = (outages[name].to_numpy() for name in ("index", "start", "stop"))
     edges = np.unique(np.r_[opens, closes, start, stop])
     middle, length = (edges[1:] + edges[:-1]) / 2, np.diff(edges)
 
-    def within(first: Floats, last: Floats) -> Bools:
-        return np.asarray(
-            np.searchsorted(np.sort(first), middle) > np.searchsorted(np.sort(last), middle)
-        )
+    def within(first: Floats, last: Floats, chosen: Bools) -> Bools:
+        begun, ended = (np.searchsorted(np.sort(edge[chosen]), middle) for edge in (first, last))
+        return np.asarray(begun > ended)
 
     there, working = [], []
     for need, members in blocks:
-        present = np.array([within(opens[own], closes[own]) for own in members])
-        down = np.array(
-            [within(start[np.isin(index, own)], stop[np.isin(index, own)]) for own in members]
-        )
+        present = np.array([within(opens, closes, np.isin(asset, own)) for own in members])
+        down = np.array([within(start, stop, np.isin(index, own)) for own in members])
         there.append(present.sum(axis=0) >= need)
         working.append((present & ~down).sum(axis=0) >= need)
     stopped = np.array(there) & ~np.array(working)

@@ -30,7 +30,7 @@ def areas_of(
         groups, spells = strata(whole, levels[:depth]), whole.spells
         group, size, each = groups.group, groups.size, np.arange(len(groups.group))
         own: Clock = whole.scale.at
-        if whole.scale.is_usage:
+        if not whole.scale.is_shared:
             own = _mean_clock(whole, group, size, partial(spells.age_at, each))
         pooled = None
         if np.ptp(spells.on_clock.start) or np.ptp(spells.on_clock.stop):

@@ -28,6 +28,16 @@ def _(doubt: doubts.TimeLeftOut) -> Said:
 
 
 @sentence.register
+def _(doubt: doubts.SitesLapsed) -> Said:
+    lapses = (f"{shorten(each.site)} {period(each.start, each.end, 'h')}" for each in doubt.lapses)
+    return Said(
+        f"Records are missing for {listing(lapses, 3)}, while the others go on. The rates of "
+        "those assets leave that time out.",
+        [_WHOLE_LOG],
+    )
+
+
+@sentence.register
 def _(doubt: doubts.OnlyClosedOrders) -> Said:
     return Said(
         "The export seems to hold closed orders only, so its newest failures are missing. Rates "

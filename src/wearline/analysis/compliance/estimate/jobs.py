@@ -123,7 +123,8 @@ def _with_missed_cycles(history: FullHistory, jobs: pl.DataFrame) -> pl.DataFram
     )
     since, upto = (jobs[name].to_numpy() for name in ("since", "upto"))
     # What was due while the log was not kept may well have been done.
-    across = pl.Series(history.scale.kept(upto) - history.scale.kept(since) < upto - since - 1e-6)
+    index, age = jobs["index"].to_numpy(), history.spells.age_at
+    across = pl.Series(age(index, upto) - age(index, since) < upto - since - 1e-6)
     cycles = (
         (pl.col("upto") - pl.col("since")) / interval
         + pl.when(outstanding).then(0).otherwise(_NEARLY)

@@ -240,10 +240,7 @@ def _repeats(history: FullHistory, failures: pl.DataFrame, size: int, alpha: flo
         .group_by(place)
         .agg(pl.sum("back"), n=pl.len())
     )
-    clock = history.spells.on_clock
-    watched = (history.scale.kept(clock.stop) - history.scale.kept(clock.start))[
-        places["index"].to_numpy()
-    ]
+    watched = history.on_calendar.spells.by_age.exposure[places["index"].to_numpy()]
     n, mode = places["n"].to_numpy().astype(float), places["mode"].to_numpy().astype(np.intp)
     chance = total(
         mode,

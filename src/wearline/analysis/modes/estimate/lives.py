@@ -111,10 +111,9 @@ def _lives(history: FullHistory, rows: pl.DataFrame, place: Sequence[str]) -> pl
 
     A gap in the log suspends them all, as does an order that does not say which it renewed.
     """
-    edges = np.r_[history.scale.gaps.ravel()[::2], np.inf]
     hour, index = rows["hour"].to_numpy(), rows["index"].to_numpy()
     until = np.minimum(
-        history.spells.column("lived_to")[index], edges[np.searchsorted(edges, hour)]
+        history.spells.column("lived_to")[index], history.spells.unbroken_until(index, hour)
     )
     vague = pl.any_horizontal(pl.col(name).is_null() for name in place)
     rows = rows.with_columns(until=until).sort("part", "index", "hour")

@@ -124,7 +124,7 @@ def _of_assets(history: FullHistory, pulse: Pulse, judged: Ints) -> tuple[Binned
         for v in (pulse.seen, pulse.expected, pulse.season)
     )
     expected = season
-    if scale.is_usage:
+    if not scale.is_shared:
         expected = season * np.diff(spells.age_at(judged[:, None], scale.calendar(edges)))
     own = expected * (seen.sum(axis=1) / expected.sum(axis=1))[:, None]
     alive = edges[:, :-1] <= scale.kept(spells.column("last_record")[judged])[:, None]
