@@ -36,6 +36,8 @@ class Premise(StrEnum):
     ALIKE_GAPS = "alike gaps"
 
 
+# Neither alarm nor praise is given on a premise that is in doubt.
+_IN_DOUBT: dict[Level, Level] = {"alert": "watch", "good": "note"}
 # What any count of failures rests on, and any rate.
 COUNTS: tuple[Premise, ...] = (Premise.ASSETS, Premise.ROWS, Premise.WORK_TYPES)
 RATES: tuple[Premise, ...] = (*COUNTS, Premise.TIMES, Premise.EXPOSURE)
@@ -164,7 +166,7 @@ def notices(doubts: Iterable[Doubt | str | None]) -> tuple[str, ...]:
 
 
 def findings_of(facts: Iterable[Fact | None], warnings: Iterable[str] = ()) -> tuple[Finding, ...]:
-    """Word the facts. One whose premise is in doubt is left out, or says so and is no alert."""
+    """Word the facts. One whose premise is in doubt is left out, or says so, less loudly."""
     standing = [warning for warning in warnings if isinstance(warning, Notice)]
     found = []
     for fact in filter(None, facts):
@@ -178,7 +180,7 @@ def _finding(fact: Fact, assumptions: Sequence[str]) -> Finding:
     words, level, assumes = said(fact), fact.weight(), ""
     if assumptions:
         assumes = f"This assumes that {listing(dict.fromkeys(assumptions))}."
-        level = "watch" if level == "alert" else level
+        level = _IN_DOUBT.get(level, level)
     return Finding(
         Said(f"{words.text} {assumes}".rstrip(), words.remedies).with_flags(),
         level,
