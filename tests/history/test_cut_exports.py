@@ -8,7 +8,12 @@ from findings import doubts, found
 from fleets import log
 
 import wearline as wl
-from wearline.history.doubts import AssetsNamedUnevenly, DatesAreCoarse, OnlyClosedOrders
+from wearline.history.doubts import (
+    AssetsNamedUnevenly,
+    DatesAreCoarse,
+    OnlyClosedOrders,
+    TypeComesOrGoes,
+)
 from wearline.history.scale import Scale
 
 RAISED, SHUT, LUCK = pl.col("raised"), pl.col("shut"), pl.col("luck")
@@ -243,3 +248,34 @@ def test_a_short_or_a_merely_quiet_spell_among_services_is_real(quiet):
     table, _ = orders()
     table = with_services(table.filter(RAISED >= 0, ~quiet), 0, 1095)
     assert wl.read(export(table, True)).gaps.is_empty()
+
+
+def with_second_type(table, when):
+    second = pl.when(when).then(pl.lit("Breakdown")).otherwise("Work type")
+    return table.with_columns(second.alias("Work type")).drop("Closed")
+
+
+@pytest.mark.parametrize(("kept", "sets_in"), [(RAISED > 700, True), (RAISED < 700, False)])
+def test_a_type_of_order_that_comes_or_goes_is_neither_alert_nor_praise(kept, sets_in):
+    table = with_second_type(orders()[0], LUCK < 0.45)
+    rows = export(table, RAISED >= 0, kept | (LUCK >= 0.45))
+    history = wl.read(rows)
+    (doubt,) = doubts(history, TypeComesOrGoes)
+    assert (doubt.work_type, doubt.sets_in) == ("Breakdown", sets_in)
+    assert (doubt.at - datetime(2020, 1, 1)).days == pytest.approx(700, abs=4)
+    assert doubt.share == pytest.approx(0.45, abs=0.04)
+    (trend,) = found(wl.trend(history), "fleet_trend")
+    assert trend.level not in ("alert", "good")
+    assert "was recorded throughout" in trend.text
+    assert wl.trend(wl.read(rows, failure="CM")).tables["fleet"]["now"][0] == "steady"
+
+
+@pytest.mark.parametrize("times", [1, 3])
+def test_a_new_name_for_some_of_the_work_hides_no_trend(times):
+    table, _ = orders(shape=lambda day: np.where(day > -395, times, 1))
+    table = with_second_type(table, (RAISED > 700) & (pl.int_range(pl.len()) % 5 < 2))
+    history = wl.read(export(table, RAISED >= 0))
+    assert not doubts(history, TypeComesOrGoes)
+    assert [f.level for f in found(wl.trend(history), "fleet_trend")] == [
+        "alert" if times > 1 else "note"
+    ]

@@ -394,6 +394,17 @@ class MoreIsRecorded(Doubt):
     undermines = (Premise.EXPOSURE,)
 
 
+class TypeComesOrGoes(Doubt):
+    """Its orders set in `at` once, or else cease. Meanwhile they are a `share` of failures."""
+
+    work_type: str
+    at: datetime
+    sets_in: bool
+    share: float
+    weighty = True
+    undermines = (Premise.EXPOSURE,)
+
+
 class UsageAssumed(Doubt):
     assets: int
     weighty = True

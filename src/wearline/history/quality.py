@@ -11,6 +11,7 @@ from wearline.base.rows import rows_as
 from wearline.history import doubts
 from wearline.history.cells import where_value
 from wearline.history.cleaning import IS_FAILURE
+from wearline.history.coverage import coverage_doubts
 from wearline.history.model import FullHistory
 from wearline.reading.table import key
 from wearline.recognition.lexicon import says
@@ -32,8 +33,6 @@ _CURRENCY_HEADERS = ("currency", "wahrung", "devise", "moneda", "moeda")
 _NAMED = 10
 # If this share of a fleet has one record, a failure, then a seventh or more have none.
 _ONCE, _FLEET = 0.3, 10
-# Preventive orders and failures must both rise so much, and be so many before and after.
-_RISES, _MANY_ORDERS = np.array([1.6, 1.3]), 100
 # One of many outages sways the whole with this share, and is belied by so many failures within it.
 _SWAYS, _MANY_OUTAGES, _AGAIN = 0.1, 50, 3
 
@@ -133,30 +132,6 @@ def _out_of_use(history: FullHistory) -> Iterator[Doubt]:
                 yield doubts.OutOfUse(undated, column.name)
 
 
-def _more_recorded(history: FullHistory) -> Iterator[Doubt]:
-    """Wear raises the failures alone. A system that comes into wider use raises every order."""
-    if history.epoch is None or history.scale.is_usage or history.shape == "backlog":
-        return
-    first, last = history.clock.span
-    cut, events = first + (last - first) * 2 / 3, history.events
-    late = (events["hour"] >= cut) & events["watched"]
-    early = ~late & events["watched"]
-    counts = np.array(
-        [
-            [((events["kind"] == kind) & side).sum() for side in (early, late)]
-            for kind in ("preventive", "failure")
-        ]
-    )
-    # Few logs get this far, and so need their exposure.
-    if counts.min() < _MANY_ORDERS or (2 * counts[:, 1] < _RISES * counts[:, 0]).any():
-        return
-    rates = counts / history.spells.between(np.array([first, cut, last]))
-    ratios = rates[:, 1] / rates[:, 0]
-    if (ratios > _RISES).all():
-        since = history.epoch + timedelta(hours=cut)
-        yield doubts.MoreIsRecorded(since, *ratios.tolist())
-
-
 def _lapses(history: FullHistory) -> Iterator[Doubt]:
     lapses, epoch = history.scale.lapses, history.epoch
     if lapses is None or epoch is None:
@@ -180,7 +155,7 @@ def window_doubts(history: FullHistory) -> Iterator[Doubt]:
     if len(thinned := history.scale.thinned):
         days, lost = np.ptp(thinned, axis=0) / 24
         yield doubts.OnlyClosedOrders(round(days), round(days - lost))
-    yield from _more_recorded(history)
+    yield from coverage_doubts(history)
     late, silent = (tuple(assets.filter(mark)["asset"]) for mark in ("late", "silent"))
     if late or silent:
         yield doubts.JoinedOrSilent(late, silent)

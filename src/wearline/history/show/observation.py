@@ -1,7 +1,7 @@
 """What was inferred about when, and how much, assets were observed."""
 
 from wearline.base.facts import Said, sentence
-from wearline.base.words import count, day, listing, number, period, shorten
+from wearline.base.words import count, day, listing, number, period, quoted, shorten
 from wearline.history import doubts
 from wearline.result import Remedy
 
@@ -85,6 +85,19 @@ def _(doubt: doubts.MoreIsRecorded) -> Said:
         "More of the work may be recorded now, which would look like wear.",
         [Remedy("To keep to the time of full records", {"from_": "DATE"}, example=True)],
         "work was recorded as fully in earlier times",
+    )
+
+
+@sentence.register
+def _(doubt: doubts.TypeComesOrGoes) -> Said:
+    name = quoted([doubt.work_type])
+    verb, then = ("begin", "since") if doubt.sets_in else ("end", "until then")
+    return Said(
+        f"Orders of the type {name} {verb} at once on {day(doubt.at)}, and make up "
+        f"{doubt.share:.0%} of the failures {then}. The other types show no such step. If that "
+        "work went unrecorded at other times, the trend is false.",
+        [Remedy("To count only some types", {"failure": "TYPES"}, example=True)],
+        f"work of the type {name} was recorded throughout",
     )
 
 
