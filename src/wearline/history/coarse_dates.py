@@ -56,8 +56,9 @@ def _elapsed(times: pl.Series) -> float:
 
 def coarse_dates(times: pl.Series) -> CoarseDates | None:
     time = pl.col("time")
-    # Most logs are settled by their first rows.
-    if not ((times.head(50).dt.day() == 1) | (times.head(50).dt.day() >= 28)).all():
+    # Most logs are settled by a few rows. The first ones may well all be of the first of a month.
+    days = times.gather_every(len(times) // 50 + 1).dt.day()
+    if not ((days == 1) | (days >= 28)).all():
         return None
     dates = times.alias("time").value_counts()
     counts = dates["count"].to_numpy()
