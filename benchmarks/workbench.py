@@ -21,6 +21,7 @@ PAGES = (
     "/analyses/pareto",
     "/api/analyses/forecast",
 )
+FILTERED = ("/", "/assets", "/panel", "/orders", "/work", "/modes", "/analyses/trend", "/findings")
 FILTERS = (
     "from_=2022-0{}-01",
     "where=cause%3DFrozen&until=2024-0{}-28",
@@ -60,7 +61,7 @@ def measure(assets, folder):
             f"  this week: {first:.1f} s at first, then {again * 1000:.0f} ms, "
             f"{first / again:,.0f} times faster"
         )
-        for n, path in enumerate(("/", "/assets", "/panel", "/orders", "/work", "/modes"), 1):
+        for n, path in enumerate(FILTERED, 1):
             visit(address, [path])
             slowest = visit(address, [f"{path}?{query.format(n)}" for query in FILTERS])
             print(
