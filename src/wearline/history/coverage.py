@@ -49,7 +49,7 @@ def _passing_types(history: FullHistory, epoch: datetime) -> Iterator[Doubt]:
     """A type of order that a whole fleet takes up, or drops, at once, while the others go on."""
     failures = history.events.lazy().filter("watched", kind="failure")
     first, last = history.clock.span
-    days = int(history.scale.kept(np.array([last]))[0] / 24) + 1
+    days = history.scale.days_to(last)
     types = failures.group_by("work_type").len()
     types = types.drop_nulls().sort("len", "work_type", descending=True).head(_COMMONEST_TYPES)
     for name, orders in types.collect().iter_rows():
@@ -57,7 +57,7 @@ def _passing_types(history: FullHistory, epoch: datetime) -> Iterator[Doubt]:
             continue
         own = failures.filter(work_type=name).select("index", "hour").collect()
         hours = own["hour"].to_numpy()
-        counts = np.bincount((history.scale.kept(hours) / 24).astype(np.intp), minlength=days)
+        counts = np.bincount(history.scale.day(hours), minlength=days)
         for step in (1, -1):
             silence = before_failures(counts[::step])
             if not silence or own["index"].n_unique() < _FLEET:

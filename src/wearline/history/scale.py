@@ -82,6 +82,13 @@ class Scale:
             kept = kept + np.interp(kept, time - lost, lost)
         return kept + self._lost[np.searchsorted(self.gaps[:, 0] - self._lost[:-1], kept)]
 
+    def day(self, hours: Floats) -> Ints:
+        """The day of `kept` on which each falls, counted from 0."""
+        return (self.kept(hours) / 24).astype(np.intp)
+
+    def days_to(self, end: float) -> int:
+        return int(self.day(np.array([end]))[0]) + 1
+
     def outages(self, start: Floats, stop: Floats, until: Floats) -> tuple[Floats, Floats]:
         """As `kept`, but a thin day has fewer outages, not shorter ones."""
         if not len(self.thinned):

@@ -92,8 +92,8 @@ def _large(site: Ints) -> Ints:
 
 def _daily(site: Ints, asset: Ints, hour: Floats, scale: Scale, end: float) -> Ints:
     """Each site's records a day, with the log's gaps closed up."""
-    days, own = int(scale.kept(np.array([end]))[0] / 24) + 1, site[asset]
-    cell = (own * days + (scale.kept(hour) / 24).astype(np.intp))[own >= 0]
+    days, own = scale.days_to(end), site[asset]
+    cell = (own * days + scale.day(hour))[own >= 0]
     return np.bincount(cell, minlength=(site.max() + 1) * days).reshape(-1, days)
 
 
