@@ -84,6 +84,10 @@ def _counted(history: FullHistory, groups: Strata, edges: Floats) -> Floats:
 
 
 def _pulse(history: FullHistory) -> Pulse:
+    return history.remembered("pulse", lambda: _taken_pulse(history))
+
+
+def _taken_pulse(history: FullHistory) -> Pulse:
     first, last = history.scale.kept(np.array(history.clock.span, float))
     edges = np.linspace(first, last, int(np.clip((last - first) / 336, BINS, _WEEKS)) + 1)
     fleet, hours = strata(history), history.scale.calendar(edges)
@@ -99,7 +103,7 @@ def _pulse(history: FullHistory) -> Pulse:
 
 def in_season(history: FullHistory) -> bool:
     """Whether the log ends at a time of year that is far busier or quieter than the rest."""
-    pulse = history.remembered("pulse", lambda: _pulse(history))
+    pulse = _pulse(history)
     factor = np.diff(pulse.season)[-1] / np.diff(pulse.edges)[-1]
     return bool(abs(np.log(factor)) > np.log(_MARKED))
 
@@ -158,7 +162,7 @@ def with_now(
     )
     now, ratio, since = np.full(size, "too few"), np.full(size, np.nan), np.full(size, np.nan)
     if len(judged):
-        pulse = history.remembered("pulse", lambda: _pulse(history))
+        pulse = _pulse(history)
         binned, edges = (
             _of_assets(history, pulse, judged)
             if phi is None
