@@ -73,6 +73,14 @@ def test_a_figure_is_the_same_on_every_page(client, scope):
     assert list(row(panel, "All").values())[-1] == figure(week, "Failures")
 
 
+def test_one_filter_leaves_nothing_behind_for_the_next(client):
+    for scope in ({"from_": "2022-03-01"}, {"until": "2022-06-30"}, {"from_": "2021-06-01"}, {}):
+        served = client.get("/api/analyses/check", params=scope).json()["tables"]
+        fresh = wl.check(client.workspace.read(**scope)).tables
+        assert served["funnel"] == fresh["funnel"].to_dicts()
+        assert served["summary"][0]["failures"] == fresh["summary"]["failures"][0]
+
+
 def test_the_filter_is_carried_by_every_link_and_redirect(client):
     scope = {"last": "12", "where": f"line={client.line}"}
     for path in (

@@ -15,29 +15,26 @@ from wearline.base.progress import step
 from wearline.base.questions import Question, one_a_topic
 from wearline.base.settings import validated
 from wearline.errors import InputError
-from wearline.history import ages, cleaning, life_tables, recorded, selection, track, windows
+from wearline.history import ages, cleaning, life_tables, recorded, selection, windows
 from wearline.history.cleaning import Funnel
 from wearline.history.coarse_dates import CoarseDates, coarse_dates
 from wearline.history.columns import Columns
-from wearline.history.doubts import DatesAreCoarse, NamesDifferInCase, NoEndRow, WindowBeyondRecords
+from wearline.history.doubts import DatesAreCoarse, NoEndRow, WindowBeyondRecords
 from wearline.history.idle_options import idle_options
 from wearline.history.keywords import ReadKeywords
 from wearline.history.kinds import KIND, kind_doubt, unused_types
 from wearline.history.log import BY_HEADER, Log, Role, gather, with_preventive, without_sites
 from wearline.history.model import FullHistory, History, Origin
 from wearline.history.moments import hours_between
+from wearline.history.preparing import Prepare, Prepared, named, prepare
 from wearline.history.quality import quality_doubts, window_doubts
 from wearline.history.register import (
     Register,
     UnmatchedRegisterError,
-    apply_aliases,
     read_register,
-    working_locations,
 )
 from wearline.history.settings import ReadSettings, load_study
-from wearline.history.sifting import sift
 from wearline.history.sites import lapses_of, site_of_each
-from wearline.history.spellings import in_usual_spelling
 from wearline.history.usage import usage_of
 from wearline.reading.dates import parse_moment
 from wearline.reading.sources import Source, each_table
@@ -50,7 +47,6 @@ _EVENT_COLUMNS = (
     *("text", "id", "work_type", "status", "site", "started", "due", "open", "assumed", "file"),
     *("row", "line", "index", "lead_time", "fitted"),
 )
-_CODES = ("cause", "component", "work_type", "status")
 # Columns sorted together, a core each.
 _AT_ONCE = 4
 _HUGE = 500_000
@@ -143,37 +139,37 @@ def is_aged(table: Table, settings: ReadSettings) -> bool:
 
 
 def from_log(
-    log: Log, settings: ReadSettings, sections: Mapping[str, Any], excluded: pl.Series | None = None
+    log: Log,
+    settings: ReadSettings,
+    sections: Mapping[str, Any],
+    excluded: pl.Series | None = None,
+    preparing: Prepare = prepare,
 ) -> FullHistory:
     """`excluded` has the reason for each order that someone has left out by hand."""
     step("Cleaning the orders")
     try:
-        return _from_log(log, settings, sections, excluded)
+        return _from_log(log, preparing(log, settings), settings, sections, excluded)
     except UnmatchedRegisterError:
         site = log.roles.get("site")
         guessed = site and not site.header.field and "site" not in settings.col
         if not (guessed or any(question.topic == "site" for question in log.questions)):
             raise
-        return _from_log(without_sites(log), settings, sections, excluded)
+        log = without_sites(log)
+        return _from_log(log, preparing(log, settings), settings, sections, excluded)
 
 
 def _from_log(
-    log: Log, settings: ReadSettings, sections: Mapping[str, Any], excluded: pl.Series | None
+    log: Log,
+    prepared: Prepared,
+    settings: ReadSettings,
+    sections: Mapping[str, Any],
+    excluded: pl.Series | None,
 ) -> FullHistory:
-    orders, notes = log.orders.with_row_index("line"), list(log.notes)
-    placed = None if settings.segments is None else track.place(orders, log, settings)
-    if placed:
-        orders = orders.with_columns(placed.track.defects["asset"])
-    else:
-        orders = _named(orders, settings, notes)
-    orders = orders.with_columns(in_usual_spelling(orders[name]) for name in _CODES)
-    sifted = sift(orders, log, settings, placed.track if placed else None)
-    notes += sifted.notes
-    history = _from_orders(sifted.funnel, log, settings, placed, excluded, notes)
-    if settings.movements is not None:
-        places = working_locations(orders, settings, log.date_order).alias("working_location")
-        source = replace(history.source, cells=Columns(log.cells.with_columns(places)))
-        history = replace(history, source=source)
+    sifted, placed = prepared.sifted, prepared.placed
+    history = _from_orders(prepared, log, settings, excluded)
+    if prepared.locations is not None:
+        cells = Columns(log.cells.with_columns(working_location=prepared.locations))
+        history = replace(history, source=replace(history.source, cells=cells))
     history = replace(
         history, shape=sifted.shape, open_jobs=sifted.open_jobs, cancelled=sifted.cancelled
     )
@@ -224,7 +220,7 @@ def _from_ages(
     orders, columns = ages.read_ages(table, settings)
     if orders.is_empty():
         raise InputError(f"{table.name} has a header but no rows. Export it again.")
-    funnel = Funnel(_named(orders.with_row_index("line"), settings, notes))
+    funnel = Funnel(named(orders.with_row_index("line"), settings, notes))
     funnel.drop("no asset", pl.col("asset").is_null())
     funnel.require_rows(table.name)
     register = read_register(settings, funnel.orders, settings.date_order)
@@ -258,14 +254,10 @@ def _from_ages(
 
 
 def _from_orders(
-    funnel: Funnel,
-    log: Log,
-    settings: ReadSettings,
-    placed: track.Placed | None,
-    excluded: pl.Series | None,
-    notes: list[Doubt],
+    prepared: Prepared, log: Log, settings: ReadSettings, excluded: pl.Series | None
 ) -> FullHistory:
     """The fleet, each asset's window, and the orders inside it as events."""
+    funnel, placed, notes = prepared.sifted.funnel, prepared.placed, list(prepared.notes)
     name, order = log.name, log.date_order or settings.date_order
     keyed = (
         settings.model_copy(update={"col": {**settings.col, "register_asset": "asset"}})
@@ -308,6 +300,7 @@ def _from_orders(
             Columns(log.cells),
             {**log.roles, **(placed.roles if placed else {}), **register.roles},
             texts=log.orders["text"],
+            memory=prepared.memory,
         ),
         epoch=kept.first,
         scale=scale,
@@ -317,29 +310,6 @@ def _from_orders(
         track=placed.track if placed else None,
         carried=carried,
     )
-
-
-def _named(orders: pl.DataFrame, settings: ReadSettings, notes: list[Doubt]) -> pl.DataFrame:
-    """One name an asset: aliases resolved, one spelling, and its site if there are several."""
-    asset = orders["asset"]
-    if settings.aliases is not None:
-        asset = apply_aliases(asset, settings)
-    spellings = asset.drop_nulls().to_frame().group_by("asset").len("count")
-    plain = pl.col("asset").str.to_lowercase()
-    if settings.assets is None:
-        # A register may hold both P-1 and P1. Between two digits, a mark always counts.
-        plain = plain.str.replace_all(r"(\p{L})[-_. ]+(\d)", "$1$2")
-        plain = plain.str.replace_all(" ?([-/]) ?", "$1").str.strip_chars_end(".")
-    spellings = spellings.with_columns(plain=plain)
-    if spellings["plain"].n_unique() < spellings.height:
-        spellings = spellings.sort("count", "asset", descending=[True, False])
-        usual = spellings.with_columns(usual=pl.col("asset").first().over("plain"))
-        odd = usual.filter(pl.col("asset") != pl.col("usual"))
-        notes.append(NamesDifferInCase(odd["asset"][0], odd["usual"][0]))
-        asset = asset.replace(odd["asset"], odd["usual"])
-    if orders["site"].drop_nulls().n_unique() > 1:
-        asset = (orders["site"] + "/").fill_null("") + asset
-    return orders.with_columns(asset=asset)
 
 
 def _log_window(

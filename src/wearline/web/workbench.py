@@ -13,8 +13,10 @@ from wearline.base.show import bare_duration_warnings
 from wearline.decisions.interview import tree_of
 from wearline.errors import InputError
 from wearline.history.build import read
+from wearline.history.log import Log
 from wearline.history.model import FullHistory
 from wearline.history.planning import Planning
+from wearline.history.preparing import Prepared, prepare
 from wearline.history.settings import ReadSettings
 from wearline.reading.sources import from_frame
 from wearline.result import Result
@@ -70,9 +72,13 @@ class Workbench:
             if "where" in scope:
                 narrowed = validated(ReadSettings, scope).where
                 scope["where"] = {**self.workspace._contents().settings.where, **narrowed}
-            return self.workspace._snapshot(None, scope)
+            return self.workspace._snapshot(None, scope, self._prepared)
 
         return self._remembered(self._histories if scope else self._whole, repr(scope), load)
+
+    def _prepared(self, revision: str, log: Log, settings: ReadSettings) -> Prepared:
+        key = (revision, "prepared", "site" in log.roles)
+        return self._whole.get(key, lambda: prepare(log, settings)).again()
 
     def history(self, typed: Typed = {}) -> FullHistory:
         return self.snapshot(typed).history

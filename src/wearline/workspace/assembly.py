@@ -15,6 +15,7 @@ from wearline.errors import InputError
 from wearline.history.build import from_log, from_tables, is_aged
 from wearline.history.log import Log, gather, with_preventive
 from wearline.history.model import FullHistory
+from wearline.history.preparing import Prepare, prepare
 from wearline.history.settings import ReadSettings
 from wearline.history.track import position_header
 from wearline.reading.table import Table, key
@@ -172,7 +173,12 @@ class Snapshot:
 
 
 def snapshot(
-    connection: sa.Connection, name: str, state: Merged, held: Contents, stated: Mapping[str, Any]
+    connection: sa.Connection,
+    name: str,
+    state: Merged,
+    held: Contents,
+    stated: Mapping[str, Any],
+    preparing: Prepare = prepare,
 ) -> Snapshot:
     if state.rows is None:
         raise EmptyError(f"The workspace {name} holds no orders yet. Import an export first.")
@@ -210,7 +216,8 @@ def snapshot(
     )
     if withdrawn is not None:
         log = replace(log, orders=log.orders.with_columns(withdrawn=withdrawn))
-    return Snapshot(held.revision, from_log(log, settings, held.sections, excluded), ledger, found)
+    history = from_log(log, settings, held.sections, excluded, preparing)
+    return Snapshot(held.revision, history, ledger, found)
 
 
 def _still_holds(rule: str, stored: ReadSettings, settings: ReadSettings) -> bool:

@@ -1,7 +1,8 @@
 """The workspace itself."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any, Self
@@ -16,8 +17,11 @@ from wearline.base.questions import as_table
 from wearline.base.settings import Names, flag, names
 from wearline.errors import InputError
 from wearline.history.build import flattened, read_settings
+from wearline.history.log import Log
 from wearline.history.model import History
 from wearline.history.planning import Planning
+from wearline.history.preparing import Prepared, prepare
+from wearline.history.settings import ReadSettings
 from wearline.reading.sources import Source
 from wearline.recognition.roles import check_role_names
 from wearline.result import Result
@@ -220,8 +224,12 @@ class Workspace:
             return contents.contents(connection)
 
     def _snapshot(
-        self, config: str | PathLike[str] | None = None, given: Mapping[str, Any] = {}
+        self,
+        config: str | PathLike[str] | None = None,
+        given: Mapping[str, Any] = {},
+        preparing: Callable[[str, Log, ReadSettings], Prepared] | None = None,
     ) -> Snapshot:
+        """`preparing` takes the revision first, so that it may remember its work."""
         over, sections = read_settings(config, given)
         stated = {
             name: getattr(over, name)
@@ -237,7 +245,8 @@ class Workspace:
             held = contents.contents(connection).changed({"more": {"sections": sections}})
             state = self._merge(connection, held, stated)
             stale = saving.saved_steps(connection) != state.steps == assembly.steps_of(held)
-            found = assembly.snapshot(connection, self._name, state, held, stated)
+            how = partial(preparing, held.revision) if preparing else prepare
+            found = assembly.snapshot(connection, self._name, state, held, stated, how)
         if stale:
             # Someone who may only read the workspace merges it each time.
             with suppress(InputError), self._database.writing() as connection:
