@@ -103,3 +103,12 @@ def test_a_two_part_line_places_defects(write):
     defects = write("Route,Track,Position (m),Date\nA,2,5,2023-01-13\nA,2,50,2023-02-13\n")
     history = wl.read(defects, segments=segments, col={"line": "Route+Track"})
     assert wl.linear(history).tables["segments"]["defects"].sort().to_list() == [0, 2]
+
+
+def test_a_long_list_of_codes_is_offered_by_its_first_letters(write):
+    def row(n, day):
+        return f"P{n % 7},{day},{'EMST'[n % 4]}X{n * n % 59 % 25:02}"
+
+    history = wl.read(write(log("Asset,Date,Order type", row, 600)))
+    offered = history.questions.filter(topic="kind")["options"].to_list()
+    assert '--failure "E*"' in offered and max(map(len, offered)) < 30

@@ -180,7 +180,8 @@ def likely_failures(
     # A type with a handful of rows changes nothing either way.
     least = sum(rows[code] for code in failures) / 100
     weighty = [code for code in doubtful if rows[code] >= least]
-    for code in weighty[:4]:
+    # Nobody sorts a long list of codes by taking one out of it.
+    for code in () if families(types) and len(failures) > _MANY_TYPES else weighty[:4]:
         choices.setdefault(tuple(c for c in rows if (c in failures) != (c == code)), code)
     for code in [*weighty[:3], *sure[:1]]:
         choices.setdefault(
