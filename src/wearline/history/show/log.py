@@ -174,9 +174,10 @@ def _(doubt: doubts.RowsSetAside) -> Said:
 
 @sentence.register
 def _(doubt: doubts.IdenticalRows) -> Said:
+    repeat, kept = ("repeats", "both") if doubt.copies == 1 else ("repeat", "all")
     return Said(
-        f"{count(doubt.copies, 'row')} {'repeats' if doubt.copies == 1 else 'repeat'} another "
-        "exactly. With no order number to tell them apart, all were kept.",
+        f"{count(doubt.copies, 'row')} {repeat} another exactly. With no order number to tell "
+        f"them apart, {kept} were kept.",
         [Remedy("To make one event of them", {"merge_within": "0"})] if doubt.dated else (),
         "identical rows are separate events",
     )
