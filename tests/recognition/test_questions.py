@@ -110,5 +110,5 @@ def test_a_long_list_of_codes_is_offered_by_its_first_letters(write):
         return f"P{n % 7},{day},{'EMST'[n % 4]}X{n * n % 59 % 25:02}"
 
     history = wl.read(write(log("Asset,Date,Order type", row, 600)))
-    offered = history.questions.filter(topic="kind")["options"].to_list()
-    assert '--failure "E*"' in offered and max(map(len, offered)) < 30
+    offered = history.questions.filter(topic="kind", taken=False)["options"].to_list()
+    assert '--failure "E*"' in offered and not any("," in flags for flags in offered)
