@@ -15,8 +15,8 @@ LOG = "Asset,Date,Order type,Downtime\n" + "".join(
 )
 
 
-def at_a_terminal(folder, typed, *arguments):
-    (folder / "log.csv").write_text(LOG)
+def at_a_terminal(folder, typed, *arguments, log=LOG):
+    (folder / "log.csv").write_text(log)
     ours, theirs = pty.openpty()
     command = [sys.executable, "-m", "wearline", "check", "log.csv", *arguments]
     process = subprocess.Popen(command, stdin=theirs, stdout=theirs, stderr=theirs, cwd=folder)
@@ -45,6 +45,27 @@ def test_enter_leaves_a_question_open(tmp_path):
     code, said = at_a_terminal(tmp_path, "\n", "--downtime-unit", "h")
     assert code == 0 and said.count("Which work types are failures?") == 2
     assert "Save them" not in said
+
+
+def choice(said, offer):
+    return re.search(rf"(\d+)\. {offer}", said)[1]
+
+
+def test_any_set_of_work_types_can_be_picked(tmp_path):
+    rows = (f"P{n % 3},2023-{n % 12 + 1:02}-{n % 15 + 13},Z{n % 7}\n" for n in range(70))
+    log = "Asset,Date,Order type\n" + "".join(rows)
+    other = choice(at_a_terminal(tmp_path, "\n", log=log)[1], "Other types")
+    code, said = at_a_terminal(tmp_path, f"{other}\n8\n2, 5-6\nn\n", log=log)
+    assert code == 0 and "Type numbers from 1 to 7" in said
+    assert 'add: --failure "Z1,Z4,Z5"' in said and "30 failures on 3 assets" in said
+
+
+def test_any_columns_can_be_picked_and_a_wrong_one_is_asked_again(tmp_path):
+    rows = (f"P{n % 3},x,2023-{n % 12 + 1:02}-13,2023-{n * 7 % 12 + 1:02}-15\n" for n in range(40))
+    log = "Asset,Note,Q1,Q2\n" + "".join(rows)
+    other = choice(at_a_terminal(tmp_path, "\n\n\n", log=log)[1], "Another column")
+    code, said = at_a_terminal(tmp_path, f"{other}\n2\n{other}\n4\n\n\n\n", log=log)
+    assert code == 0 and "That answer does not work" in said and "add: --col time=Q2" in said
 
 
 @pytest.mark.parametrize("flag", ["--no-input", "--json"])

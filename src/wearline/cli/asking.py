@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import reduce
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ from wearline.base.facts import notices
 from wearline.base.questions import Answer, Question, UnsettledError, answered
 from wearline.cli import show  # noqa: F401
 from wearline.cli.doubts import AnswersNotSaved
+from wearline.cli.picking import Picking, picking_for
 from wearline.errors import InputError
 from wearline.history.model import FullHistory
 from wearline.render.terminal import plain, show_question
@@ -31,20 +33,29 @@ def read_and_ask(read: Reader, settings: Mapping[str, Any]) -> FullHistory:
     console, given = Console(stderr=True), dict(settings)
     asked: set[str] = set()
     answers: list[Answer] = []
+    last: Question | None = None
     while True:
         try:
-            history = read(given)
+            history = read(reduce(answered, answers, given))
             question = next((q for q in history.open_questions if q.text not in asked), None)
-        except UnsettledError as error:
-            if error.question is None or error.question.text in asked:
+            picking = picking_for(question, history) if question else None
+        except InputError as error:
+            question, picking = error.question if isinstance(error, UnsettledError) else None, None
+            if question is None and last is not None:
+                # A column that cannot play the role must not cost the earlier answers.
+                console.print(plain(f"\nThat answer does not work. {error}"), soft_wrap=True)
+                asked.remove(last.text)
+                answers.pop()
+                last = None
+                continue
+            if question is None or question.text in asked:
                 raise
-            question = error.question
         if question is None:
             break
         asked.add(question.text)
-        if answer := _ask(question, console):
-            answers.append(answer)
-            given = answered(given, answer)
+        answer = _ask(question, picking, console)
+        answers += [answer] if answer else []
+        last = question if answer else None
     if not answers:
         return history
     options = " ".join(answer.options for answer in answers)
@@ -52,11 +63,13 @@ def read_and_ask(read: Reader, settings: Mapping[str, Any]) -> FullHistory:
     return replace(history, warnings=notices((*history.warnings, _offer_study(history, console))))
 
 
-def _ask(question: Question, console: Console) -> Answer | None:
+def _ask(question: Question, picking: Picking | None, console: Console) -> Answer | None:
     """None if the user does not know, which leaves the question open."""
     console.print()
     show_question(question, console, numbered=True)
-    numbers = [str(n + 1) for n in range(len(question.answers))]
+    numbers = [str(n + 1) for n in range(len(question.answers) + bool(picking))]
+    if picking:
+        console.print(plain(f"  {numbers[-1]}. {picking.offer}"))
     try:
         typed = Prompt.ask(
             "Type a number, or press Enter if you do not know",
@@ -66,6 +79,8 @@ def _ask(question: Question, console: Console) -> Answer | None:
             default="",
             show_default=False,
         )
+        if picking and typed == numbers[-1]:
+            return picking.ask(console)
     except EOFError:
         return None
     return question.answers[int(typed) - 1] if typed else None
