@@ -42,7 +42,7 @@ _MONTH_NAMES = (
     "dec december dez dezember déc décembre decembre dic diciembre dezembro dicembre des desember "
     "ara aralık gru grudnia дек декабря",
 )
-_MONTHS = {name: month for month, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
+MONTHS = {name: month for month, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
 _WEEKDAY = (
     r"^(mon|tue|wed|thu|fri|sat|sun|die|mit|don|fre|sam|son|lun|mer|jeu|ven|dim|mardi|martes|mi[eé]"
     r"|jue|vie|s[aá]b|dom|seg|ter|qua|qui|sex)[\p{L}-]*\.?,?\s+"
@@ -244,7 +244,7 @@ def _swapped_back(parts: pl.DataFrame) -> pl.DataFrame:
 def _midnight(order: Order | None) -> pl.Expr:
     a, b, c = (pl.col(name).cast(pl.Int32, strict=False) for name in "abc")
     named_a, named_b = (
-        pl.col(name).replace_strict(_MONTHS, default=None, return_dtype=pl.Int32) for name in "ab"
+        pl.col(name).replace_strict(MONTHS, default=None, return_dtype=pl.Int32) for name in "ab"
     )
     numeric = a.is_not_null() & b.is_not_null()
     year_first = (pl.col("a").str.contains(r"^\d{4}$")) | (numeric & (order == "ymd"))

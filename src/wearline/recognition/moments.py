@@ -10,6 +10,7 @@ import polars as pl
 
 from wearline.reading.clocks import DAY, HOUR, parse_clock
 from wearline.reading.dates import DateOrderError, Dates, Order, is_no_date, parse_dates, ymd_text
+from wearline.reading.months import month_text
 from wearline.recognition.profiles import Floats, Header, Profile, joined, sample_rows
 
 _WRITTEN = re.compile(
@@ -34,6 +35,8 @@ def moments_of(columns: Sequence[Profile], order: Order | None) -> list[Profile]
         dates += _parsed(_from_three_columns(columns), "ymd")
     if not dates:
         dates = _parsed([column for column in columns if date_likeness(column)], order)
+    if not dates:
+        return _parsed(_months(columns), "ymd")
     used = {name for date in dates for name in date.columns}
     rest = [column for column in columns if column.name not in used]
     clocks = [column for column in rest if _is_clock(column, dates)]
@@ -189,6 +192,18 @@ def _from_three_columns(columns: Sequence[Profile]) -> list[Profile]:
     return []
 
 
+def _months(columns: Sequence[Profile]) -> list[Profile]:
+    """A log with no dates may still say in which month each order fell."""
+    years, months = ([c for c in columns if c.header.says(part)] for part in ("year", "month"))
+    pairs = [(year, month) for year in years for month in months if year is not month]
+    return list(filter(None, map(_as_months, [*pairs, *zip(columns, strict=True)])))[:1]
+
+
+def _as_months(parts: Sequence[Profile]) -> Profile | None:
+    cells = month_text([part.cells for part in parts])
+    return None if cells is None else replace(joined(parts), cells=cells, whole=cells)
+
+
 def _is_clock(column: Profile, dates: Sequence[Profile]) -> bool:
     header = column.header
     if not column.tally or header.says("number", "count", "calendar", "class"):
@@ -257,6 +272,8 @@ def stated_moment(parts: Sequence[Profile], order: Order | None) -> Profile:
     if len(parts) > 2:
         cells = ymd_text([part.cells for part in parts[:3]])
         date, clocks = replace(joined(parts[:3]), cells=cells), parts[3:]
+    elif months := _as_months(parts):
+        date, clocks = months, ()
     unread = replace(date, when=np.full(len(date.cells), np.nan))
     date = next(iter(_parsed([date], order)), unread)
     return with_clock(date, clocks[0]) if clocks else date

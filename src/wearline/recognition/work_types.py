@@ -120,7 +120,7 @@ def _by_orders(orders: pl.DataFrame, codes: Sequence[str]) -> dict[str, Guess]:
     for code, share in own.group_by("code").agg(pl.col("planned").mean()).rows():
         if (share or 0) > 0.15:
             found.setdefault(code, Guess("preventive", why="its orders come from plans"))
-    for code in _evenly_spaced(own):
+    for code in _evenly_spaced(own, orders["time"]):
         found.setdefault(code, Guess("preventive", why="it recurs at even intervals"))
     for repair, plan in _initial_twins(codes):
         # Once the orders bear it out, the pair is an abbreviation like any other.
@@ -147,13 +147,15 @@ def _initial_twins(codes: Sequence[str]) -> list[tuple[str, str]]:
     ]
 
 
-def _evenly_spaced(orders: pl.DataFrame) -> list[str]:
+def _evenly_spaced(orders: pl.DataFrame, times: pl.Series) -> list[str]:
+    # In a log that is dated by the week or the month, whatever is common recurs at that interval.
+    grain = times.dt.epoch("d").unique().sort().diff().quantile(0.1) or 1
     days = orders.select("code", "asset", day=pl.col("time").dt.epoch("d")).unique().sort("day")
     gap = pl.col("day").diff().drop_nulls()
     spread = (gap - gap.median()).abs().median() / gap.median()
     # On a busy asset, every day has an order of every type.
     by_asset = days.group_by("code", "asset").agg(
-        n=gap.len(), even=(spread < _EVEN / 2) & (gap.median() >= 6)
+        n=gap.len(), even=(spread < _EVEN / 2) & (gap.median() >= max(6, 1.5 * grain))
     )
     by_code = (
         by_asset.filter(pl.col("n") >= 3)
