@@ -8,6 +8,7 @@ import polars as pl
 from wearline.reading.dates import Order
 from wearline.reading.table import Table, match_column
 from wearline.recognition.evidence import Evidence, Scene
+from wearline.recognition.evidence.names import is_tag
 from wearline.recognition.moments import moments_of, stated_moment, years_of
 from wearline.recognition.profiles import Header, Ints, Profile, joined, sample_rows
 from wearline.recognition.roles import Role
@@ -15,6 +16,8 @@ from wearline.recognition.systems import System
 
 # A vendor's own word for a field outranks the general words, and the values can still overrule it.
 _VENDOR, _EACH_RANK = 3.0, 0.03
+_THINGS = ("asset", "vehicle", "thing", "tag")
+_AMOUNTS = ("amount", "duration", "count", "usage", "rate")
 
 
 @dataclass(frozen=True)
@@ -76,7 +79,17 @@ def _by_header(role: Role, header: Header, system: System | None) -> list[Eviden
 
 def weigh(role: Role, column: Profile, scene: Scene, system: System | None = None) -> Candidate:
     checked = filter(None, (check(column, scene) for check in role.checks))
-    return Candidate(column, (*_by_header(role, column.header, system), *checked))
+    return Candidate(column, (*_by_header(role, _borne_out(column), system), *checked))
+
+
+def _borne_out(column: Profile) -> Header:
+    """Over a column of tags, a word for an amount only says which machines they are."""
+    header = column.header
+    if header.says(*_THINGS) and header.says(*_AMOUNTS) and not (header.field or len(column.when)):
+        lettered = is_tag(column) and not column.is_amount
+        kept = {m: word for m, word in header.meanings.items() if m not in _AMOUNTS}
+        return replace(header, meanings=kept) if lettered and not header.says("centre") else header
+    return header
 
 
 def offered_for(role: Role, scene: Scene) -> list[Profile]:
