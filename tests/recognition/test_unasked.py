@@ -162,3 +162,21 @@ def test_a_class_of_the_place_is_no_work_type(write):
         return f"S{n % 30},U{n % 7}1,{day},{('Xa', 'Yb')[n % 2]}"
 
     assert "kind" not in columns(wl.read(write(log("Station,Unit name,Start,Zq type", row))))
+
+
+@pytest.mark.parametrize("header", ["Production machine", "Turbine Valora"])
+def test_a_word_for_an_amount_does_not_speak_against_a_column_of_tags(write, header):
+    history = wl.read(write(log(f"{header},Date", lambda n, day: f"T{n % 5},{day}")))
+    assert not topics(history) and columns(history)["asset"] == header
+
+
+def test_a_test_is_no_failure(write):
+    kinds = ("Test", "Mechanical", "Test", "Electrical")
+    history = wl.read(write(log("Asset,Date,Type", lambda n, d: f"P{n % 7},{d},{kinds[n % 4]}")))
+    assert not topics(history) and failures(history) == 60
+
+
+@pytest.mark.parametrize(("other", "named"), [("0.00", False), ("12.50", True)])
+def test_another_cost_is_named_only_if_it_holds_something(write, other, named):
+    file = write(log("Asset,Date,Total cost,Cost B", lambda n, d: f"P{n % 7},{d},{n}.5,{other}"))
+    assert any('"Cost B"' in warning for warning in wl.read(file).warnings) == named

@@ -13,7 +13,7 @@ from wearline.history.cells import where_value
 from wearline.history.cleaning import IS_FAILURE
 from wearline.history.coverage import coverage_doubts
 from wearline.history.model import FullHistory
-from wearline.reading.table import key
+from wearline.reading.table import as_text, key
 from wearline.recognition.lexicon import says
 from wearline.recognition.meanings import meanings_of
 from wearline.recognition.roles import LOG
@@ -115,7 +115,8 @@ def _unused_columns(history: FullHistory) -> Iterator[Doubt]:
     unused = [name for name in cells.columns if name not in used]
     for role in ("cost", "downtime"):
         guessed = role in columns and role not in history.settings.col
-        if guessed and (others := by_header(LOG[role], unused)):
+        named = by_header(LOG[role], unused) if guessed else ()
+        if others := [name for name in named if as_text(cells[name]).str.contains("[1-9]").any()]:
             yield doubts.OtherAmountColumns(role, columns[role], tuple(others))
     for name in (name for name in unused if key(name) in _CURRENCY_HEADERS):
         # Only the costs in use count, so that choosing one currency settles it.
