@@ -34,7 +34,7 @@ class Funnel:
         self.steps.append((step, before + int(mask.sum())))
         if mask.any():
             why = pl.lit(step) if reason is None else reason
-            self.removed.append(self.orders.filter(mask).select("line", "file", "row", reason=why))
+            self.removed.append(self.orders.select("line", "file", "row", reason=why).filter(mask))
             self.orders = self.orders.filter(~mask)
 
     def set_aside(self) -> pl.DataFrame:
