@@ -73,6 +73,24 @@ def test_a_figure_is_the_same_on_every_page(client, scope):
     assert list(row(panel, "All").values())[-1] == figure(week, "Failures")
 
 
+@pytest.mark.parametrize("scope", ["last=12", "where=line%3D{}"])
+def test_findings_and_downloads_keep_the_whole_logs_verdicts_under_a_filter(client, scope):
+    scope = scope.format(client.line)
+    whole = wl.report(client.workspace.read())
+    page = main(client.get(f"/findings?{scope}"))
+    assert all(finding.text in page for finding in whole.findings)
+    own = set(wl.samples.railway(20).register.filter(line=client.line)["asset"])
+    if "where" in scope:
+        chosen = page.partition("The chosen assets")[2].partition("The whole fleet</h2>")[0]
+        for finding in whole.findings:
+            assert (finding.text in chosen) == bool(own & set(finding.assets))
+    link = re.search(r'href="([^"]*)" download', main(client.get(f"/work?{scope}")))[1]
+    saved, jobs = pl.read_csv(client.get(link).content), whole.tables["work_list"]
+    jobs = jobs.filter(pl.col("asset").is_in(own)) if "where" in scope else jobs
+    assert saved.columns == jobs.columns and saved["asset"].equals(jobs["asset"])
+    assert saved["expected_loss"].to_list() == pytest.approx(jobs["expected_loss"].to_list())
+
+
 def test_one_filter_leaves_nothing_behind_for_the_next(client):
     for scope in ({"from_": "2022-03-01"}, {"until": "2022-06-30"}, {"from_": "2021-06-01"}, {}):
         served = client.get("/api/analyses/check", params=scope).json()["tables"]

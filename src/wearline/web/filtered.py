@@ -74,6 +74,11 @@ class Filtered:
             else None
         )
 
+    @property
+    def report(self) -> Result:
+        key = ("report", self.whole.planning.key())
+        return self.bench.kept(key, lambda: self.bench.analyse("report"))
+
     def names(self) -> pl.Series:
         """The chosen assets. Where kinds of order are chosen, those that have had one."""
         history = self.undated

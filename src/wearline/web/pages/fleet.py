@@ -15,10 +15,10 @@ from wearline.analysis.show import ASSET
 from wearline.errors import InputError
 from wearline.history.groups import UNKNOWN
 from wearline.report.overview import overview
-from wearline.result import Column, Kind, View
+from wearline.result import Column, Kind, Result, View
 from wearline.web.filtered import Filtered, Seen
 from wearline.web.lists import paged
-from wearline.web.showing import address, fragment, go, page, with_links
+from wearline.web.showing import address, download, fragment, go, page, with_links
 from wearline.web.workbench import Workbench
 from wearline.workspace.assembly import EmptyError
 
@@ -101,6 +101,9 @@ def work(seen: Seen, request: Request) -> Response:
         return page(
             "filtered.html", title="Work list", section="/actions", bar=bar, error=error, body=""
         )
+    if request.query_params.get("format"):
+        listed = Result("Work list", {"work_list": jobs.drop("description", "place")})
+        return download(listed, "work list", {**request.query_params, "table": "work_list"})
     measure = next(iter(jobs["loss_measure"]), "failures")
     kind: Kind = "money" if measure == "cost" else "number" if measure == "failures" else "duration"
     columns = (
@@ -157,8 +160,15 @@ def _with_orders(view: View) -> View:
 @router.get("/findings")
 def findings(seen: Seen, request: Request) -> Response:
     def draw() -> str:
-        typed = seen.scope.typed(seen.whole)
-        return fragment("_findings.html", result=seen.bench.analyse("report", typed), typed=typed)
+        typed, own = seen.scope.typed(seen.whole), None
+        # A list of open orders has no verdict that another page could contradict.
+        apart = bool(seen.scope) and seen.whole.shape != "backlog"
+        result = seen.bench.analyse("report", typed) if seen.scope and not apart else seen.report
+        if apart and seen.scope.where:
+            names = set(seen.names())
+            every = (finding for part in (result, *result._sections) for finding in part.findings)
+            own = list(dict.fromkeys(f for f in every if names.intersection(f.assets)))
+        return fragment("_findings.html", result=result, typed=typed, apart=apart, own=own)
 
     return filtered_page(
         seen, request, "filtered.html", draw, title="Findings", section="/analyses"
