@@ -11,6 +11,8 @@ from wearline.stats.rates import overdispersion
 from wearline.stats.records import Floats, Ints, total
 
 FOUR_WEEKS = 672.0
+# NumPy and Polars let go of the interpreter, so with more events than this a second thread pays.
+LARGE = 50_000
 
 
 def frame(**columns: Any) -> pl.DataFrame:

@@ -12,6 +12,7 @@ from pydantic import Field
 
 from wearline.analysis.backlog import Backlog
 from wearline.analysis.check import check
+from wearline.analysis.common import LARGE
 from wearline.analysis.forecast import forecast
 from wearline.analysis.forecast.facts import ExpectedFailures
 from wearline.analysis.life import life
@@ -52,7 +53,7 @@ _SECTIONS = (
     sections.cold_and_warm,
     sections.uptime,
 )
-_HEADLINES, _LARGE = 7, 50_000
+_HEADLINES = 7
 # These lead even when they are plain notes.
 _MAIN = (
     LargestModes,
@@ -115,8 +116,7 @@ def report(
         return replace(whole, findings=(*findings_of([Backlog()]), *whole.findings))
     if not history.failures.height:
         return replace(combined(history, [quality]), findings=findings_of([facts.NoFailures()]))
-    # NumPy and Polars let go of the interpreter, so on a large log a second thread pays.
-    with ThreadPoolExecutor(2 if history.events.height > _LARGE else 1) as pool:
+    with ThreadPoolExecutor(2 if history.events.height > LARGE else 1) as pool:
         fitting = pool.submit(trend, history, by=(), confidence=confidence, alpha=alpha)
         ahead = history.spells.in_service.any()
         shared = sections.Context(

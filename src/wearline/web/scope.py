@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from datetime import timedelta
+from functools import cached_property
 from urllib.parse import urlencode
 
 from starlette import types
@@ -40,12 +41,16 @@ class Scope:
         return cls(last, first, until, tuple(dict.fromkeys(where)))
 
     def __bool__(self) -> bool:
-        return bool(self.pairs)
+        return bool(self.query)
 
     @property
     def pairs(self) -> list[tuple[str, str]]:
         dates = ((name, getattr(self, name)) for name in NAMES[:3])
         return [*(pair for pair in dates if pair[1]), *(("where", each) for each in self.where)]
+
+    @cached_property
+    def query(self) -> str:
+        return urlencode(self.pairs)
 
     def without(self, where: str) -> "Scope":
         return replace(self, where=tuple(each for each in self.where if each != where))
@@ -97,7 +102,7 @@ def carried(path: str) -> str:
     if not scope or _STATED.search(path):
         return path
     path, mark, anchor = path.partition("#")
-    return f"{path}{'&' if '?' in path else '?'}{urlencode(scope.pairs)}{mark}{anchor}"
+    return f"{path}{'&' if '?' in path else '?'}{scope.query}{mark}{anchor}"
 
 
 def in_every_link(page: str) -> str:

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Annotated, Any
-from urllib.parse import urlencode
+from urllib.parse import quote_plus, urlencode
 
 import jinja2
 from fastapi import Depends, Request
@@ -93,7 +93,7 @@ def templates() -> jinja2.Environment:
         urlencode=urlencode,
         most_rows=_MOST_ROWS,
         chart_role="group",
-        link=lambda name: Markup('href="{}"').format(address("/asset", name=name)),
+        link=lambda name: Markup(f'href="/asset?name={quote_plus(name)}"'),
         svg=_svg,
     )
     return found

@@ -1,11 +1,12 @@
 """The trend of the fleet, and of each asset or group."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
 
-from wearline.analysis.common import binned, frame, keyed
+from wearline.analysis.common import LARGE, binned, frame, keyed
 from wearline.analysis.trend.estimate.changes import SpecialCauses, special_causes
 from wearline.analysis.trend.estimate.fits import Trends, fit_trends
 from wearline.analysis.trend.estimate.now import present_mtbf, with_now
@@ -55,10 +56,14 @@ def estimate(history: FullHistory, by: Names, confidence: float, alpha: float) -
         return table.hstack(frame(mtbf_now=present_mtbf(history, by, confidence))), phi
 
     def whole() -> tuple[Trends, pl.DataFrame, float, SpecialCauses]:
-        assets = fit_trends(history, strata(history, "asset"), confidence, alpha)
-        own, phi = present(assets.table, "asset", None)
-        fleet = fit_trends(history, strata(history), confidence, alpha, assets.clustering).table
-        fleet = present(fleet, (), phi)[0].drop("^rate_ratio.*$")
+        with ThreadPoolExecutor(1) as pool:
+            if history.events.height > LARGE:
+                # The forecast is remembered, and needs nothing from the fits.
+                pool.submit(present_mtbf, history, "asset", confidence)
+            assets = fit_trends(history, strata(history, "asset"), confidence, alpha)
+            own, phi = present(assets.table, "asset", None)
+            fleet = fit_trends(history, strata(history), confidence, alpha, assets.clustering).table
+            fleet = present(fleet, (), phi)[0].drop("^rate_ratio.*$")
         return replace(assets, table=own), fleet, phi, special_causes(history, assets, alpha)
 
     assets, fleet, phi, causes = history.remembered(("trend", confidence, alpha), whole)
