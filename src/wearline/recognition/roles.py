@@ -97,7 +97,7 @@ _LOG = (
         "time",
         "Start of the failure or job",
         _STARTS,
-        (times.only_dates, *_START_CHECKS),
+        (times.only_dates, times.is_the_only_beginning, *_START_CHECKS),
         "moments",
         least=-100,
         fields=("time", "offset"),

@@ -90,6 +90,16 @@ def often_empty(column: Profile, scene: Scene) -> Evidence | None:
     return Evidence(-4 * (1 - column.fill / fullest), f"is filled in {column.fill:.0%} of rows")
 
 
+def is_the_only_beginning(column: Profile, scene: Scene) -> Evidence | None:
+    """To go by the finish would lose every order that nobody has confirmed."""
+    if not (column.header.says("start") and column.header.says("planned", "estimated")):
+        return None
+    ends = _actual(column, scene)
+    if ends and all(end.header.says(*ENDING) and end.fill < 0.9 * column.fill for end in ends):
+        return Evidence(2, "is the only date of a beginning, and more orders have it than an end")
+    return None
+
+
 def fills_the_gaps(column: Profile, scene: Scene) -> Evidence | None:
     """A start that is missing from work not yet begun is no gap."""
     time = scene.chosen["time"]

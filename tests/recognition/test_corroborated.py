@@ -1,0 +1,18 @@
+"""A column is believed as far as the others bear it out."""
+
+from datetime import timedelta
+
+import pytest
+from small_logs import columns, failures, log, topics
+
+import wearline as wl
+
+
+@pytest.mark.parametrize(("every", "taken"), [(4, "Bsc start"), (1000, "Act.finish")])
+def test_a_planned_start_dates_the_orders_if_many_have_no_finish(write, every, taken):
+    def row(n, day):
+        return f"P{n % 7},{day},{'' if n % every == 1 else day + timedelta(n % 9)}"
+
+    history = wl.read(write(log("Equipment,Bsc start,Act.finish", row)))
+    assert columns(history)["time"] == taken and "time" in topics(history)
+    assert failures(history) >= 119
