@@ -16,3 +16,11 @@ def test_a_planned_start_dates_the_orders_if_many_have_no_finish(write, every, t
     history = wl.read(write(log("Equipment,Bsc start,Act.finish", row)))
     assert columns(history)["time"] == taken and "time" in topics(history)
     assert failures(history) >= 119
+
+
+def test_a_serial_in_two_spellings_makes_no_second_machine(write):
+    def row(n, day):
+        return f"204417,{'7-0021' if n % 6 == 0 else '70021'},{day}"
+
+    history = wl.read(write(log("Inventory no,Serial number,Date", row)))
+    assert history.assets["asset"].to_list() == ["204417"] and not topics(history)

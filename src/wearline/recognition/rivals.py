@@ -8,7 +8,7 @@ import numpy as np
 from wearline.base.questions import Question
 from wearline.recognition.evidence import Scene
 from wearline.recognition.evidence.amounts import unit_by_dates
-from wearline.recognition.evidence.names import crossing, is_tag
+from wearline.recognition.evidence.names import crossing, is_one_machine, is_one_name, is_tag
 from wearline.recognition.meanings import FAILING, Work, meanings_of, work_of
 from wearline.recognition.moments import known_lag
 from wearline.recognition.profiles import Profile, constancy, is_fixed_by, joined
@@ -52,9 +52,10 @@ def _differs(role: Role, rival: Profile, chosen: Profile) -> bool:
     if role.name != "asset":
         equal = np.allclose(rival.values, chosen.values, 0.02, equal_nan=True)
         return not equal and not _scaled(rival, chosen)
-    if _is_one_machine(chosen):
+    if is_one_machine(chosen):
         # The other columns then name its parts, unless a header says otherwise.
-        return rival.header.says("asset", "vehicle", "thing", "tag") and rival.distinct > 1
+        named = rival.header.says("asset", "vehicle", "thing", "tag")
+        return named and rival.distinct > 1 and not is_one_name(rival)
     same = (constancy(rival.codes, chosen.codes), constancy(chosen.codes, rival.codes))
     whereabouts = rival.header.says("place", "line", "site") and not rival.header.says("asset")
     named = is_tag(chosen) and chosen.header.says("number", "name")
@@ -72,10 +73,6 @@ def _holds(place: Profile, asset: Profile) -> bool:
     """Whether each asset stays in one place, which has a few of them."""
     few = place.distinct < asset.distinct < 10 * place.distinct and asset.uniqueness < 0.2
     return few and is_fixed_by(place, asset)
-
-
-def _is_one_machine(column: Profile) -> bool:
-    return column.distinct == 1 and column.header.says("asset", "vehicle") and is_tag(column)
 
 
 def _names_both(column: Profile) -> bool:

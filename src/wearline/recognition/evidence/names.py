@@ -27,11 +27,24 @@ def is_tag(column: Profile) -> bool:
     return column.share(_CODE.fullmatch) >= 0.7
 
 
+def is_one_machine(column: Profile) -> bool:
+    small = column.is_amount and np.nanmax(column.values) < 10
+    named = column.header.says("asset", "vehicle", "tag") and is_tag(column) and not small
+    return column.distinct == 1 and named
+
+
+def is_one_name(column: Profile) -> bool:
+    """Such as 70021 and 7-0021. Short names may differ by a mark alone, as 1-12 and 11-2 do."""
+    names = {key(text) for text, _ in column.tally[:5]}
+    return column.distinct < 5 and len(names) == 1 and len(min(names)) > 4
+
+
 def repeats(column: Profile, scene: Scene) -> Evidence | None:
     if column.distinct == 1:
         # A log of one machine names it on every row.
-        own = column.header.says("asset", "vehicle") and is_tag(column)
-        return Evidence(-0.5 if own else -1.5, "has one value throughout")
+        return Evidence(-0.5 if is_one_machine(column) else -1.5, "has one value throughout")
+    if is_one_name(column):
+        return Evidence(-1.5, "holds one name, spelt in several ways")
     if column.is_counter and column.uniqueness == 1 and len(column.cells) >= 30:
         return Evidence(-4, "only counts the rows")
     if column.uniqueness > 0.95:
@@ -140,6 +153,7 @@ def holds_several_assets(column: Profile, scene: Scene) -> Evidence | None:
         if not plain or other.naming.mean() <= 0.7 or has_one_date(other, scene):
             continue
         finer = 1.4 * column.distinct < other.distinct and other.uniqueness < 0.9
+        finer = finer and not is_one_name(other)
         # A model is typed by hand beside each plate, and now and then otherwise.
         slips = 0.1 if 5 * column.distinct < other.distinct else 0.03
         if finer and (constancy(column.codes, other.codes) or 0) > 1 - slips:
