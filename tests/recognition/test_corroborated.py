@@ -24,3 +24,15 @@ def test_a_serial_in_two_spellings_makes_no_second_machine(write):
 
     history = wl.read(write(log("Inventory no,Serial number,Date", row)))
     assert history.assets["asset"].to_list() == ["204417"] and not topics(history)
+
+
+@pytest.mark.parametrize(
+    ("down", "believed"),
+    [(lambda n: n % 8 == 0, False), (lambda n: n % 8 > 0, True), (lambda n: False, True)],
+)
+def test_a_duration_is_no_downtime_where_a_flag_says_that_the_asset_ran(write, down, believed):
+    def row(n, day):
+        return f"P{n % 7},{day},{n % 11 + 1},{'Yes' if down(n) else 'No'}"
+
+    history = wl.read(write(log("Asset,Date,Actual duration (h),Out of service", row)))
+    assert ("downtime" in columns(history)) == believed

@@ -242,6 +242,7 @@ _LOG = (
             *(amounts.holds_numbers, amounts.is_no_flag, amounts.names_a_unit),
             *(amounts.one_value_throughout, amounts.equals_the_span, amounts.has_an_actual_twin),
             *(amounts.is_seldom_filled_in, amounts.carries_its_unit, amounts.lacks_the_unit),
+            amounts.runs_while_nothing_is_down,
         ),
         asks=True,
     ),

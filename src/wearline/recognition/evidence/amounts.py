@@ -9,8 +9,9 @@ import numpy as np
 from wearline.base.settings import TIME_UNITS
 from wearline.base.words import HOURS
 from wearline.reading.numbers import header_unit
-from wearline.reading.table import words
+from wearline.reading.table import key, words
 from wearline.recognition.evidence import Evidence, Scene
+from wearline.recognition.lexicon import NO
 from wearline.recognition.moments import NOT_ACTUAL, lag
 from wearline.recognition.profiles import Profile
 
@@ -138,6 +139,19 @@ def equals_the_span(column: Profile, scene: Scene) -> Evidence | None:
         # A job done within its day would last no time, or a whole day.
         return Evidence(-3, "only counts the days between the dates")
     return Evidence(2.5, "equals the end minus the start") if unit else None
+
+
+def runs_while_nothing_is_down(column: Profile, scene: Scene) -> Evidence | None:
+    """A flag that nobody uses says no throughout, and proves nothing."""
+    for flag in scene.others(column):
+        said = flag.header.meanings.keys() - {"asset", "vehicle"}
+        if said != {"down"} or flag.header.unknown or flag.header.field or not flag.is_flag:
+            continue
+        running = np.array([*(key(text) in NO for text, _ in flag.tally), False])[flag.codes]
+        used, lasting = (flag.filled & ~running).sum() >= 5, column.values > 0
+        if used and lasting.any() and running[lasting].mean() > 0.6:
+            return Evidence(-6, f'mostly runs where "{flag.name}" says that nothing was down')
+    return None
 
 
 def has_an_actual_twin(column: Profile, scene: Scene) -> Evidence | None:
