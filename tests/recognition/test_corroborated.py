@@ -36,3 +36,12 @@ def test_a_duration_is_no_downtime_where_a_flag_says_that_the_asset_ran(write, d
 
     history = wl.read(write(log("Asset,Date,Actual duration (h),Out of service", row)))
     assert ("downtime" in columns(history)) == believed
+
+
+@pytest.mark.parametrize(("found", "failed"), [("Wear", 120), ("", 90)])
+def test_a_request_for_a_service_is_a_failure_if_a_cause_was_found(write, found, failed):
+    def row(n, day):
+        text = "Inspection of the monitor" if n % 4 == 0 else "Cable is broken"
+        return f"P{n % 7},{day},{text} at bed {n},{('Leak', 'Wear')[n % 2] if n % 4 else found}"
+
+    assert failures(wl.read(write(log("Asset,Date,Description,Cause", row)))) == failed

@@ -73,7 +73,8 @@ def tells_kinds_of_work_apart(column: Profile, scene: Scene) -> Evidence | None:
     if column.is_prose:
         # Any long text has a word of every kind somewhere.
         own = column in (scene.chosen.get("text"), scene.chosen.get("cause"))
-        return Evidence(3.3, "often speaks of planned work") if own and planned > 0.1 else None
+        often = own and planned > 0.1 and not _all_have_causes(column, scene)
+        return Evidence(3.3, "often speaks of planned work") if often else None
     known = 1 - work[Work.UNKNOWN]
     if rest > _NOTICEABLE and (failing or rest < 0.9):
         weight = 2 + known + (planned > _NOTICEABLE and failing > 0)
@@ -83,6 +84,17 @@ def tells_kinds_of_work_apart(column: Profile, scene: Scene) -> Evidence | None:
     if work[Work.CORRECTIVE] + planned > 0.5:
         return Evidence(2.5, "names types of work")
     return None
+
+
+def _all_have_causes(text: Profile, scene: Scene) -> bool:
+    """A nurse asks for "maintenance" of a broken monitor, and the technician then finds a cause."""
+    cause = scene.chosen.get("cause")
+    if cause is None or cause is text:
+        return False
+    planned = np.array([*(work_of(value) in _PLANNED for value, _ in text.tally), False])
+    failing = np.array([*(work_of(value) in FAILING for value, _ in cause.tally), False])
+    asked, failed = planned[text.codes], failing[cause.codes]
+    return bool(asked.any() and failed[asked].mean() > max(0.6 * failed.mean(), 0.25))
 
 
 def sorts_the_texts(column: Profile, scene: Scene) -> Evidence | None:
