@@ -45,3 +45,12 @@ def test_a_request_for_a_service_is_a_failure_if_a_cause_was_found(write, found,
         return f"P{n % 7},{day},{text} at bed {n},{('Leak', 'Wear')[n % 2] if n % 4 else found}"
 
     assert failures(wl.read(write(log("Asset,Date,Description,Cause", row)))) == failed
+
+
+def test_nobody_is_told_to_add_the_parts_of_a_total_to_it(write):
+    header = "Asset,Date,Labour cost,Material cost,Total cost"
+    history = wl.read(
+        write(log(header, lambda n, d: f"P{n % 7},{d},{n + 1},{n % 9},{n + 1 + n % 9}"))
+    )
+    assert columns(history)["cost"] == "Total cost"
+    assert not any("Labour cost" in warning for warning in history.warnings)

@@ -1,6 +1,6 @@
 """Doubts about a history's data that no cleaning rule acts on."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import timedelta
 
 import numpy as np
@@ -12,12 +12,14 @@ from wearline.history import doubts
 from wearline.history.cells import where_value
 from wearline.history.cleaning import IS_FAILURE
 from wearline.history.coverage import coverage_doubts
+from wearline.history.columns import Columns
 from wearline.history.model import FullHistory
 from wearline.reading.table import as_text, key
+from wearline.recognition.evidence.amounts import parts_of
 from wearline.recognition.lexicon import says
 from wearline.recognition.meanings import meanings_of
 from wearline.recognition.roles import LOG
-from wearline.recognition.weighing import by_header
+from wearline.recognition.weighing import by_header, profiles_of
 
 # The rules that drop a row for a flaw, and not because the user chose to.
 _LOSSES = (
@@ -116,13 +118,23 @@ def _unused_columns(history: FullHistory) -> Iterator[Doubt]:
     for role in ("cost", "downtime"):
         guessed = role in columns and role not in history.settings.col
         named = by_header(LOG[role], unused) if guessed else ()
-        if others := [name for name in named if as_text(cells[name]).str.contains("[1-9]").any()]:
-            yield doubts.OtherAmountColumns(role, columns[role], tuple(others))
+        if others := _further_amounts(cells, columns.get(role, ""), named):
+            yield doubts.OtherAmountColumns(role, columns[role], others)
     for name in (name for name in unused if key(name) in _CURRENCY_HEADERS):
         # Only the costs in use count, so that choosing one currency settles it.
         priced = history.events["line"].filter(history.events["cost"].is_not_null())
         if cells[name].gather(priced).drop_nulls().n_unique() > 1:
             yield doubts.MixedCurrencies(name)
+
+
+def _further_amounts(cells: Columns, used: str, names: Sequence[str]) -> tuple[str, ...]:
+    """Those that hold something, and are no part of the amount in use."""
+    held = [name for name in names if as_text(cells[name]).str.contains("[1-9]").any()]
+    if not held or used not in cells.columns:
+        return tuple(held)
+    total, *others = profiles_of(pl.DataFrame([cells[name] for name in (used, *held)]))
+    parts = parts_of(total, others)
+    return tuple(other.name for other in others if other not in parts)
 
 
 def _out_of_use(history: FullHistory) -> Iterator[Doubt]:
