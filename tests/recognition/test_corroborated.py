@@ -54,3 +54,16 @@ def test_nobody_is_told_to_add_the_parts_of_a_total_to_it(write):
     )
     assert columns(history)["cost"] == "Total cost"
     assert not any("Labour cost" in warning for warning in history.warnings)
+
+
+@pytest.mark.parametrize(("text", "asked"), [("Software recall", set()), ("", {"kind"})])
+def test_beside_named_repairs_a_code_whose_orders_speak_of_no_fault_is_other_work(
+    write, text, asked
+):
+    def row(n, day):
+        code = ("CM", "PM", "CM", "PS")[n * n % 11 % 4]
+        return f"P{n % 7},{day},{code},{ {'CM': 'Pump leaking', 'PM': 'Annual'}.get(code, text) }"
+
+    history = wl.read(write(log("Asset,Date,Type code,Description", row, 400)))
+    assert topics(history) == asked
+    assert failures(history) == (history.events["work_type"] == "CM").sum()

@@ -11,7 +11,7 @@ import polars as pl
 from wearline.recognition.meanings import BLANK, FAILING, Work, work_of
 
 Kind = Literal["failure", "preventive", "other"]
-_GUESSED, _TEXTS = 40, 200
+_GUESSED, _TEXTS, _ENOUGH_TEXTS = 40, 200, 20
 # A list of codes this long is better laid out by first letter than one by one.
 _MANY_TYPES = 30
 # Gaps between random failures vary as much as their mean, and those of a plan far less.
@@ -63,13 +63,16 @@ def guesses(orders: pl.DataFrame) -> dict[str, Guess]:
     found |= _by_stems(unknown, found)
     # A log that has a name for its repairs means something else by its other names.
     repairs_named = rows[Work.CORRECTIVE] > max(rows[Work.UNKNOWN], 0.1 * orders.height)
+    unlike_repairs = _unlike_repairs(orders, works) if repairs_named and unknown else set()
     for code in unknown:
         spelt_out = works[code] is Work.UNKNOWN and code != BLANK and _IN_WORDS.search(code)
         if repairs_named and spelt_out:
             guess = found.get(code, Guess("other", why="repairs have a name of their own"))
             found[code] = replace(guess, likely=guess.kind != "failure")
         elif repairs_named and works[code] is Work.UNKNOWN and code != BLANK:
-            found.setdefault(code, Guess("other", why="repairs have a name of their own"))
+            guess = found.get(code, Guess("other", why="repairs have a name of their own"))
+            unlike = guess.kind != "failure" and code in unlike_repairs
+            found[code] = replace(guess, likely=guess.likely or unlike)
         outside = works[code] is Work.OUTSIDE and rows[Work.OPERATION] > 0
         found.setdefault(code, Guess("other" if mostly_other or outside else "failure"))
     if unknown and all(guess.kind != "failure" for guess in found.values()):
@@ -92,11 +95,26 @@ def _by_words(work: Work, rows: Mapping[Work, int]) -> Guess | None:
     return None
 
 
+def _unlike_repairs(orders: pl.DataFrame, works: Mapping[str, Work]) -> set[str]:
+    """The codes whose texts speak of faults far less often than those of the named repairs do."""
+    shares = {
+        code: sum(work_of(text) in FAILING for text in texts) / len(texts)
+        for code, texts in _some_texts(orders.filter(pl.col("code").is_in([*works][:_GUESSED])))
+        if len(texts) >= _ENOUGH_TEXTS
+    }
+    usual = max((shares[code] for code in shares if works[code] is Work.CORRECTIVE), default=0)
+    return {code for code, share in shares.items() if usual > 0.15 and share < usual / 4}
+
+
+def _some_texts(orders: pl.DataFrame) -> list[tuple[str, list[str]]]:
+    return orders.group_by("code").agg(pl.col("text").drop_nulls().shuffle(0).head(_TEXTS)).rows()
+
+
 def _by_stems(codes: Sequence[str], found: Mapping[str, Guess]) -> dict[str, Guess]:
     """Beside PM and CM, PMSTAT and CM-EXT are kinds of them."""
     stems = [code for code, guess in found.items() if guess.sure and re.fullmatch("[A-Z]{2}", code)]
     return {
-        code: Guess(found[stem].kind, why=f"it begins with {stem}")
+        code: Guess(found[stem].kind, why=f"it begins with {stem}", likely=True)
         for stem in stems
         for code in codes
         if re.fullmatch(rf"{stem}[-_ ]?[A-Z]{{1,5}}", code)
@@ -107,8 +125,7 @@ def _by_orders(orders: pl.DataFrame, codes: Sequence[str]) -> dict[str, Guess]:
     own = orders.filter(pl.col("code").is_in(codes))
     found: dict[str, Guess] = {}
     failing: dict[str, float] = {}
-    spread = pl.col("text").drop_nulls().shuffle(0).head(_TEXTS)
-    for code, texts in own.group_by("code").agg(spread).rows():
+    for code, texts in _some_texts(own):
         said = Counter(map(work_of, texts))
         planned, failed = said[Work.PREVENTIVE], sum(said[work] for work in FAILING)
         if planned > max(failed, 0.25 * len(texts)):
@@ -182,6 +199,10 @@ def likely_failures(
     # A type with a handful of rows changes nothing either way.
     least = sum(rows[code] for code in failures) / 100
     weighty = [code for code in doubtful if rows[code] >= least]
+    weighty.sort(key=lambda code: guessed[code].likely)
+    # So are they by keeping the commonest type beside those.
+    for code in [code for code in weighty if code in failures][:1] if reasoned else ():
+        choices.setdefault(tuple(c for c in failures if c == code or c in reasoned), code)
     # Nobody sorts a long list of codes by taking one out of it.
     for code in () if families(types) and len(failures) > _MANY_TYPES else weighty[:4]:
         choices.setdefault(tuple(c for c in rows if (c in failures) != (c == code)), code)
