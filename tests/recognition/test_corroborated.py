@@ -11,7 +11,7 @@ import wearline as wl
 @pytest.mark.parametrize(("every", "taken"), [(4, "Bsc start"), (1000, "Act.finish")])
 def test_a_planned_start_dates_the_orders_if_many_have_no_finish(write, every, taken):
     def row(n, day):
-        return f"P{n % 7},{day},{'' if n % every == 1 else day + timedelta(n % 9)}"
+        return f"P{n % 7},{day},{'' if n % every == 1 else day + timedelta(n % 9 - 3)}"
 
     history = wl.read(write(log("Equipment,Bsc start,Act.finish", row)))
     assert columns(history)["time"] == taken and "time" in topics(history)
@@ -67,3 +67,12 @@ def test_beside_named_repairs_a_code_whose_orders_speak_of_no_fault_is_other_wor
     history = wl.read(write(log("Asset,Date,Type code,Description", row, 400)))
     assert topics(history) == asked
     assert failures(history) == (history.events["work_type"] == "CM").sum()
+
+
+def test_days_that_a_spreadsheet_shows_in_1900_are_no_time_of_day(write):
+    def row(n, day):
+        waited = f"1900-01-0{n % 4} 00:00:00" if n % 4 else "00:00:00"
+        return f"P{n % 7},{day},{day + timedelta(n % 4)},{waited if n % 50 else '09:00:00'}"
+
+    history = wl.read(write(log("Asset,Created,Date closed,Time closed", row)))
+    assert columns(history)["end"] == "Date closed"

@@ -11,8 +11,8 @@ from wearline.base.rows import rows_as
 from wearline.history import doubts
 from wearline.history.cells import where_value
 from wearline.history.cleaning import IS_FAILURE
-from wearline.history.coverage import coverage_doubts
 from wearline.history.columns import Columns
+from wearline.history.coverage import coverage_doubts
 from wearline.history.model import FullHistory
 from wearline.reading.table import as_text, key
 from wearline.recognition.evidence.amounts import parts_of

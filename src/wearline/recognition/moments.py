@@ -18,6 +18,7 @@ _WRITTEN = re.compile(
 )
 _BARE = re.compile(r"-?\d+([.,]\d+)?([eE]\+?\d+)?")
 _CLOCK = re.compile(r"(?i)(\d{4}-\d\d-\d\d[ t]|pt|\D{2} )?\d{1,2}\s*[:h]")
+_SOME_DAYS = re.compile(r"1900-01-(?!0[01])")
 _OF_DATES = (
     *("date", "clock", "occurred", "created", "start", "end", "restored", "completed", "closed"),
     *("due", "installed", "removed", "changed", "polled"),
@@ -207,6 +208,9 @@ def _as_months(parts: Sequence[Profile]) -> Profile | None:
 def _is_clock(column: Profile, dates: Sequence[Profile]) -> bool:
     header = column.header
     if not column.tally or header.says("number", "count", "calendar", "class"):
+        return False
+    # A spreadsheet shows a duration of some days as a date in January 1900.
+    if column.share(_SOME_DAYS.match) > 0.02:
         return False
     sided = header.says("start", *ENDING, "occurred", "reported", "created")
     twin = any(_subject(date.header) == _subject(header) != set() for date in dates)
