@@ -76,3 +76,10 @@ def test_days_that_a_spreadsheet_shows_in_1900_are_no_time_of_day(write):
 
     history = wl.read(write(log("Asset,Created,Date closed,Time closed", row)))
     assert columns(history)["end"] == "Date closed"
+
+
+def test_a_few_quotes_do_not_make_other_work_of_the_commonest_code(write):
+    def row(n, day):
+        return f"P{n * n % 13},{day},{'QUOTE' if n < 5 else 'CM' if n < 8 else 'RX'}"
+
+    assert failures(wl.read(write(log("Asset,Date,Work type", row)))) == 115

@@ -56,7 +56,10 @@ def guesses(orders: pl.DataFrame) -> dict[str, Guess]:
     found |= _by_orders(orders, unknown[:_GUESSED]) if len(sizes) > 1 else {}
     # Where most known rows are about operations, so are the rest, as a rule.
     failing = sum(rows[work] for work in FAILING)
-    mostly_other = rows[Work.OPERATION] + rows[Work.RUNNING] > (failing or rows[Work.UPKEEP]) > 0
+    operating = rows[Work.OPERATION] + rows[Work.RUNNING]
+    mostly_other = operating > (failing or rows[Work.UPKEEP]) > 0
+    # A handful of known rows says nothing of hundreds of others.
+    mostly_other &= operating > rows[Work.UNKNOWN] / 10
     if mostly_other and not failing:
         stops = Guess("failure", why="the other stops are those of the process")
         found |= {code: stops for code in unknown if works[code] is Work.UPKEEP}
