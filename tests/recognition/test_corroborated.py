@@ -83,3 +83,11 @@ def test_a_few_quotes_do_not_make_other_work_of_the_commonest_code(write):
         return f"P{n * n % 13},{day},{'QUOTE' if n < 5 else 'CM' if n < 8 else 'RX'}"
 
     assert failures(wl.read(write(log("Asset,Date,Work type", row)))) == 115
+
+
+def test_where_every_type_is_a_guess_all_of_them_may_be_failures(write):
+    def row(n, day):
+        return f"P{n % 7},{day},Z{n % 5},{'Annual inspection' if n % 5 == 0 else 'Job'}"
+
+    questions = wl.read(write(log("Asset,Date,Order type,Description", row))).questions
+    assert '--failure "*"' in questions.filter(taken=False)["options"]

@@ -199,6 +199,9 @@ def likely_failures(
     reasoned = [code for code in failures if code in sure or guessed[code].why]
     for codes in filter(None, (sure, reasoned)):
         choices.setdefault(tuple(codes), codes[-1])
+    # A column may only sort the failures.
+    if sum(each.rows for each in types if each.assumed) > 0.8 * sum(rows.values()):
+        choices.setdefault(tuple(rows), doubtful[0])
     # A type with a handful of rows changes nothing either way.
     least = sum(rows[code] for code in failures) / 100
     weighty = [code for code in doubtful if rows[code] >= least]
