@@ -91,3 +91,16 @@ def test_where_every_type_is_a_guess_all_of_them_may_be_failures(write):
 
     questions = wl.read(write(log("Asset,Date,Order type,Description", row))).questions
     assert '--failure "*"' in questions.filter(taken=False)["options"]
+
+
+def test_a_message_with_a_word_for_running_in_it_is_no_state(write):
+    causes = (
+        "Till closed (up, closed)",
+        "Host link absent",
+        "Card reader fault",
+        "Spare link absent",
+    )
+    history = wl.read(
+        write(log("Asset,Date,Cause", lambda n, d: f'P{n % 7},{d},"{causes[n % 4]}"'))
+    )
+    assert failures(history) == 120

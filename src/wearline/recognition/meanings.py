@@ -120,11 +120,11 @@ def work_of(value: str) -> Work:
         ({"stopped", "not running"}, Work.FAULT),
         ({"renewal"}, Work.RENEWAL),
         ({"upkeep"}, Work.UPKEEP),
-        ({"running"}, Work.RUNNING),
     ):
         if said & meanings:
             return work
-    return Work.UNKNOWN
+    # A state has a short name. A message may say "up" or "normal" of anything.
+    return Work.RUNNING if "running" in said and len(tokens(value)) <= 3 else Work.UNKNOWN
 
 
 def _abbreviated(value: str) -> frozenset[str]:
