@@ -104,3 +104,12 @@ def test_a_message_with_a_word_for_running_in_it_is_no_state(write):
         write(log("Asset,Date,Cause", lambda n, d: f'P{n % 7},{d},"{causes[n % 4]}"'))
     )
     assert failures(history) == 120
+
+
+def test_the_maker_and_the_mounting_describe_the_asset(write):
+    def row(n, day):
+        site = n * n % 59 % 24
+        return f"C{site}S,{day},{'ABC'[site % 3]} Power,{'Fixed' if site % 4 else 'Tracking'}"
+
+    history = wl.read(write(log("randid,Date,Inverter OEM,Array type", row, 240)))
+    assert columns(history) == {"asset": "randid", "time": "Date"} and failures(history) == 240

@@ -163,10 +163,12 @@ def holds_several_assets(column: Profile, scene: Scene) -> Evidence | None:
 
 def holds_several_codes(column: Profile, scene: Scene) -> Evidence | None:
     """A model may stand under "Equipment", and the fleet number under a word of the site's own."""
-    if is_tag(column) or not column.header.says("asset", "vehicle") or len(column.cells) < 50:
+    named = column.header.says("asset", "vehicle", "thing")
+    if is_tag(column) or not named or len(column.cells) < 50:
         return None
     for other in scene.others(column):
-        coded = not other.header.meanings and not len(other.when) and other.naming.mean() > 0.9
+        plain = other.header.meanings.keys() <= {"number"} and not len(other.when)
+        coded = plain and other.naming.mean() > 0.9
         many = coded and other.distinct > 3 * column.distinct and other.uniqueness < 0.5
         if many and is_tag(other) and is_fixed_by(column, other) and not has_one_date(other, scene):
             return Evidence(-1.2, f'holds several of "{other.name}"')

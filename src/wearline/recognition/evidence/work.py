@@ -138,9 +138,15 @@ def classes_something_else(column: Profile, scene: Scene) -> Evidence | None:
 
 
 def classes_the_assets(column: Profile, scene: Scene) -> Evidence | None:
+    asset = scene.chosen.get("asset")
+    fixed = asset is not None and is_fixed_by(column, asset)
     if column.work[Work.UNKNOWN] <= 0.8:
-        return None
-    if (asset := scene.chosen.get("asset")) and is_fixed_by(column, asset):
+        # A "fixed" array or a "service" lift has a word of work in its name by chance.
+        other = (
+            column.header.unknown and max(column.work.values()) + column.work[Work.UNKNOWN] > 0.99
+        )
+        return Evidence(-4, "never changes within an asset") if fixed and other else None
+    if fixed:
         return Evidence(-1.5, "never changes within an asset")
     for other in scene.others(column):
         finer = other.distinct > 10 * column.distinct and other.uniqueness < 0.5
