@@ -1,6 +1,6 @@
 """A column is believed as far as the others bear it out."""
 
-from datetime import timedelta
+from datetime import date, time, timedelta
 
 import pytest
 from small_logs import columns, failures, log, topics
@@ -113,3 +113,16 @@ def test_the_maker_and_the_mounting_describe_the_asset(write):
 
     history = wl.read(write(log("randid,Date,Inverter OEM,Array type", row, 240)))
     assert columns(history) == {"asset": "randid", "time": "Date"} and failures(history) == 240
+
+
+def test_the_year_comes_first_if_the_other_way_round_runs_far_into_the_future(write):
+    file = write(log("Asset,Date", lambda n, _: f"P{n % 7},20/06/{n % 30 + 1:02}"))
+    if date.today().year < 2028:
+        assert wl.read(file).events["time"].max().date() == date(2020, 6, 30)
+    with pytest.raises(wl.InputError, match="year or the day"):
+        wl.read(write(log("Asset,Date", lambda n, _: f"P{n % 7},20/06/{n % 20 + 1:02}")))
+
+
+def test_a_colon_may_set_off_the_fraction_of_a_second(write):
+    history = wl.read(write(log("Asset,Date", lambda n, day: f"P{n % 7},{day} 14:10:05:500")))
+    assert set(history.events["time"].dt.time()) == {time(14, 10, 5, 500_000)}

@@ -41,7 +41,7 @@ _ZONES = {
     for name in names.split()
 }
 _TIME = (
-    r"^(?:(?<h>\d{1,2})(?:\s*[:h.]\s*(?<m>\d{1,2})?(?:[:.](?<s>\d{1,2}(?:[.,]\d+)?))?)?"
+    r"^(?:(?<h>\d{1,2})(?:\s*[:h.]\s*(?<m>\d{1,2})?(?:[:.](?<s>\d{1,2}(?:[.,:]\d+)?))?)?"
     r"|(?<hh>\d{2})(?<mm>\d{2})(?<ss>\d{2})?)\s*(?:(?<half>[ap])\.?\s?m\.?|uhr|hrs|hs|h)?\s*"
     rf"\(?(?<zone>{'|'.join(_ZONES)})?\)?\s*(?:(?<sign>[+-])(?<oh>\d{{1,2}}):?(?<om>\d{{2}})?)?"
     r"\s*(?:\[?[a-z]+/[a-z_/]+\]?|\([a-z ]+\))?$"
@@ -56,7 +56,7 @@ def read_clock(text: pl.Series, latest: int = 24) -> pl.DataFrame:
     parts = text.str.extract_groups(_TIME).struct.unnest()
 
     def part(*names: str) -> pl.Expr:
-        return pl.coalesce(names).str.replace(",", ".").cast(pl.Float64, strict=False)
+        return pl.coalesce(names).str.replace("[,:]", ".").cast(pl.Float64, strict=False)
 
     hour, minute, second = (
         part("h", "hh"),

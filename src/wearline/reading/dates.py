@@ -273,6 +273,9 @@ def _settle(parts: pl.DataFrame, place: str, column: str) -> Order | None:
         )
     # 23-01-13 is a valid day-first date, but then the "years" scatter and the "days" do not.
     if len(day_first) and c.is_between(1, 31).all() and c.n_unique() > 2 * a.n_unique():
+        now = datetime.now().year % 100
+        if (a <= now).all() and c.filter(c > now + 1).n_unique() > 1:
+            return "ymd"
         raise DateOrderError(
             f'{where}, such as "{day_first[0]}", could begin with the year or the day. '
             "Add --date-order ymd or --date-order dmy.",
