@@ -126,3 +126,11 @@ def test_the_year_comes_first_if_the_other_way_round_runs_far_into_the_future(wr
 def test_a_colon_may_set_off_the_fraction_of_a_second(write):
     history = wl.read(write(log("Asset,Date", lambda n, day: f"P{n % 7},{day} 14:10:05:500")))
     assert set(history.events["time"].dt.time()) == {time(14, 10, 5, 500_000)}
+
+
+def test_arabic_headers(write):
+    def row(n, day):
+        return f"{day},ضاغط {n % 7},{('ميكانيكي', 'صيانة وقائية', 'كهربائي')[n % 3]},ف{n % 9}"
+
+    history = wl.read(write(log("التاريخ,المعدة,نوع العطل,تم بواسطة", row)))
+    assert columns(history)["asset"] == "المعدة" and failures(history) == 80 and not topics(history)
