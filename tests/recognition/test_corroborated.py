@@ -134,3 +134,9 @@ def test_arabic_headers(write):
 
     history = wl.read(write(log("التاريخ,المعدة,نوع العطل,تم بواسطة", row)))
     assert columns(history)["asset"] == "المعدة" and failures(history) == 80 and not topics(history)
+
+
+def test_nobody_is_told_to_add_the_days_to_the_same_hours(write):
+    header = "Asset,Date,Downtime (h),Downtime (days)"
+    history = wl.read(write(log(header, lambda n, d: f"P{n % 7},{d},{6 * n + 6},{(n + 1) / 4}")))
+    assert not any("Downtime (days)" in warning for warning in history.warnings)

@@ -15,7 +15,7 @@ from wearline.history.columns import Columns
 from wearline.history.coverage import coverage_doubts
 from wearline.history.model import FullHistory
 from wearline.reading.table import as_text, key
-from wearline.recognition.evidence.amounts import parts_of
+from wearline.recognition.evidence.amounts import is_scaled, parts_of
 from wearline.recognition.lexicon import says
 from wearline.recognition.meanings import meanings_of
 from wearline.recognition.roles import LOG
@@ -128,13 +128,13 @@ def _unused_columns(history: FullHistory) -> Iterator[Doubt]:
 
 
 def _further_amounts(cells: Columns, used: str, names: Sequence[str]) -> tuple[str, ...]:
-    """Those that hold something, and are no part of the amount in use."""
+    """Those that hold something, and are neither part of the amount in use nor a copy of it."""
     held = [name for name in names if as_text(cells[name]).str.contains("[1-9]").any()]
     if not held or used not in cells.columns:
         return tuple(held)
     total, *others = profiles_of(pl.DataFrame([cells[name] for name in (used, *held)]))
     parts = parts_of(total, others)
-    return tuple(other.name for other in others if other not in parts)
+    return tuple(other.name for other in others if not (other in parts or is_scaled(other, total)))
 
 
 def _out_of_use(history: FullHistory) -> Iterator[Doubt]:

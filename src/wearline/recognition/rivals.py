@@ -7,7 +7,7 @@ import numpy as np
 
 from wearline.base.questions import Question
 from wearline.recognition.evidence import Scene
-from wearline.recognition.evidence.amounts import unit_by_dates
+from wearline.recognition.evidence.amounts import is_scaled, unit_by_dates
 from wearline.recognition.evidence.names import crossing, is_one_machine, is_one_name, is_tag
 from wearline.recognition.meanings import FAILING, Work, meanings_of, work_of
 from wearline.recognition.moments import known_lag
@@ -51,7 +51,7 @@ def _differs(role: Role, rival: Profile, chosen: Profile) -> bool:
         return (_names_both(rival) or not _names_both(chosen)) and _disagree(rival, chosen)
     if role.name != "asset":
         equal = np.allclose(rival.values, chosen.values, 0.02, equal_nan=True)
-        return not equal and not _scaled(rival, chosen)
+        return not equal and not is_scaled(rival, chosen)
     if is_one_machine(chosen):
         # The other columns then name its parts, unless a header says otherwise.
         named = rival.header.says("asset", "vehicle", "thing", "tag")
@@ -94,13 +94,6 @@ def _disagree(one: Profile, other: Profile) -> bool:
         for column in (one, other)
     )
     return bool((first != second).sum() > 0.25 * max(first.sum(), second.sum()))
-
-
-def _scaled(one: Profile, other: Profile) -> bool:
-    """The same duration in hours and in minutes."""
-    known = (one.values > 0) & (other.values > 0)
-    ratios = one.values[known] / other.values[known]
-    return bool(known.any() and (abs(ratios / np.median(ratios) - 1) < 0.05).mean() > 0.8)
 
 
 def question(

@@ -163,6 +163,13 @@ def has_an_actual_twin(column: Profile, scene: Scene) -> Evidence | None:
     return None
 
 
+def is_scaled(one: Profile, other: Profile) -> bool:
+    """The same duration in hours and in minutes."""
+    known = (one.values > 0) & (other.values > 0)
+    ratios = one.values[known] / other.values[known]
+    return bool(known.any() and (abs(ratios / np.median(ratios) - 1) < 0.05).mean() > 0.8)
+
+
 def parts_of(total: Profile, columns: Sequence[Profile]) -> Sequence[Profile]:
     """The other columns that add up to this one, if some do."""
     whole = np.nan_to_num(total.values)
