@@ -199,9 +199,6 @@ def likely_failures(
     reasoned = [code for code in failures if code in sure or guessed[code].why]
     for codes in filter(None, (sure, reasoned)):
         choices.setdefault(tuple(codes), codes[-1])
-    # A column may only sort the failures.
-    if sum(each.rows for each in types if each.assumed) > 0.8 * sum(rows.values()):
-        choices.setdefault(tuple(rows), doubtful[0])
     # A type with a handful of rows changes nothing either way.
     least = sum(rows[code] for code in failures) / 100
     weighty = [code for code in doubtful if rows[code] >= least]
@@ -217,7 +214,11 @@ def likely_failures(
             tuple(c for c in rows if c == code or (c in sure and code in doubtful)), code
         )
     choices.pop((), None)
-    return list(choices.items())[: 5 if len(types) > _MANY_TYPES else 8]
+    choices = dict(list(choices.items())[: 6 if len(types) > _MANY_TYPES else 9])
+    # A column may only sort the failures.
+    if sum(rows[code] for code in doubtful) > 0.8 * sum(rows.values()):
+        choices.setdefault(tuple(rows), doubtful[0])
+    return list(choices.items())
 
 
 def families(types: Sequence[WorkType]) -> list[tuple[str, int]]:

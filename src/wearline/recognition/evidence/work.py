@@ -142,10 +142,9 @@ def classes_the_assets(column: Profile, scene: Scene) -> Evidence | None:
     fixed = asset is not None and is_fixed_by(column, asset)
     if column.work[Work.UNKNOWN] <= 0.8:
         # A "fixed" array or a "service" lift has a word of work in its name by chance.
-        other = (
-            column.header.unknown and max(column.work.values()) + column.work[Work.UNKNOWN] > 0.99
-        )
-        return Evidence(-4, "never changes within an asset") if fixed and other else None
+        said = [work for work, share in column.work.items() if share and work is not Work.UNKNOWN]
+        chance = fixed and column.header.unknown and len(said) == 1
+        return Evidence(-4, "never changes within an asset") if chance else None
     if fixed:
         return Evidence(-1.5, "never changes within an asset")
     for other in scene.others(column):
@@ -244,6 +243,9 @@ def holds_statuses(column: Profile, scene: Scene) -> Evidence | None:
     known = 1 - statuses[Status.UNKNOWN]
     if column.is_prose or column.has_fractions:
         return Evidence(-6, "holds no statuses")
+    asset = scene.chosen.get("asset")
+    if asset and asset.uniqueness < 0.2 and asset.distinct > 9 and is_fixed_by(column, asset):
+        return Evidence(-4, "never changes within an asset")
     if column.work[Work.RUNNING] > 0.1 and sum(column.work[kind] for kind in FAILING) > 0:
         return Evidence(-6, "holds the states of a machine")
     if known > 0.7 and statuses[Status.CLOSED] and column.words < 4:
