@@ -10,7 +10,7 @@ from small_logs import failures, log
 import wearline as wl
 from wearline.history.doubts import DatesAreCoarse
 
-NAMES = ["Janeiro", "FEVEREIRO", "março", "Abril", "maio", "junho"]
+NAMES = ["Janeiro", "FEVEREIRO", "março", "Abr.", "maio", "junho"]
 MONTHS = np.random.default_rng(1).choice(6, 200, p=[0.1, 0.2, 0.15, 0.25, 0.1, 0.2])
 WAYS = {
     "Ano,Mês": lambda m: f"2023,{NAMES[m]}",

@@ -26,7 +26,9 @@ def month_text(columns: Sequence[pl.Series]) -> pl.Series | None:
 
 
 def _firsts(cells: pl.DataFrame) -> pl.Series:
-    texts = pl.DataFrame([as_text(column).str.replace(r"\.0$", "") for column in cells])
+    texts = pl.DataFrame(
+        [as_text(c).str.normalize("NFKC").str.replace(r"\.0?$", "") for c in cells]
+    )
     written = pl.concat_str(pl.all(), separator=" ").str.to_lowercase().str.extract_groups(_WRITTEN)
     month = pl.coalesce("month", "first")
     number = pl.coalesce(
