@@ -37,6 +37,17 @@ def test_amounts_are_no_months(write):
         wl.read(file)
 
 
+@pytest.mark.parametrize(
+    ("figure", "month"), [("Output", lambda n: n % 6), ("Failure count", MONTHS.item)]
+)
+def test_a_table_of_monthly_figures_is_no_log(write, figure, month):
+    file = write(
+        log(f"Asset,Month,{figure}", lambda n, _: f"P{n // 6},2023-0{month(n) + 1},{n % 4}")
+    )
+    with pytest.raises(wl.InputError, match="no column of dates"):
+        wl.read(file)
+
+
 def test_a_common_fault_is_no_monthly_routine(write):
     def row(n, _):
         return f"P{n % 5},2023-{MONTHS[n] + 1:02}-01,{('Tyres', 'Cab')[n % 2]}"

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 import polars as pl
@@ -197,7 +198,16 @@ def _months(columns: Sequence[Profile]) -> list[Profile]:
     """A log with no dates may still say in which month each order fell."""
     years, months = ([c for c in columns if c.header.says(part)] for part in ("year", "month"))
     pairs = [(year, month) for year in years for month in months if year is not month]
-    return list(filter(None, map(_as_months, [*pairs, *zip(columns, strict=True)])))[:1]
+    found = filter(None, map(_as_months, [*pairs, *zip(columns, strict=True)]))
+    return [month for month in islice(found, 1) if not _sums_up(month, columns)]
+
+
+def _sums_up(month: Profile, columns: Sequence[Profile]) -> bool:
+    """A table of monthly figures has much the same rows each month, or counts the failures."""
+    sizes = np.array([rows for _, rows in month.tally])
+    headers = (column.header for column in columns if column.is_amount)
+    counts = any(h.says("mtbf") or (h.says("count") and h.says("failure", "down")) for h in headers)
+    return bool(counts or sizes.var() < sizes.mean() / 4)
 
 
 def _as_months(parts: Sequence[Profile]) -> Profile | None:
