@@ -81,7 +81,8 @@ def test_findings_and_downloads_keep_the_whole_logs_verdicts_under_a_filter(clie
     assert all(finding.text in page for finding in whole.findings)
     own = set(wl.samples.railway(20).register.filter(line=client.line)["asset"])
     if "where" in scope:
-        chosen = page.partition("The chosen assets")[2].partition("The whole fleet</h2>")[0]
+        chosen = page.partition("a chosen asset</h2>")[2].partition("The others</h2>")[0]
+        assert set(re.findall(r">See (SW-\d+)<", chosen)) <= own
         for finding in whole.findings:
             assert (finding.text in chosen) == bool(own & set(finding.assets))
     link = re.search(r'href="([^"]*)" download', main(client.get(f"/work?{scope}")))[1]

@@ -167,7 +167,9 @@ def findings(seen: Seen, request: Request) -> Response:
         if apart and seen.scope.where:
             names = set(seen.names())
             every = (finding for part in (result, *result._sections) for finding in part.findings)
-            own = list(dict.fromkeys(f for f in every if names.intersection(f.assets)))
+            chosen = {f: tuple(name for name in f.assets if name in names) for f in every}
+            own = [replace(finding, assets=some) for finding, some in chosen.items() if some]
+            result = replace(result, findings=tuple(f for f in result.findings if not chosen[f]))
         return fragment("_findings.html", result=result, typed=typed, apart=apart, own=own)
 
     return filtered_page(
