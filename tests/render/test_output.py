@@ -158,7 +158,8 @@ def test_help_imports_no_numerical_library():
 def test_the_ways_taken_for_a_large_log_give_the_same_report(run, railway, monkeypatch, tmp_path):
     railway.orders.write_csv(tmp_path / "orders.csv")
     run("report", "orders.csv", "-o", "small.html")
-    monkeypatch.setattr(sys.modules["wearline.report.compose"], "_LARGE", 0)
+    for module in ("report.compose", "analysis.trend.estimate"):
+        monkeypatch.setattr(sys.modules[f"wearline.{module}"], "LARGE", 0)
     monkeypatch.setattr("wearline.cli.progress._LARGE_BYTES", 0)
     assert "Fitting trends" in run("report", "orders.csv", "-o", "large.html").err
     # The chart library numbers its clip paths and gradients as it goes.
