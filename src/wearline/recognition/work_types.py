@@ -53,7 +53,14 @@ def guesses(orders: pl.DataFrame) -> dict[str, Guess]:
         rows[work] += sizes[code]
     found = {code: guess for code, work in works.items() if (guess := _by_words(work, rows))}
     unknown = [code for code in sizes if code not in found]
-    found |= _by_orders(orders, unknown[:_GUESSED]) if len(sizes) > 1 else {}
+    # A log that has a name for its repairs means something else by its other names.
+    repairs_named = rows[Work.CORRECTIVE] > max(rows[Work.UNKNOWN], 0.1 * orders.height)
+    guessed, compared = unknown[:_GUESSED], [*works][:_GUESSED] if repairs_named else []
+    unlike_repairs: set[str] = set()
+    if guessed and len(sizes) > 1:
+        said = _what_texts_say(orders, [*guessed, *compared])
+        found |= _by_orders(orders, {code: said[code] for code in guessed})
+        unlike_repairs = _unlike_repairs({code: said[code] for code in compared}, works)
     # Where most known rows are about operations, so are the rest, as a rule.
     failing = sum(rows[work] for work in FAILING)
     operating = rows[Work.OPERATION] + rows[Work.RUNNING]
@@ -64,18 +71,13 @@ def guesses(orders: pl.DataFrame) -> dict[str, Guess]:
         stops = Guess("failure", why="the other stops are those of the process")
         found |= {code: stops for code in unknown if works[code] is Work.UPKEEP}
     found |= _by_stems(unknown, found)
-    # A log that has a name for its repairs means something else by its other names.
-    repairs_named = rows[Work.CORRECTIVE] > max(rows[Work.UNKNOWN], 0.1 * orders.height)
-    unlike_repairs = _unlike_repairs(orders, works) if repairs_named and unknown else set()
     for code in unknown:
-        spelt_out = works[code] is Work.UNKNOWN and code != BLANK and _IN_WORDS.search(code)
-        if repairs_named and spelt_out:
+        if repairs_named and works[code] is Work.UNKNOWN and code != BLANK:
             guess = found.get(code, Guess("other", why="repairs have a name of their own"))
-            found[code] = replace(guess, likely=guess.kind != "failure")
-        elif repairs_named and works[code] is Work.UNKNOWN and code != BLANK:
-            guess = found.get(code, Guess("other", why="repairs have a name of their own"))
-            unlike = guess.kind != "failure" and code in unlike_repairs
-            found[code] = replace(guess, likely=guess.likely or unlike)
+            likely = guess.kind != "failure"
+            if not _IN_WORDS.search(code):
+                likely = guess.likely or (likely and code in unlike_repairs)
+            found[code] = replace(guess, likely=likely)
         outside = works[code] is Work.OUTSIDE and rows[Work.OPERATION] > 0
         found.setdefault(code, Guess("other" if mostly_other or outside else "failure"))
     if unknown and all(guess.kind != "failure" for guess in found.values()):
@@ -98,19 +100,26 @@ def _by_words(work: Work, rows: Mapping[Work, int]) -> Guess | None:
     return None
 
 
-def _unlike_repairs(orders: pl.DataFrame, works: Mapping[str, Work]) -> set[str]:
-    """The codes whose texts speak of faults far less often than those of the named repairs do."""
-    shares = {
-        code: sum(work_of(text) in FAILING for text in texts) / len(texts)
-        for code, texts in _some_texts(orders.filter(pl.col("code").is_in([*works][:_GUESSED])))
-        if len(texts) >= _ENOUGH_TEXTS
+def _what_texts_say(orders: pl.DataFrame, codes: Sequence[str]) -> dict[str, Counter[Work]]:
+    """For each code, how many of a sample of its texts speak of each kind of work."""
+    spread = pl.col("text").drop_nulls().shuffle(0).head(_TEXTS)
+    some = orders.filter(pl.col("code").is_in(codes)).group_by("code").agg(spread)
+    return {code: Counter(map(work_of, texts)) for code, texts in some.rows()}
+
+
+def _fault_shares(said: Mapping[str, Counter[Work]], fewest: int) -> dict[str, float]:
+    return {
+        code: sum(texts[work] for work in FAILING) / texts.total()
+        for code, texts in said.items()
+        if texts.total() >= fewest
     }
+
+
+def _unlike_repairs(said: Mapping[str, Counter[Work]], works: Mapping[str, Work]) -> set[str]:
+    """The codes whose texts speak of faults far less often than those of the named repairs do."""
+    shares = _fault_shares(said, _ENOUGH_TEXTS)
     usual = max((shares[code] for code in shares if works[code] is Work.CORRECTIVE), default=0)
     return {code for code, share in shares.items() if usual > 0.15 and share < usual / 4}
-
-
-def _some_texts(orders: pl.DataFrame) -> list[tuple[str, list[str]]]:
-    return orders.group_by("code").agg(pl.col("text").drop_nulls().shuffle(0).head(_TEXTS)).rows()
 
 
 def _by_stems(codes: Sequence[str], found: Mapping[str, Guess]) -> dict[str, Guess]:
@@ -124,19 +133,16 @@ def _by_stems(codes: Sequence[str], found: Mapping[str, Guess]) -> dict[str, Gue
     }
 
 
-def _by_orders(orders: pl.DataFrame, codes: Sequence[str]) -> dict[str, Guess]:
+def _by_orders(orders: pl.DataFrame, said: Mapping[str, Counter[Work]]) -> dict[str, Guess]:
+    codes, failing = list(said), _fault_shares(said, 5)
     own = orders.filter(pl.col("code").is_in(codes))
     found: dict[str, Guess] = {}
-    failing: dict[str, float] = {}
-    for code, texts in _some_texts(own):
-        said = Counter(map(work_of, texts))
-        planned, failed = said[Work.PREVENTIVE], sum(said[work] for work in FAILING)
-        if planned > max(failed, 0.25 * len(texts)):
+    for code, texts in said.items():
+        planned, failed = texts[Work.PREVENTIVE], sum(texts[work] for work in FAILING)
+        if planned > max(failed, 0.25 * texts.total()):
             found[code] = Guess("preventive", why="its texts speak of planned work")
-        elif failed > 0.25 * len(texts):
+        elif failed > 0.25 * texts.total():
             found[code] = Guess("failure", why="its texts speak of faults")
-        if len(texts) >= 5:
-            failing[code] = failed / len(texts)
     for code, share in own.group_by("code").agg(pl.col("planned").mean()).rows():
         if (share or 0) > 0.15:
             found.setdefault(code, Guess("preventive", why="its orders come from plans"))
