@@ -19,7 +19,7 @@ from wearline.history.kinds import commonest, matches
 from wearline.history.log import BY_HEADER, Role
 from wearline.history.model import FullHistory, Origin
 from wearline.history.settings import ReadSettings
-from wearline.reading.months import month_text
+from wearline.reading.months import are_months
 from wearline.reading.numbers import is_blank, parse_numbers
 from wearline.reading.table import Table, as_text, key, match_column, words
 from wearline.recognition.lexicon import NO, YES
@@ -108,7 +108,7 @@ def columns_of(table: Table, settings: ReadSettings) -> dict[str, str]:
         r"^-?[\d\s]*([.,]\d{3})*[.,]?\d+([eE][+-]?\d+)?$"
     ).sum() < len(values):
         return {}
-    if month_text([values]) is not None:
+    if are_months([values]):
         return {}
     dated = [c.name for c in table.cells if _may_be_dates(c) and holds_dates(c)]
     # Numbers that could be spreadsheet dates are lives unless an asset column says that this is a

@@ -18,7 +18,7 @@ from wearline.reading.dates import (
     parse_dates,
     ymd_text,
 )
-from wearline.reading.months import month_text
+from wearline.reading.months import are_months, month_text
 from wearline.reading.table import as_text
 from wearline.recognition.show import date_order_question
 
@@ -87,8 +87,8 @@ def _days(cells: Cells, role: str) -> pl.Series:
     parts = cells.of(role)
     if len(parts) > 2:
         return ymd_text(parts[:3])
-    if (months := month_text(parts)) is not None:
-        return months
+    if are_months(parts):
+        return month_text(parts)
     if role == "installed" and (years := as_text(parts[0]).str.contains(r"^\d{4}$")).any():
         return (as_text(parts[0]) + "-07-01").zip_with(years, as_text(parts[0]))
     return parts[0]
@@ -120,7 +120,7 @@ def _with_clock(cells: Cells, role: str, dates: Dates) -> Dates:
     parts = cells.of(role)
     if role != "time" or cells.of("reported"):
         cells.note_unread(parts[0], dates.days, "a date", is_no_date)
-    if len(parts) % 2 or month_text(parts) is not None:
+    if len(parts) % 2 or are_months(parts):
         return dates
     clock = parse_clock(parts[-1])
     cells.note_unread(parts[-1], clock, "a time of day")

@@ -16,13 +16,20 @@ _WRITTEN = (
 _JUDGED = 200
 
 
-def month_text(columns: Sequence[pl.Series]) -> pl.Series | None:
-    """The first of each row's month, or None if these columns do not hold months."""
-    cells = pl.DataFrame({str(n): column for n, column in enumerate(columns)})
-    some = cells.gather_every(cells.height // _JUDGED + 1).drop_nulls()
-    if len(columns) > 2 or _firsts(some).count() <= 0.8 * some.height:
-        return None
-    return _firsts(cells).alias("+".join(column.name for column in columns))
+def are_months(columns: Sequence[pl.Series]) -> bool:
+    if len(columns) > 2:
+        return False
+    some = _side_by_side(columns).gather_every(len(columns[0]) // _JUDGED + 1).drop_nulls()
+    return _firsts(some).count() > 0.8 * some.height
+
+
+def month_text(columns: Sequence[pl.Series]) -> pl.Series:
+    """The first of each row's month."""
+    return _firsts(_side_by_side(columns)).alias("+".join(column.name for column in columns))
+
+
+def _side_by_side(columns: Sequence[pl.Series]) -> pl.DataFrame:
+    return pl.DataFrame({str(n): column for n, column in enumerate(columns)})
 
 
 def _firsts(cells: pl.DataFrame) -> pl.Series:

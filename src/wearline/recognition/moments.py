@@ -11,7 +11,7 @@ import polars as pl
 
 from wearline.reading.clocks import DAY, HOUR, parse_clock
 from wearline.reading.dates import DateOrderError, Dates, Order, is_no_date, parse_dates, ymd_text
-from wearline.reading.months import month_text
+from wearline.reading.months import are_months, month_text
 from wearline.recognition.profiles import Floats, Header, Profile, joined, sample_rows
 
 _WRITTEN = re.compile(
@@ -211,8 +211,10 @@ def _sums_up(month: Profile, columns: Sequence[Profile]) -> bool:
 
 
 def _as_months(parts: Sequence[Profile]) -> Profile | None:
-    cells = month_text([part.cells for part in parts])
-    return None if cells is None else replace(joined(parts), cells=cells, whole=cells)
+    if not are_months(columns := [part.cells for part in parts]):
+        return None
+    cells = month_text(columns)
+    return replace(joined(parts), cells=cells, whole=cells)
 
 
 def _is_clock(column: Profile, dates: Sequence[Profile]) -> bool:
