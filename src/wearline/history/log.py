@@ -18,13 +18,12 @@ from wearline.history.sheet_assets import SHEET, run_side_by_side, with_sheet_na
 from wearline.reading.dates import Order
 from wearline.reading.sources import each_table
 from wearline.reading.table import Table, all_text, stack
-from wearline.recognition.profiles import Header, Profile
+from wearline.recognition.profiles import NAMING, Header, Profile
 from wearline.recognition.reading import Given, NoDatesError, Reading, recognise
 from wearline.recognition.roles import LOG
 from wearline.recognition.weighing import has_columns
 
 BY_HEADER = "its header says so"
-_NAMING = ("asset", "vehicle", "thing", "tag")
 
 
 @dataclass(frozen=True)
@@ -183,14 +182,14 @@ def _only_guessed_in_some(
 ) -> bool:
     """Whether a table has no asset, and no other's header plainly names one."""
     headers = [reading.headers.get("asset") for _, reading in readings]
-    plain = any(header and header.says(*_NAMING) for header in headers)
+    plain = any(header and header.says(*NAMING) for header in headers)
     return any(headers) and not all(headers) and not plain and "asset" not in settings.col
 
 
 def _reading(table: Table, given: Given, settings: ReadSettings) -> tuple[Table, Reading]:
     reading = recognise(table, given)
     header = reading.headers.get("asset")
-    plain = header and header.says(*_NAMING)
+    plain = header and header.says(*NAMING)
     if plain or "asset" in {**given.stated, **given.settled}:
         return table, reading
     named = with_sheet_names(table)

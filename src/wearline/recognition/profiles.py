@@ -22,6 +22,8 @@ T = TypeVar("T")
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
 Bools = NDArray[np.bool_]
+# The meanings by which a header names an asset.
+NAMING = ("asset", "vehicle", "thing", "tag")
 _FAULTS = ("defect", "proble", "issue", "complaint", "sympto", "sintoma")
 _COUNTED = 200_000
 # Runs of rows, so that the rows of one order or outage stay together.
@@ -164,6 +166,10 @@ class Profile:
         """The share of filled rows whose value passes."""
         judged = self._judged
         return sum(n for text, n in judged if test(text)) / max(sum(n for _, n in judged), 1)
+
+    def rows_where(self, test: Callable[[str], bool]) -> Bools:
+        """The rows whose value passes, which no empty one does."""
+        return np.array([*(test(text) for text, _ in self.tally), False])[self.codes]
 
     @cached_property
     def _judged(self) -> list[tuple[str, int]]:

@@ -11,7 +11,7 @@ from wearline.recognition.evidence.amounts import is_scaled, unit_by_dates
 from wearline.recognition.evidence.names import crossing, is_one_machine, is_one_name, is_tag
 from wearline.recognition.meanings import FAILING, Work, meanings_of, work_of
 from wearline.recognition.moments import known_lag
-from wearline.recognition.profiles import Profile, constancy, is_fixed_by, joined
+from wearline.recognition.profiles import NAMING, Profile, constancy, is_fixed_by, joined
 from wearline.recognition.roles import Role
 from wearline.recognition.show import column_question
 from wearline.recognition.weighing import Candidate
@@ -54,7 +54,7 @@ def _differs(role: Role, rival: Profile, chosen: Profile) -> bool:
         return not equal and not is_scaled(rival, chosen)
     if is_one_machine(chosen):
         # The other columns then name its parts, unless a header says otherwise.
-        named = rival.header.says("asset", "vehicle", "thing", "tag")
+        named = rival.header.says(*NAMING)
         return named and rival.distinct > 1 and not is_one_name(rival)
     same = (constancy(rival.codes, chosen.codes), constancy(chosen.codes, rival.codes))
     whereabouts = rival.header.says("place", "line", "site") and not rival.header.says("asset")
@@ -89,10 +89,7 @@ def _disagree(one: Profile, other: Profile) -> bool:
         for c in (one, other)
     ):
         return False
-    first, second = (
-        np.array([*(work_of(text) in FAILING for text, _ in column.tally), False])[column.codes]
-        for column in (one, other)
-    )
+    first, second = (c.rows_where(lambda text: work_of(text) in FAILING) for c in (one, other))
     return bool((first != second).sum() > 0.25 * max(first.sum(), second.sum()))
 
 
@@ -134,7 +131,7 @@ def _could_be_the_asset(rival: Candidate, chosen: Candidate | None) -> bool:
     if chosen:
         return _names_more(rival, chosen.column)
     column = rival.column
-    named = column.header.says("asset", "vehicle", "thing", "tag", "place")
+    named = column.header.says(*NAMING, "place")
     return named and column.uniqueness > 0.5 and rival.weight > _SEEN_ONCE
 
 

@@ -10,13 +10,12 @@ from wearline.reading.table import Table, match_column
 from wearline.recognition.evidence import Evidence, Scene
 from wearline.recognition.evidence.names import is_tag
 from wearline.recognition.moments import moments_of, stated_moment, years_of
-from wearline.recognition.profiles import Header, Ints, Profile, joined, sample_rows
+from wearline.recognition.profiles import NAMING, Header, Ints, Profile, joined, sample_rows
 from wearline.recognition.roles import Role
 from wearline.recognition.systems import System
 
 # A vendor's own word for a field outranks the general words, and the values can still overrule it.
 _VENDOR, _EACH_RANK = 3.0, 0.03
-_THINGS = ("asset", "vehicle", "thing", "tag")
 _AMOUNTS = ("amount", "duration", "count", "usage", "rate")
 
 
@@ -85,7 +84,7 @@ def weigh(role: Role, column: Profile, scene: Scene, system: System | None = Non
 def _borne_out(column: Profile) -> Header:
     """Over a column of tags, a word for an amount only says which machines they are."""
     header = column.header
-    if header.says(*_THINGS) and header.says(*_AMOUNTS) and not (header.field or len(column.when)):
+    if header.says(*NAMING) and header.says(*_AMOUNTS) and not (header.field or len(column.when)):
         lettered = is_tag(column) and not column.is_amount
         kept = {m: word for m, word in header.meanings.items() if m not in _AMOUNTS}
         return replace(header, meanings=kept) if lettered and not header.says("centre") else header

@@ -147,7 +147,7 @@ def runs_while_nothing_is_down(column: Profile, scene: Scene) -> Evidence | None
         said = flag.header.meanings.keys() - {"asset", "vehicle"}
         if said != {"down"} or flag.header.unknown or flag.header.field or not flag.is_flag:
             continue
-        running = np.array([*(key(text) in NO for text, _ in flag.tally), False])[flag.codes]
+        running = flag.rows_where(lambda text: key(text) in NO)
         used, lasting = (flag.filled & ~running).sum() >= 5, column.values > 0
         if used and lasting.any() and running[lasting].mean() > 0.6:
             return Evidence(-6, f'mostly runs where "{flag.name}" says that nothing was down')

@@ -7,7 +7,7 @@ import numpy as np
 from wearline.reading.table import key
 from wearline.recognition.evidence import Evidence, Scene
 from wearline.recognition.meanings import FAILING, Status, Work, meanings_of
-from wearline.recognition.profiles import Profile, commonest_within, constancy, is_fixed_by
+from wearline.recognition.profiles import NAMING, Profile, commonest_within, constancy, is_fixed_by
 
 _CODE = re.compile(r"(?=.*\d)[\w][\w./#-]{0,30}( [\w./#-]{1,12}){0,2}")
 _ACRONYM = re.compile(r"[A-Z]{3,6}")
@@ -72,7 +72,7 @@ def looks_like_tags(column: Profile, scene: Scene) -> Evidence | None:
     if not is_tag(column):
         lettered = column.distinct >= 20 and column.share(_ACRONYM.fullmatch) > 0.9
         return Evidence(0.7, "looks like tags") if lettered else None
-    unnamed = not column.header.says("asset", "vehicle", "thing", "tag")
+    unnamed = not column.header.says(*NAMING)
     if unnamed and column.distinct < 10 and column.share(_ROUND.fullmatch) == 1:
         return Evidence(-1, "holds a few round numbers, as a list of classes does")
     # Small bare numbers are as often counts, hours or priorities.
@@ -191,7 +191,7 @@ def names_what_tags_tell_apart(column: Profile, scene: Scene) -> Evidence | None
 
 def codes_the_named_assets(column: Profile, scene: Scene) -> Evidence | None:
     """Two machines may share a name, but not a code."""
-    if not column.header.says("number") or column.header.says("asset", "vehicle", "thing", "tag"):
+    if not column.header.says("number") or column.header.says(*NAMING):
         return None
     for other in scene.others(column) if is_tag(column) and column.uniqueness < 0.8 else ():
         named = other.header.says("asset", "vehicle", "thing") and other.header.says("name", "text")

@@ -91,9 +91,8 @@ def _all_have_causes(text: Profile, scene: Scene) -> bool:
     cause = scene.chosen.get("cause")
     if cause is None or cause is text:
         return False
-    planned = np.array([*(work_of(value) in _PLANNED for value, _ in text.tally), False])
-    failing = np.array([*(work_of(value) in FAILING for value, _ in cause.tally), False])
-    asked, failed = planned[text.codes], failing[cause.codes]
+    asked = text.rows_where(lambda value: work_of(value) in _PLANNED)
+    failed = cause.rows_where(lambda value: work_of(value) in FAILING)
     return bool(asked.any() and failed[asked].mean() > max(0.6 * failed.mean(), 0.25))
 
 
